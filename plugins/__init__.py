@@ -1,0 +1,1 @@
+"""Private. The built-in plugins, installed as cantilena_plugins."""

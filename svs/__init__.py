@@ -1,0 +1,1 @@
+"""Cantilena: a MusicXML score goes in, and singing comes out."""

@@ -1,0 +1,1 @@
+"""Private. Recordings, their labels and their analysis."""

@@ -1,0 +1,1 @@
+"""Private. Measuring a voice."""

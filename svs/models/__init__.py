@@ -1,0 +1,1 @@
+"""Private. The timing, F0 and spectrum stages."""

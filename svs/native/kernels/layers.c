@@ -1,0 +1,53 @@
+/* Dense and GRU layers over a whole sequence. */
+#include "layers.h"
+
+enum { LINEAR, RELU, TANH };
+/* A tile of ROWS x WIDE vectors of sums fills the registers. */
+enum { ROWS = 6, WIDE = LANES == 16 ? 4 : 2, BLOCK = 16 * ROWS };
+
+INLINE void tile(const float *w, const float *bias, count inputs, const float *x, count x_stride,
+                 float *y, count y_stride, count activation, const int rows) {
+    vec sum[ROWS][WIDE];
+    for (int r = 0; r < rows; r++)
+        for (int v = 0; v < WIDE; v++) sum[r][v] = load(bias + v * LANES);
+    for (count i = 0; i < inputs; i++, w += PANEL)
+#pragma GCC unroll 6
+        for (int r = 0; r < rows; r++)
+#pragma GCC unroll 4
+            for (int v = 0; v < WIDE; v++) sum[r][v] += x[r * x_stride + i] * load(w + v * LANES);
+    for (int r = 0; r < rows; r++)
+        for (int v = 0; v < WIDE; v++) store(y + r * y_stride + v * LANES, sum[r][v]);
+    for (int r = 0; r < rows && activation != LINEAR; r++)
+        for (float *at = y + r * y_stride; at < y + r * y_stride + WIDE * LANES; at += LANES)
+            store(at, activation == RELU ? vmax(load(at), splat(0)) : vtanh(load(at)));
+}
+
+/* y[row] = activation(W x[row] + b). Rows of x may overlap, which makes this a convolution. */
+KERNEL(dense)(const Dense *layer, const float *x, count rows, count x_stride, count activation, float *y) {
+    count inputs = layer->inputs, y_stride = padded(layer->outputs);
+    for (count first = 0; first < rows; first += BLOCK) {
+        count last = first + BLOCK < rows ? first + BLOCK : rows;
+        for (count at = 0; at < layer->outputs; at += WIDE * LANES) {
+            const float *w = layer->weight + at / PANEL * PANEL * inputs + at % PANEL;
+            count row = first;
+            for (; row + ROWS <= last; row += ROWS)
+                tile(w, layer->bias + at, inputs, x + row * x_stride, x_stride,
+                     y + row * y_stride + at, y_stride, activation, ROWS);
+            for (; row < last; row++)
+                tile(w, layer->bias + at, inputs, x + row * x_stride, x_stride,
+                     y + row * y_stride + at, y_stride, activation, 1);
+        }
+    }
+}
+
+/* gates: (steps, padded(3 * units)); states: (steps, units). */
+KERNEL(gru)(const Dense *recurrent, const float *gates, count steps, count backwards, float *states) {
+    count units = recurrent->inputs;
+    float *state = floats(units), *scratch = floats(3 * units);
+    for (count i = 0; i < steps; i++) {
+        count step = backwards ? steps - 1 - i : i;
+        gru_step(recurrent, gates + step * padded(3 * units), state, scratch);
+        memcpy(states + step * units, state, units * sizeof(float));
+    }
+    free(state), free(scratch);
+}

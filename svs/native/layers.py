@@ -1,0 +1,100 @@
+"""Dense, convolution and GRU layers on the native kernels, with torch's conventions."""
+
+import ctypes
+from collections.abc import Mapping
+from typing import Literal, Self
+
+import numpy as np
+
+from svs import native
+
+PANEL = 64  # as in kernels/layers.h
+Activation = Literal["linear", "relu", "tanh"]
+_ACTIVATIONS = ("linear", "relu", "tanh")
+
+
+def padded(size: int) -> int:
+    return -(-size // PANEL) * PANEL
+
+
+def aligned(values: np.ndarray) -> np.ndarray:
+    """A copy that starts on a cache line."""
+    raw = np.empty(values.nbytes + 64, np.uint8)
+    start = -raw.ctypes.data % 64
+    copy = raw[start : start + values.nbytes].view(values.dtype).reshape(values.shape)
+    copy[...] = values
+    return copy
+
+
+class Dense(ctypes.Structure):
+    """``torch.nn.Linear``, packed for the kernels; also their ``Dense`` structure."""
+
+    _fields_ = (
+        ("weight", ctypes.c_void_p),
+        ("bias", ctypes.c_void_p),
+        ("inputs", ctypes.c_int64),
+        ("outputs", ctypes.c_int64),
+    )
+
+    def __init__(self, weight: np.ndarray, bias: np.ndarray | None = None) -> None:
+        outputs, inputs = weight.shape
+        rows = np.zeros((padded(outputs), inputs), np.float32)
+        rows[:outputs] = weight
+        self._weight = aligned(rows.reshape(-1, PANEL, inputs).transpose(0, 2, 1))
+        self._bias = aligned(np.zeros(padded(outputs), np.float32))
+        if bias is not None:
+            self._bias[:outputs] = bias
+        super().__init__(self._weight.ctypes.data, self._bias.ctypes.data, inputs, outputs)
+
+    @classmethod
+    def named(cls, weights: Mapping[str, np.ndarray], name: str) -> Self:
+        """The ``Linear`` or ``Conv1d`` that a torch state dict holds under ``name``."""
+        weight = weights[f"{name}.weight"]
+        if weight.ndim == 3:  # (out, in, taps) -> (out, taps * in)
+            weight = weight.transpose(0, 2, 1).reshape(len(weight), -1)
+        return cls(weight, weights.get(f"{name}.bias"))
+
+    def padded_rows(
+        self, x: np.ndarray, activation: Activation = "linear", *, taps: int = 1
+    ) -> np.ndarray:
+        """Like a call, but with the padding columns that the kernels expect."""
+        x = np.ascontiguousarray(x, np.float32)
+        if x.ndim != 2 or x.shape[1] * taps != self.inputs:
+            raise ValueError(f"a layer of {self.inputs} inputs was given {x.shape} x {taps}")
+        y = np.empty((max(len(x) - taps + 1, 0), padded(self.outputs)), np.float32)
+        native.call("dense", self, x, len(y), x.shape[1], _ACTIVATIONS.index(activation), y)
+        return y
+
+    def __call__(self, x: np.ndarray, activation: Activation = "linear") -> np.ndarray:
+        """(rows, inputs) -> (rows, outputs)."""
+        return self.padded_rows(x, activation)[:, : self.outputs]
+
+    def convolve(self, x: np.ndarray, activation: Activation = "linear") -> np.ndarray:
+        """``Conv1d`` with "same" zero padding, on (time, channels)."""
+        taps = self.inputs // x.shape[1]
+        wide = np.zeros((len(x) + taps - 1, x.shape[1]), np.float32)
+        wide[taps // 2 : taps // 2 + len(x)] = x
+        return self.padded_rows(wide, activation, taps=taps)[:, : self.outputs]
+
+
+class BiGru:
+    """One layer of a bidirectional ``torch.nn.GRU``."""
+
+    def __init__(self, weights: Mapping[str, np.ndarray], name: str, layer: int = 0) -> None:
+        self._directions = [
+            [
+                Dense(weights[f"{name}.weight_{side}_l{layer}{way}"],
+                      weights[f"{name}.bias_{side}_l{layer}{way}"])
+                for side in ("ih", "hh")
+            ]
+            for way in ("", "_reverse")
+        ]  # fmt: skip
+
+    def __call__(self, x: np.ndarray) -> np.ndarray:
+        """(time, inputs) -> (time, 2 * units)."""
+        halves = []
+        for backwards, (incoming, recurrent) in enumerate(self._directions):
+            states = np.empty((len(x), recurrent.inputs), np.float32)
+            native.call("gru", recurrent, incoming.padded_rows(x), len(x), backwards, states)
+            halves.append(states)
+        return np.concatenate(halves, axis=1)

@@ -1,0 +1,74 @@
+"""A score as it is performed: notes in seconds, in playing order, with their syllables."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Notice:
+    """A warning about the score, with its place where it has one."""
+
+    message: str
+    part: str | None = None
+    bar: str | None = None
+
+    def __str__(self) -> str:
+        place = ", ".join(filter(None, (self.part, self.bar and f"bar {self.bar}")))
+        return f"{place}: {self.message}" if place else self.message
+
+
+@dataclass(frozen=True, slots=True)
+class Syllable:
+    """Lyric text, cleaned of labels and punctuation. Apostrophes and ``[brackets]`` stay."""
+
+    text: str
+    starts_word: bool = True
+    ends_word: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class Note:
+    """One sounding note, ties merged. Its times are the written ones: staccato is only marked."""
+
+    start: float
+    end: float
+    midi: float
+    bar: str = "1"
+    syllables: tuple[Syllable, ...] = ()  # none: the vowel is held on; several: an elision
+    level_db: tuple[float, float] = (0.0, 0.0)  # at the start and the end; mezzo-forte is 0
+    staccato: bool = False
+    accent: bool = False
+    slurred: bool = False  # joined to the next note by a slur
+    breath: bool = False  # a breath follows
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    """One singer: notes in order, never overlapping. Names are unique in a song."""
+
+    name: str
+    notes: tuple[Note, ...]
+    language: str | None = None  # as the file declares it
+    male: bool = False  # a tenor, baritone or bass, by name, clef or range
+
+
+@dataclass(frozen=True, slots=True)
+class Bar:
+    """One pass through a written bar."""
+
+    number: str  # as printed; not unique
+    index: int  # place in the file, from 0
+    start: float
+    end: float
+    verse: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Song:
+    title: str
+    parts: tuple[Part, ...]
+    seconds: float
+    bars: tuple[Bar, ...] = ()
+    accompaniment: tuple[Note, ...] = ()  # all instruments' notes by start; they may overlap
+    warnings: tuple[Notice, ...] = ()
+    verses: int = 1  # how many lyric lines the score has
+    tempo: float = 100.0  # the opening tempo, in quarter notes a minute

@@ -1,0 +1,1 @@
+"""Private. From phrases to audio, and the mix."""

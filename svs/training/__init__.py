@@ -1,0 +1,1 @@
+"""Private. Training a voice."""
