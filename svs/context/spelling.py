@@ -1,0 +1,34 @@
+"""One spelling for each word, and the script that it is written in."""
+
+import re
+import unicodedata
+
+_APOSTROPHES = str.maketrans(dict.fromkeys("’‘ʼ´`′", "'") | {"゛": "\u3099", "゜": "\u309a"})
+_KANA = re.compile("[ぁ-ゖゝゞァ-ヺヽヾ]")
+_HAN = re.compile("[々〇\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003134f]")
+_LATIN = re.compile("[a-zß-öø-ɏḀ-ỿ]")
+
+
+def normalize(text: str) -> str:
+    """Lower case, composed accents, ordinary widths and straight apostrophes."""
+    return unicodedata.normalize("NFKC", text.translate(_APOSTROPHES)).lower()
+
+
+def without_accents(text: str) -> str:
+    decomposed = unicodedata.normalize("NFD", text.replace("æ", "ae").replace("œ", "oe"))
+    return "".join(letter for letter in decomposed if not unicodedata.combining(letter))
+
+
+def script(text: str) -> str | None:
+    """Which of "kana", "han" and "latin" the normalized text has, in that order."""
+    for name, letters in (("kana", _KANA), ("han", _HAN), ("latin", _LATIN)):
+        if letters.search(text):
+            return name
+    return None
+
+
+def vowel_groups(text: str) -> int:
+    """A guess at the number of syllables, from the letters alone."""
+    if script(text) != "latin":
+        return len(text)
+    return len(re.findall("[aeiouy]+", without_accents(text)))
