@@ -1,0 +1,46 @@
+"""What the plugins of the five stages have in common."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+import pydantic
+
+Weights = Mapping[str, np.ndarray]
+
+FIXED = "fixed by training"
+"""In ``Annotated[int, FIXED]``: the option shapes the weights, so a voice keeps its own value."""
+
+
+class Options(pydantic.BaseModel):
+    """A plugin's keys in a recipe."""
+
+    model_config = pydantic.ConfigDict(
+        frozen=True, extra="forbid", strict=True, allow_inf_nan=False, defer_build=True
+    )
+
+
+class TrainingOptions(Options):
+    """The keys of every stage that is trained by gradient descent."""
+
+    optimizer: Literal["adam", "muon"] = "adam"
+    learning_rate: float = pydantic.Field(1e-3, gt=0)
+    weight_decay: float = pydantic.Field(0.0, ge=0)
+    # With `decay_steps` the rate falls by `decay_rate` in so many steps; without, it falls to
+    # zero over the budget.
+    decay_steps: int = pydantic.Field(0, ge=0)
+    decay_rate: float = pydantic.Field(0.9886, gt=0, le=1)
+    batch_size: int = pydantic.Field(32, ge=1)
+    max_steps: int = pydantic.Field(0, ge=0)  # 0: until the time is up
+    time_share: float = pydantic.Field(1.0, gt=0)  # of `--minutes`, against the other stages
+
+
+class Stage:
+    """A plugin. One instance serves many threads, so its methods must not change it."""
+
+    Options: ClassVar[type[Options]] = Options
+    trainer: ClassVar[str | None] = None
+    """``module:function`` that takes a ``Job`` and returns weights; None if nothing is learned."""
+
+    def __init__(self, options: Any, weights: Weights) -> None:
+        self.options = options
