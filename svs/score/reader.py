@@ -1,65 +1,139 @@
 """From a file to a song."""
 
-import unicodedata
+import contextlib
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from xml.etree.ElementTree import Element, ParseError
-
-from defusedxml.ElementTree import fromstring
+from xml.etree.ElementTree import Element
 
 from svs._errors import SvsError
-from svs._files import read_bytes
+from svs.score.clock import Clock
+from svs.score.document import load_tree
+from svs.score.excerpt import excerpt, find_passage
+from svs.score.grid import make_grid
+from svs.score.jumps import find_jumps
+from svs.score.limits import MAX_NOTES, MAX_SECONDS, too_long
 from svs.score.options import ScoreOptions
-from svs.score.song import Bar, Note, Part, Song, Syllable
+from svs.score.parsing import read_parts, read_title
+from svs.score.performance import play, sing
+from svs.score.repeats import find_sections
+from svs.score.roles import Staff, cast
+from svs.score.singers import Singer, choose, find_singers
+from svs.score.song import Bar, Note, Notice, Song
+from svs.score.tempo import tempo_curve
+from svs.score.timeline import Timeline
+from svs.score.verses import count_verses, plan_verses
+
+_NO_NOTES = "the score has no notes to sing. Export it again with its vocal parts."
 
 
-def read_xml(source: Path) -> Element:
-    try:
-        return fromstring(read_bytes(source))
-    except ParseError as error:
-        raise SvsError(f"{source}: {error}. Export the score again as MusicXML.") from error
+def read_xml(source: Path | str) -> Element:
+    """The score as a partwise tree, unzipped and decoded."""
+    with _naming(source):
+        return load_tree(Path(source))
 
 
-def read_song(source: Path, options: ScoreOptions = ScoreOptions()) -> Song:  # noqa: B008
-    from music21.pitch import Pitch
-
+def read_song(source: Path | str, options: ScoreOptions | None = None) -> Song:
+    """The score as it is performed. Bad input raises `SvsError`."""
+    options = options or ScoreOptions()
     root = read_xml(source)
-    names = {p.get("id"): p.findtext("part-name") for p in root.iter("score-part")}
-    parts = []
-    bars: list[Bar] = []
-    for part in root.iterfind("part"):
-        if part.find(".//lyric") is None:
-            continue
-        notes: list[Note] = []
-        bars = []
-        now, tempo, divisions = 0.0, 100.0, 1.0
-        for index, measure in enumerate(part.iterfind("measure")):
-            number, start, end = measure.get("number", "1"), now, now
-            for item in measure:
-                divisions = float(item.findtext("divisions") or divisions)
-                for sound in item.iter("sound"):
-                    tempo = float(sound.get("tempo") or tempo)
-                seconds = float(item.findtext("duration") or 0) / divisions * 60 / tempo
-                if item.find("chord") is not None:
-                    continue
-                if (pitch := item.find("pitch")) is not None and seconds:
-                    midi = Pitch(f"{pitch.findtext('step')}{pitch.findtext('octave')}").ps
-                    midi += float(pitch.findtext("alter") or 0) + options.transpose
-                    text = (item.findtext("lyric/text") or "").replace("－", "ー")
-                    text = unicodedata.normalize("NFKC", text).strip()
-                    kind = item.findtext("lyric/syllabic", "single")
-                    edges = kind in ("single", "begin"), kind in ("single", "end")
-                    if notes and not text and item.find("tie[@type='stop']") is not None:
-                        notes[-1] = replace(notes[-1], end=now + seconds)
-                    else:
-                        words = (Syllable(text, *edges),) if text else ()
-                        short = item.find(".//staccato") is not None
-                        notes.append(Note(now, now + seconds, midi, number, words, staccato=short))
-                now += -seconds if item.tag == "backup" else seconds
-                end = max(end, now)
-            now = end
-            bars.append(Bar(number, index, start, end))
-        parts.append(Part(names.get(part.get("id")) or "Voice", tuple(notes)))
-    if not parts:
-        raise SvsError(f"{source}: no part has lyrics. Add some.")
-    return Song(source.stem, tuple(parts), bars[-1].end, tuple(bars))
+    with _naming(source):
+        song = _perform(root, options)
+    song = replace(song, title=read_title(root) or Path(source).stem)
+    return _transposed(song, options.transpose) if options.transpose else song
+
+
+@contextlib.contextmanager
+def _naming(source: Path | str) -> Iterator[None]:
+    try:
+        yield
+    except SvsError as error:
+        raise SvsError(f"{source}: {error}") from error.__cause__
+
+
+def _perform(root: Element, options: ScoreOptions) -> Song:
+    notices: list[Notice] = []
+    written = read_parts(root)
+    if not written:
+        raise SvsError(_NO_NOTES)
+    grid = make_grid(written, notices)
+    sung, played = cast(written, notices)
+    singers = find_singers(sung)
+    if not singers:
+        raise SvsError(_NO_NOTES)
+    chosen = choose(singers, options.parts)
+
+    lines = _lyric_lines(singers, len(grid))
+    verses = count_verses(lines)
+    sections, jumps = find_sections(grid, notices), find_jumps(grid, notices)
+    timeline = Timeline(grid, plan_verses(lines, sections, jumps, options.verse_numbers(verses)))
+    _check_work(timeline, [*(singer.staff for singer in singers), *played])
+    tempo = tempo_curve(timeline, options.tempo, notices)
+    clock = Clock(timeline, tempo)
+    if clock.end(timeline.end) > MAX_SECONDS:
+        raise too_long()
+
+    parts, heard = sing(singers, timeline, clock, verses, notices)
+    if options.verses is None and verses > 1:
+        notices += _left_over(set().union(*lines) - heard)
+    song = Song(
+        title="",
+        parts=tuple(parts[at] for at in chosen),
+        seconds=clock.end(timeline.end),
+        bars=_bars(timeline, clock),
+        accompaniment=play(played, timeline, clock),
+        warnings=tuple(dict.fromkeys(notices)),
+        verses=verses,
+        tempo=tempo.at(0),
+    )
+    if span := options.bar_range():
+        song = excerpt(song, find_passage([bar.number for bar in grid], *span))
+    if not any(part.notes for part in song.parts):
+        raise SvsError("nobody sings in the bars and parts that are performed. Choose others.")
+    return replace(song, parts=tuple(part for part in song.parts if part.notes))
+
+
+def _lyric_lines(singers: Sequence[Singer], bars: int) -> list[frozenset[int]]:
+    """For each bar, the lines of the singer who has the most there."""
+    lines: list[frozenset[int]] = [frozenset()] * bars
+    for singer in singers:
+        own, variants = singer.line.bars, singer.line.variants
+        for index in own.keys() | variants.keys():
+            notes = (*own.get(index, ()), *variants.get(index, ()))
+            found = frozenset(line for note in notes for line in note.lyrics)
+            lines[index] = max(lines[index], found, key=len)
+    return lines
+
+
+def _check_work(timeline: Timeline, staves: Sequence[Staff]) -> None:
+    sizes = [len(bar.marks) for bar in timeline.grid]
+    for staff in staves:
+        for index, notes in staff.bars.items():
+            sizes[index] += len(notes)
+    work = sum(sizes[visit.index] for visit in timeline.visits)
+    if work > MAX_NOTES or len(staves) * len(timeline.visits) > 2 * MAX_NOTES:
+        raise too_long()
+
+
+def _left_over(lines: set[int]) -> list[Notice]:
+    if not lines:
+        return []
+    listed = ", ".join(map(str, sorted(lines)))
+    which = f"line {listed} is" if len(lines) == 1 else f"lines {listed} are"
+    return [Notice(f"Lyric {which} not sung. Choose verses or translations with --verses.")]
+
+
+def _bars(timeline: Timeline, clock: Clock) -> tuple[Bar, ...]:
+    times = [clock.start(tick) for tick in timeline.starts]
+    return tuple(
+        Bar(timeline.number(at), visit.index, times[at], times[at + 1], visit.verse)
+        for at, visit in enumerate(timeline.visits)
+    )
+
+
+def _transposed(song: Song, semitones: float) -> Song:
+    def moved(notes: Sequence[Note]) -> tuple[Note, ...]:
+        return tuple(replace(note, midi=note.midi + semitones) for note in notes)
+
+    parts = tuple(replace(part, notes=moved(part.notes)) for part in song.parts)
+    return replace(song, parts=parts, accompaniment=moved(song.accompaniment))
