@@ -51,6 +51,12 @@ MANNER = {phoneme: manner for manner, row in _CONSONANTS.items() for phoneme in 
 CONSONANTS = frozenset(MANNER)
 NUCLEI = VOWELS | {"ɴ", "m", "n", "ŋ"}  # what can carry a note; the nasals hum
 INVENTORY = VOWELS | CONSONANTS
+# The rows of every voice's embeddings. Stored voices rely on this order, and on that of TRAITS.
+SYMBOLS = tuple((  # noqa: SIM905
+    "sil breath a aɪ aʊ e eɪ i o oʊ u y æ ø œ œ̃ ɐ ɑ ɑ̃ ɔ ɔɪ ɔ̃ ə ɛ ɛ̃ ɝ ɤ ɨ ɪ ɯ ʊ ʌ ʏ b bʲ d "
+    "dz dʑ dʒ f h j k kʰ kʲ l m mʲ n p pʰ pʲ r s t ts tsʰ tɕ tɕʰ tʃ tʰ v w x z ç ð ŋ ɕ ɡ ɡʲ ɥ "
+    "ɲ ɴ ɸ ɹ ɾ ɾʲ ʁ ʂ ʃ ʈʂ ʈʂʰ ʎ ʐ ʒ ʔ β θ "
+).split())  # fmt: skip
 
 TRAITS = (
     "silence", "breath", "vowel", "voiced", "open", "back", "round", "glide_front", "glide_back",

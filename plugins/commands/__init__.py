@@ -1,0 +1,1 @@
+"""Commands that play with the vocoders' networks outside a score."""

@@ -1,0 +1,43 @@
+"""A recording that is ready to learn from. Its sound stays on disk until a stretch is asked for."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from svs._acoustics import FRAME_S, HOP, Acoustics
+from svs.context.timeline import Timeline
+from svs.corpus.audio import read_audio
+from svs.corpus.cache import read_frames
+
+
+@dataclass(frozen=True, slots=True)
+class Clip:
+    name: str
+    path: Path
+    analysis: Path
+    timeline: Timeline
+    sung: tuple[int, int]  # the frames from just before the first sound to just after the last
+    gain: float = 1.0  # brings the vowels to the level that all clips share
+    note_lags: np.ndarray | None = None  # seconds after the beat; NaN or None where unknown
+
+    @property
+    def frames(self) -> int:
+        return self.timeline.frames
+
+    @property
+    def seconds(self) -> float:
+        return (self.sung[1] - self.sung[0]) * FRAME_S
+
+    def acoustics(self, first: int = 0, last: int | None = None) -> Acoustics:
+        """Frames ``first`` to ``last``, which lie within the clip, with the gain."""
+        found = read_frames(self.analysis, first, self.frames if last is None else last)
+        found.mel_cepstrum[:, 0] += np.log(self.gain)
+        return found
+
+    def audio(self, first: int = 0, last: int | None = None) -> np.ndarray:
+        """The ``HOP`` samples of each of those frames, with the gain."""
+        count = (self.frames if last is None else last) - first
+        samples = read_audio(self.path, start_s=first * FRAME_S, seconds=count * FRAME_S)
+        samples = samples[: count * HOP] * np.float32(self.gain)
+        return np.pad(samples, (0, count * HOP - len(samples)))

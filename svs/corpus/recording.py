@@ -1,0 +1,58 @@
+"""What an importer finds in a corpus folder, before any audio is read."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from svs.context.phonemes import PAUSES
+from svs.context.phrase import SungNote
+
+
+@dataclass(frozen=True, slots=True)
+class Labels:
+    """Phonemes of the shared inventory, with their times in the recording."""
+
+    phonemes: tuple[str, ...]
+    bounds: np.ndarray  # (phonemes + 1,), seconds
+
+    def note_ends(self, starts: np.ndarray) -> np.ndarray:
+        """A note lasts until the next one starts, or the singer pauses."""
+        pausing = np.array([*(phoneme in PAUSES for phoneme in self.phonemes), True])
+        pauses = self.bounds[pausing]
+        following = np.minimum(np.searchsorted(pauses, starts, "right"), len(pauses) - 1)
+        return np.minimum(np.append(starts[1:], np.inf), pauses[following])
+
+
+@dataclass(frozen=True, slots=True)
+class Recording:
+    name: str
+    audio: Path
+    labels: Labels | None = None
+    notes: tuple[SungNote, ...] = ()  # the score, in its own time; without it, F0 gives the notes
+    style: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """What is wrong with one recording, and whether it is left out for that."""
+
+    name: str
+    reason: str
+    skipped: bool = True
+
+    def __str__(self) -> str:
+        return f"{self.name}: {'left out: ' if self.skipped else ''}{self.reason}"
+
+
+@dataclass(frozen=True, slots=True)
+class Corpus:
+    folder: Path
+    language: str
+    recordings: tuple[Recording, ...]
+    test_names: frozenset[str] = frozenset()  # never trained or tuned on
+    problems: tuple[Problem, ...] = ()
+
+    @property
+    def styles(self) -> tuple[str, ...]:
+        return tuple(sorted({recording.style for recording in self.recordings}))

@@ -1,0 +1,1 @@
+"""The one definition of each network, in torch. Tests hold the native paths to these."""

@@ -1,0 +1,52 @@
+"""Training the DAR F0 model."""
+
+import numpy as np
+import torch
+
+from svs._acoustics import hz_to_midi
+from svs._stage import Weights
+from svs.models.f0 import DarF0, Quantizer
+from svs.models.networks.f0 import F0Network, hierarchical_softmax_loss
+from svs.training import crops
+from svs.training.job import Job
+
+_VOICING_COST = 5.0  # in semitones, of a frame that is wrongly voiced or unvoiced
+
+
+def train(job: Job) -> Weights:
+    return job.fit(_Task(job))
+
+
+class _Task:
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.module = F0Network(job.options)
+        self.quantizer = Quantizer(job.options.scale, job.options.levels)
+        job.start_from_parent(self.module)
+        self.module.trunk.pitch_range.copy_(torch.tensor(crops.pitch_range(job.train)))
+
+    def loss(self, rng: np.random.Generator) -> torch.Tensor:
+        options, device, network = self.job.options, self.job.device, self.module
+        frames = options.crop_frames - options.crop_frames % options.frames_per_step
+        batch = crops.draw_crops(self.job.train, rng, options.batch_size, frames, options.stretch)
+        positions = [self.quantizer.position(c.acoustics.f0_hz, c.context) for c in batch]
+        position = crops.stacked(positions, device)
+        voiced = crops.stacked([crop.acoustics.voiced for crop in batch], device)
+        classes = (position.round().long() + 1) * voiced
+        distance = torch.arange(options.levels, device=device) - position[..., None]
+        targets = torch.softmax(-0.5 * (distance / max(options.level_blur, 0.01)) ** 2, -1)
+        steps = (len(batch), frames // options.frames_per_step)
+        heard = torch.rand(steps, device=device) >= options.feedback_dropout
+        with crops.mixed_precision(device):
+            logits = network(crops.network_inputs(batch, network.trunk.pitch_range), classes, heard)
+        return hierarchical_softmax_loss(logits, classes, targets)
+
+    def validate(self) -> float:
+        """The mean error in semitones, running free, with a price on wrong voicing."""
+        model = DarF0(self.job.options, crops.current_weights(self.module))
+        errors = []
+        for crop in map(crops.whole, self.job.validation):
+            made, truth = model.generate(crop.context, np.random.default_rng(0)), crop.acoustics
+            off = np.minimum(np.abs(made.midi - hz_to_midi(truth.f0_hz)), _VOICING_COST)
+            errors.append(off * truth.voiced + _VOICING_COST * (made.voiced != truth.voiced))
+        return float(np.concatenate(errors).mean())

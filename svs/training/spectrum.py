@@ -1,0 +1,69 @@
+"""Training the DAR spectral model."""
+
+import numpy as np
+import torch
+
+from svs._acoustics import COEFFICIENTS
+from svs._stage import Weights
+from svs.evaluation.measures import distortion_db
+from svs.models.networks.spectrum import SpectrumNetwork
+from svs.models.spectrum import DarSpectrum, to_frames
+from svs.training import crops
+from svs.training.job import Job
+
+_PAUSE_WEIGHT = 0.15
+_APERIODICITY_WEIGHT = 0.025  # of a decibel, against a unit of the cepstrum
+
+
+def train(job: Job) -> Weights:
+    return job.fit(_Task(job))
+
+
+class _Task:
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.module = SpectrumNetwork(job.options)
+        job.start_from_parent(self.module)
+        sample = crops.draw_crops(job.train, np.random.default_rng(job.seed), 400, 100)
+        frames = np.concatenate([to_frames(crop.acoustics)[crop.context.sung] for crop in sample])
+        # A parent's mean and range are replaced too: that alone moves it towards the new singer.
+        self.module.mean.copy_(torch.tensor(frames.mean(axis=0)))
+        self.module.deviation.copy_(torch.tensor(frames.std(axis=0) + 1e-3))
+        self.module.trunk.pitch_range.copy_(torch.tensor(crops.pitch_range(job.train)))
+
+    def loss(self, rng: np.random.Generator) -> torch.Tensor:
+        options, device, network = self.job.options, self.job.device, self.module
+        frames = options.crop_frames - options.crop_frames % options.frames_per_step
+        batch = crops.draw_crops(self.job.train, rng, options.batch_size, frames, options.stretch)
+        truth = crops.stacked([to_frames(crop.acoustics) for crop in batch], device)
+        truth = (truth - network.mean) / network.deviation
+        steps = (len(batch), frames // options.frames_per_step)
+        heard = torch.rand(steps, device=device) >= options.feedback_dropout
+        with crops.mixed_precision(device):
+            encoded = network.trunk.encode(*crops.network_inputs(batch, network.trunk.pitch_range))
+            history = truth
+            if options.own_feedback:
+                with torch.no_grad():
+                    own = network.without_feedback(encoded)
+                chosen = torch.rand(len(batch), 1, 1, device=device) < options.own_feedback
+                history = torch.where(chosen, own, truth)
+            error = network(encoded, history, heard) - truth
+        if options.loss == "mse":
+            return error.square().mean()
+        # The length of the error in cepstral units is the log-spectral distance, as in MCD.
+        scale = network.deviation.clone()
+        scale[COEFFICIENTS:] *= _APERIODICITY_WEIGHT
+        sung = crops.stacked([crop.context.sung for crop in batch], device)
+        vowel = crops.stacked([crop.context.nucleus for crop in batch], device)
+        weight = torch.where(vowel, 1, torch.where(sung, options.consonant_weight, _PAUSE_WEIGHT))
+        return ((error * scale).norm(dim=-1) * weight).sum() / weight.sum()
+
+    def validate(self) -> float:
+        """MCD running free: fed the truth, a model that copies its history would win."""
+        model = DarSpectrum(self.job.options, crops.current_weights(self.module))
+        distortions = []
+        for crop in map(crops.whole, self.job.validation):
+            made = model.generate(crop.context, np.random.default_rng(0))
+            distortion = distortion_db(made.mel_cepstrum, crop.acoustics.mel_cepstrum)
+            distortions.append(distortion[crop.context.sung])
+        return float(np.concatenate(distortions).mean())
