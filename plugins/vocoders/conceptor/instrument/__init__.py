@@ -1,0 +1,1 @@
+"""Conceptular synthesis: any short sound as grains that one reservoir recalls."""
