@@ -22,7 +22,8 @@ def look_up(word: str) -> list[str]:
         else:
             high = middle
     start = data.rfind(b"\n", 0, max(low - _MARGIN, 0)) + 1
-    lines = data[start : high + 2 * _MARGIN].splitlines()
+    end = data.find(b"\n", high + _MARGIN + 64)
+    lines = data[start : end if end >= 0 else len(data)].splitlines()
     return [
         line.partition(b" ")[2].partition(b"#")[0].strip().decode()
         for line in lines

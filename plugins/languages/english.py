@@ -1,16 +1,17 @@
-"""English: each word gets the pronunciation that fits its notes."""
+"""English: each word gets the pronunciation that fits its notes and its neighbours."""
 
-import itertools
 import re
 from collections.abc import Sequence
 
-from svs.context.dealing import mark_syllables
+from svs.context.dealing import deal_word, mark_syllables
 from svs.context.language import Reading, Word
 from svs.context.notation import from_arpabet
 from svs.context.phonemes import VOWELS
 from svs.context.spelling import without_accents
 
-from .english_spelling import variants
+from .english_metre import fit
+from .english_spelling import listed, variants
+from .glides import count_vowels
 
 _ONSETS = frozenset(
     (*head.split(), tail)
@@ -18,75 +19,104 @@ _ONSETS = frozenset(
         "ɹ": "p,b,t,d,k,ɡ,f,θ,ʃ,s p,s t,s k",
         "l": "p,b,k,ɡ,f,s,s p",
         "w": "t,d,k,ɡ,s,θ,s k",
-        "j": "p,b,k,ɡ,f,v,m,h,s p,s k",
+        "j": "p,b,t,d,k,ɡ,f,v,m,n,l,h,s p,s t,s k",
         **dict.fromkeys("ptkmn", "s"),
     }.items()
     for head in heads.split(",")
-)
-_V = "(?:aɪ|aʊ|ɔɪ|eɪ|oʊ|[ɑæʌəɔɛɝɪiʊu])"
-# Rewritings of spaced IPA that lose or gain one syllable, in the order that singers use them.
-_SHORTER = (
-    (r"(?<=[ɪʊu]) ɝ", " ɹ"),  # fire, flower
-    (rf"({_V} .*)ɝ(?= {_V})", r"\1ɹ"),  # wand'ring
-    (rf"({_V} .*) [əɪ](?= [lnɹ] {_V})", r"\1"),  # heav'nly, trav'ler
-    (r"(?<= v) [əɪ](?= n)", ""),  # heav'n, giv'n
-    (rf"({_V} .* )i(?= [əɝɑ])", r"\1j"),  # glorious
-    (r"(?<=[ɪʊu]) ə(?= [ln])", ""),  # cruel
-)
-_LONGER = (
-    (r"(aɪ|aʊ|ɔɪ) ɹ(?! [aeoɑæʌəɔɛɝɪiʊu])", r"\1 ɝ"),  # fi-re
-    (rf"({_V} (?:\S+ )*)j(?= [əɝ])", r"\1i"),  # Sav-i-our
-    (r"([ʃʒ]) (?=ə [ns])", r"\1 i "),  # sal-va-ti-on
-    (rf"({_V} (?:\S+ )*[vfpbtdk]) ɹ(?= {_V})", r"\1 ə ɹ"),  # won-d-rous
-    (r"(?<=v) (?=n)", " ə "),  # e-ven-ing
 )
 _ESPEAK = {
     "ɐ": "ə", "ɾ": "t", "ʔ": "t", "n̩": "ə n", "oː": "ɔ", "o": "oʊ", "oːɹ": "ɔ ɹ", "r": "ɹ",
     "a": "æ", "e": "ɛ", "ɑ̃": "ɑ n", "ɔ̃": "ɔ n", "x": "k",
 }  # fmt: skip
-_POSSESSIVES = frozenset(("our", "their", "your", "whose", "the", "all"))
+_OWNER = "my|thy|his|her|its|our|your|their|whose"
+# The other reading of a homograph, with a pattern over "word before|word after" that calls for it.
+_HOMOGRAPHS = {
+    "lives": ("l aɪ v z", rf"({_OWNER}|the|all|of|two|many)\|.*"),
+    "live": ("l aɪ v", r"a\|.*"),
+    "read": ("ɹ ɛ d", r"(ha(ve|s|d|th|st)|\w+'ve|was|were|been|be|is|are|s?he)\|.*"),
+    "lead": ("l ɛ d", r"(of|like|as)\|.*"),
+    "close": (
+        "k l oʊ s",
+        r"(so|too|as|me|you|how|stay|come|draw)\|.*|.*\|(to|by|beside|at|behind)",
+    ),
+    "use": ("j u s", rf"({_OWNER}|no|the|of|in|what|any)\|.*"),
+    "used": ("j u s t", r".*\|to"),
+    "tear": ("t ɛ ɹ", r"(to|will|shall|would|can|may|not|don't|\w+'ll)\|.*|.*\|(me|us|it|apart)"),
+    "wind": ("w aɪ n d", r"(to|will|shall|we|i|you|they)\|.*|.*\|(up|their|its)"),
+    "wound": ("w aʊ n d", r".*\|(a?round|up|about|its)"),
+    "bow": ("b oʊ", r"(a|his|my|thy|the)\|.*"),
+    "present": ("p ɹ ɪ z ɛ n t", r"(to|we|i|they|will|shall)\|.*"),
+    "desert": ("d ɪ z ɝ t", r"(to|not|never|will|shall)\|.*|.*\|(me|you|us|thee)"),
+}
+_SHORT_WORDS = frozenset(("and", "the", "for", "to", "of", "my", "sea", "day", "sun", "all"))
 
 
 class English:
     """English, from the CMU dictionary, with poetic spellings and eSpeak NG for other words."""
 
     def pronounce(self, words: Sequence[Word]) -> list[Reading]:
-        keys = [(word.syllables, word.notes > 1) for word in words]
+        keys = [(word.syllables, word.notes) for word in words]
         spoken = {key: _pronounce(*key) for key in set(keys)}
-        runs = [spoken[key] for key in keys]
-        for at, (word, following) in enumerate(itertools.pairwise(words)):
-            before_vowel = (runs[at + 1] or " ")[0] in VOWELS
-            if word.text == "the" and before_vowel:
-                runs[at] = ("ð", "j") if word.elided else ("ð", "i")
-            elif following.text == "lives" and word.text in _POSSESSIVES:
-                runs[at + 1] = ("l", "aɪ", "v", "z")
-        return [[run] for run in runs]
+        readings: list[Reading] = [[spoken[key]] for key in keys]
+        texts = ["", *(word.text for word in words), ""]
+        for at, word in enumerate(words):
+            if word.text == "the" and at + 1 < len(words):
+                if (spoken[keys[at + 1]] or " ")[0] in VOWELS:
+                    readings[at] = [("ð", "j") if word.elided else ("ð", "i")]
+            elif word.text in _HOMOGRAPHS:
+                other, neighbours = _HOMOGRAPHS[word.text]
+                if re.fullmatch(neighbours, f"{texts[at]}|{'' if word.pause else texts[at + 2]}"):
+                    readings[at] = [mark_syllables(other.split(), _ONSETS)]
+        _mend_lost_hyphens(words, readings)
+        return readings
 
 
-def _pronounce(written: tuple[str, ...], several_notes: bool) -> tuple[str, ...] | None:
+def _mend_lost_hyphens(words: Sequence[Word], readings: list[Reading]) -> None:
+    """Where "gen" and "tle" stand as words, and one of them is none, they are read as one."""
+    strange = {text for text in {word.text for word in words} if not variants(text)}
+    done = 0
+    for at in (at for at, word in enumerate(words) if word.text in strange):
+        for first, size in ((at - 1, 3), (at - 2, 3), (at, 3), (at - 1, 2), (at, 2)):
+            group = words[first : first + size] if first >= done else ()
+            written = tuple(text for word in group for text in word.syllables)
+            if len(group) < size or not listed("".join(written)):
+                continue
+            phonemes = _pronounce(written, len(written)) or ()
+            if count_vowels(phonemes) == len(written):
+                runs = iter(deal_word(phonemes, written))
+                done = first + size
+                readings[first:done] = [[next(runs) for _ in word.syllables] for word in group]
+                break
+
+
+def _pronounce(written: tuple[str, ...], notes: int) -> tuple[str, ...] | None:
     text = without_accents("".join(written))
     if not text.strip("'"):
         return None
     found = variants(text)
     if not found and (undrawn := _undrawn(written)) != written and variants("".join(undrawn)):
-        return _pronounce(undrawn, several_notes)
-    # Weak forms come last: a singer gives "and" and "in" their full vowel.
-    found.sort(key=lambda variant: "1" not in variant)
-    candidates = [" ".join(from_arpabet(variant.split())) for variant in found]
+        return _pronounce(undrawn, len(undrawn))
+    if not found and (parts := _compound(written)):
+        return mark_syllables([p for part in parts for p in _pronounce(part, 1) or ()], _ONSETS)
+    # Weak forms come last, since a singer gives "and" its full vowel; "cause" keeps its rounding.
+    rounded = bool(re.search("a[uw]|oft", text))
+    found.sort(key=lambda variant: ("1" not in variant, rounded and "AO" not in variant))
+    candidates = [" ".join(from_arpabet(variant.split())) for variant in found] or _guess(text)
     if not candidates:
-        from . import espeak
+        return None
+    wanted, spoken = len(written), count_vowels(candidates[0].split())
+    if wanted == 1 and written[0].endswith(("èd", "éd")):
+        wanted = min(count_vowels(candidate.split()) for candidate in candidates) + 1
+    elif wanted == 1 and "'" not in text:  # a word left whole spreads over its notes
+        wanted = max(1, min(spoken, notes))
+    return mark_syllables(fit(candidates, wanted, written), _ONSETS)
 
-        guess = espeak.transcribe(re.sub(r"'(?=[dnr])", "e", text), "en-us", _ESPEAK)
-        if guess is None:
-            return None
-        candidates = [" ".join(guess)]
-    wanted = len(written)
-    if wanted == 1 and "".join(written).endswith(("èd", "éd")):
-        wanted = _count(candidates[0]) + 1
-    elif wanted == 1 and several_notes and "'" not in text:
-        wanted = max(1, _count(candidates[0]))
-    phonemes = _fit(candidates, wanted, written).split()
-    return mark_syllables(_detach_r(phonemes, written), _ONSETS)
+
+def _guess(text: str) -> list[str]:
+    from . import espeak
+
+    phonemes = espeak.transcribe(re.sub(r"'(?=[dnr])", "e", text), "en-us", _ESPEAK)
+    return [" ".join(phonemes)] if phonemes else []
 
 
 def _undrawn(written: tuple[str, ...]) -> tuple[str, ...]:
@@ -100,28 +130,18 @@ def _undrawn(written: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(kept)
 
 
-def _count(spaced: str) -> int:
-    return sum(phoneme in VOWELS for phoneme in spaced.split())
-
-
-def _fit(candidates: Sequence[str], wanted: int, written: Sequence[str]) -> str:
-    best = min(candidates, key=lambda candidate: abs(_count(candidate) - wanted))
-    if _count(best) < wanted and re.search("[eèé]d$", written[-1]):
-        best = re.sub(r"(?<! [əɪ]) [td]$", " ɪ d", best)
-    for pattern, replacement in _SHORTER:
-        if _count(best) > wanted:
-            best = re.sub(pattern, replacement, best, count=1)
-    for pattern, replacement in _LONGER:
-        if _count(best) < wanted:
-            best = re.sub(pattern, replacement, best, count=1)
-    return best
-
-
-def _detach_r(phonemes: list[str], written: Sequence[str]) -> list[str]:
-    """In "a-round" the dictionary's r-coloured vowel is a plain one, and the r opens a note."""
-    vowels = [at for at, phoneme in enumerate(phonemes) if phoneme in VOWELS]
-    if len(vowels) == len(written):
-        for at, after, text in reversed(list(zip(vowels, vowels[1:], written[1:], strict=False))):
-            if phonemes[at] == "ɝ" and after == at + 1 and text.startswith("r"):
-                phonemes[at:after] = ["ə", "ɹ"]
-    return phonemes
+def _compound(written: tuple[str, ...]) -> list[tuple[str, ...]]:
+    """The known words that "sweet-and-twen-ty" is made of, or none."""
+    parts = []
+    while written:
+        for size in range(min(len(written), 5), 0, -1):
+            text = without_accents("".join(written[:size]))
+            # The dictionary lists most short runs of letters, as names and abbreviations.
+            is_word = (len(text) > 3 and not text.endswith("'")) or text in _SHORT_WORDS
+            if is_word and variants(text, depth=1):
+                break
+        else:
+            return []
+        parts.append(written[:size])
+        written = written[size:]
+    return parts

@@ -22,17 +22,30 @@ _SUNG = {
     "shew": "SH OW1", "thro": "TH R UW1", "thro'": "TH R UW1", "tho'": "DH OW1", "aye": "AY1",
     "bade": "B AE1 D", "lo": "L OW1", "ye": "Y IY1", "yea": "Y EY1", "nought": "N AO1 T",
     "mm": "M", "m": "M", "n": "N", "ng": "NG", "s": "S", "t": "T", "d": "D", "oo": "UW1",
-    "fa": "F AA1", "tra": "T R AA1", "na": "N AA1", "da": "D AA1", "aa": "AA1",
+    "fa": "F AA1", "tra": "T R AA1", "na": "N AA1", "da": "D AA1", "aa": "AA1", "'ve": "V",
+    "'ll": "L", "'re": "R", "'m": "M", "'em": "AH0 M", "&": "AE1 N D", "ay": "AY1",
+    "ear": "IH1 R", "ears": "IH1 R Z", "psalm": "S AA1 M", "palm": "P AA1 M", "yours": "Y AO1 R Z",
+    "resound": "R IH0 Z AW1 N D", "subject": "S AH1 B JH EH0 K T",
+    "lullay": "L UH0 L EY1", "excelsis": "EH0 K S CH EH1 L S IY0 S", "deo": "D EY1 OW0",
+    "kyrie": "K IH1 R IY0 EY0", "eleison": "EH0 L EY1 IY0 S AO0 N", "ave": "AA1 V EY0",
+    "jesu": "JH IY1 Z UW0", "emmanuel": "IH0 M AE1 N Y UW0 EH0 L", "nowell": "N OW0 EH1 L",
+    "bethlehem": "B EH1 TH L IH0 HH EH2 M", "seraphim": "S EH1 R AH0 F IH0 M",
+    "cherubim": "CH EH1 R AH0 B IH0 M", "wast": "W AA1 S T", "mayst": "M EY1 S T",
 }  # fmt: skip
 _SUFFIXES = {
     "eth": "AH0 TH", "est": "AH0 S T", "'st": "S T", "'th": "TH", "st": "S T", "'s": "Z",
     "s'": "Z", "es": "Z", "s": "Z", "ed": "D", "'d": "D", "ing": "IH0 NG", "er": "ER0",
     "ly": "L IY0", "less": "L AH0 S", "ness": "N AH0 S", "ful": "F AH0 L", "'ll": "L", "'t": "T",
 }  # fmt: skip
-_PREFIXES = {"o'er": "AO1 R", "un": "AH0 N", "be": "B IH0", "en": "EH0 N", "a": "AH0"}
+_PREFIXES = {
+    "o'er": "AO1 R", "th'": "DH", "'t": "T", "un": "AH1 N", "be": "B IH0", "en": "EH0 N",
+    "a": "AH0",
+}  # fmt: skip
+_LEFT_OUT = ("e", "v", "i", "o", "a", "u", "ugh", "l")  # what an apostrophe may stand for
 _BRITISH = (
     (r"(?<=\w\w)our", "or"), (r"(?<=[tb])re(?=s?$)", "er"), (r"is(?=e[sd]?$|ing$)", "iz"),
     (r"ence(?=s?$)", "ense"), (r"ll(?=ed$|ing$|ers?$|ous$)", "l"), ("y'd$", "ied"),
+    (r"(?<=\w{3})ick$", "ic"),
 )  # fmt: skip
 _VOICELESS = ("P", "T", "K", "F", "TH", "S", "SH", "CH")
 _SIBILANTS = ("S", "Z", "SH", "ZH", "CH", "JH")
@@ -40,19 +53,22 @@ _SIBILANTS = ("S", "Z", "SH", "ZH", "CH", "JH")
 
 def variants(word: str, depth: int = 2) -> list[str]:
     """The word's pronunciations, likeliest first; none if it cannot be traced to a known one."""
-    if found := _known(word):
+    if found := listed(word):
         return found
     if word.endswith("in'") and (found := variants(word[:-1] + "g", depth)):
         return [re.sub("NG$", "N", variant) for variant in found]
     if re.fullmatch("h?m+", word):
         return ["HH M" if word[0] == "h" else "M"]
+    if "e'er" in word and (found := listed(word.replace("e'er", "ever"))):
+        return [variant.replace("V ER0", "R") for variant in found]
     for spelling in _restored(word):
-        if found := _known(spelling):
+        if found := listed(spelling):
             return found
-    return _derived(word.strip("'"), depth - 1) if depth else []
+    return _derived(word.rstrip("'"), depth - 1) if depth else []
 
 
-def _known(word: str) -> list[str]:
+def listed(word: str) -> list[str]:
+    """The pronunciations of a word that is known just as it is spelled."""
     return [_SUNG[word]] if word in _SUNG else look_up(word) if word else []
 
 
@@ -60,7 +76,7 @@ def _restored(word: str) -> Iterator[str]:
     bare = word.strip("'")
     yield bare
     if "'" in bare and not bare.endswith(("'s", "'st")):
-        yield from (bare.replace("'", letter) for letter in ("e", "v", "i", "o", "a", "u"))
+        yield from (bare.replace("'", letter) for letter in _LEFT_OUT)
     for pattern, american in _BRITISH:
         if re.search(pattern, bare):
             yield re.sub(pattern, american, bare).replace("'", "e")
@@ -75,7 +91,8 @@ def _derived(word: str, depth: int) -> list[str]:
                     return [_inflect(variant, ending) for variant in found]
     for prefix, beginning in _PREFIXES.items():
         rest = word.removeprefix(prefix)
-        if rest != word and len(rest) > 3 and (found := variants(rest, 0)):
+        long_enough = len(rest) > (1 if "'" in prefix else 3)
+        if rest != word and long_enough and (found := variants(rest, 0)):
             return [f"{beginning} {variant}" for variant in found]
     return []
 

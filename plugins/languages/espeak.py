@@ -24,8 +24,11 @@ _OUTSIDE_THE_INVENTORY = {
 
 def transcribe(word: str, voice: str, respelled: Mapping[str, str]) -> list[str] | None:
     """The word in the shared inventory. ``respelled`` replaces eSpeak's own phonemes first."""
+    found = symbols(word, voice)
+    if re.fullmatch("[b-df-hj-np-tv-xz]+", word):  # it would be spelled out, letter by letter
+        found = symbols("a" + word, voice)[1:]
     phonemes = []
-    for symbol in symbols(word, voice):
+    for symbol in found:
         symbol = symbol.lstrip("ˈˌ")
         if symbol in respelled:
             phonemes += respelled[symbol].split()

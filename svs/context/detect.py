@@ -17,6 +17,7 @@ _OTHER_CODES = {
     "fra": "fr", "fre": "fr", "french": "fr", "spa": "es", "spanish": "es", "zho": "zh",
     "chi": "zh", "cmn": "zh", "chinese": "zh", "mandarin": "zh",
 }  # fmt: skip
+_LEAST = 1.0  # one telling word, or three telling spellings
 _PLAIN = 3.0  # about three telling words
 
 
@@ -52,6 +53,11 @@ def choose_languages(
     return chosen
 
 
+def verse_language(language: str, words: Sequence[str]) -> str:
+    """The part's language, unless this verse is plainly in another."""
+    return _overrule(language, _scores(words)) if language in LANGUAGES else language
+
+
 def installed_language(tag: str) -> str | None:
     """The plugin that a tag such as "en-US" or "Latin" means."""
     known = _registry.plugins("language")
@@ -72,7 +78,8 @@ def _scores(words: Sequence[str]) -> dict[str, float]:
 
 
 def _best(scores: dict[str, float]) -> str:
-    return max((_DEFAULT, *scores), key=lambda code: scores.get(code, 0.0))
+    best = max((_DEFAULT, *scores), key=lambda code: scores.get(code, 0.0))
+    return best if scores.get(best, 0.0) >= _LEAST else _DEFAULT
 
 
 def _overrule(language: str, scores: dict[str, float]) -> str:

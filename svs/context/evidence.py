@@ -35,20 +35,22 @@ _SPELLINGS = {
     "de": r"[äöß]|ü[^e]|sch[^ei]|cht|tz|ung$|ei[nt]$|[^aeiou]en$|^zw|ck[e]|[aeiou]h[lnr]",
     "fr": r"[çêâîôû]|eau|eux$|ez$|ou[rsx]$|oi[rstx]|ai[st]$|ée|^(j|qu|n)'|è\w|eur",
     "it": r"[àòìù]$|cc[hi]|zz|gli[aeo]|zion|^(ch|dell|nell|all)'|(tt|ss|gn|gg|nz)[aoi]$|chi[ao]",
-    "es": r"[ñáíóú]|[^aeiou]os$|[ai]d[ao]s$|ue[lrv]|^ll|ient[oa]",
+    "es": r"[ñáíóú]|[^aeiou]os$|[ai]d[ao]s$|ue[lrv]|^ll|ient[oa]|ierr|[ao]j[aio]|[lc]it[ao]$",
     "la": r"ae|æ|[^aeiou]um$|[^aeiou]us$|ibus$|[ae]tur$|[^aeiou]unt$|[^aeiou][ae]m$|ti[ao]$",
 }
 _ROMAJI = r"(?:(?:[kgnhbpmr]y?|[sc]h|ts|[sztdfjwy])?[aiueoāīūēō]|n'?|([kstp])(?=\1)|t(?=ch))+"
 _ROMAJI_SIGNS = r"k[aiuo]|tsu|shi|^w[ao]$|[ynr]u$|y[ao]|zu"
 _PINYIN = r"(?:[zcs]h|[bpmfdtnlgkhjqxrzcsyw])?[iuüv]?(?:[aeiouüv]|[ae]i|ao|ou)(?:ng?|r)?"
 _PINYIN_SIGNS = r"^(?:zh|x|q[iu](?![ei]$))|[aeo]ng$|[iu]a[no]$|ao$"
-_TONES = "[āēīōūǖǎěǐǒǔǚǘǜ]|[a-z][1-5]$"
+_TONES = f"[āēīōūǖǎěǐǒǔǚǘǜ]|^(?:{_PINYIN}[1-5])+$"
 
 LANGUAGES = frozenset((*_COMMON_WORDS, "ja", "zh"))
 
 
 def weigh(words: Set[str]) -> dict[str, float]:
     """Points for each language: one for a common word of its own, less for weaker signs."""
+    if words >= {"b", "c", "d"}:  # the alphabet, or the names of notes
+        words = {word for word in words if len(word) > 1}
     common = {code: words & set(text.split()) for code, text in _COMMON_WORDS.items()}
     known = set().union(*common.values())
     scores = {}

@@ -1,21 +1,22 @@
 """From a part's syllables to phonemes on notes, and to phrases."""
 
+import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from svs import _registry
 from svs._errors import SvsError
 from svs.context.dealing import Sound, deal_notes, deal_word, spoken_syllables
-from svs.context.detect import choose_languages
+from svs.context.detect import choose_languages, verse_language
 from svs.context.language import BREAK, Reading, Word
 from svs.context.lexicon import Lexicon
 from svs.context.notation import parse_phonemes
 from svs.context.phonemes import DIPHTHONGS, INVENTORY
 from svs.context.phrase import Phrase
-from svs.context.phrasing import make_phrases
+from svs.context.phrasing import SHORTEST_REST, make_phrases
 from svs.context.spelling import script
 from svs.context.words import PlacedWord, join_words
-from svs.score.song import Notice, Part, Song
+from svs.score.song import Bar, Notice, Part, Song
 
 _LA = ("l", "a")
 _LANGUAGE_OF_SCRIPT = {"kana": "ja", "han": "zh", "latin": "en"}
@@ -48,34 +49,62 @@ def pronounce(
     part: Part, *, language: str | None = None, lexicon: Lexicon | None = None
 ) -> SungPart:
     """The part with phonemes, in ``language`` or in that of the file or the words."""
-    return _pronounce_parts((part,), language, lexicon)[0]
+    return _pronounce_parts((part,), (), language, lexicon)[0]
 
 
 def pronounce_song(
     song: Song, *, language: str | None = None, lexicon: Lexicon | None = None
 ) -> tuple[SungPart, ...]:
     """Every part with phonemes, all in one language unless their words plainly differ."""
-    return _pronounce_parts(song.parts, language, lexicon)
+    return _pronounce_parts(song.parts, song.bars, language, lexicon)
 
 
 def _pronounce_parts(
-    parts: Sequence[Part], option: str | None, lexicon: Lexicon | None
+    parts: Sequence[Part], bars: Sequence[Bar], option: str | None, lexicon: Lexicon | None
 ) -> tuple[SungPart, ...]:
     words = [join_words(part.notes) for part in parts]
     texts = [[placed.word.text for placed in row] for row in words]
     languages = choose_languages(parts, texts, option)
-    return tuple(
-        _sing(part, row, language, lexicon or Lexicon(), list(notices))
-        for part, row, (language, notices) in zip(parts, words, languages, strict=True)
-    )
+    sung = []
+    for part, row, (language, warnings) in zip(parts, words, languages, strict=True):
+        notices = list(warnings)
+        # A second lyric line is often a translation, so each verse is asked for its language.
+        verses = _verses(part, row, () if option else bars)
+        found: dict[int, Reading] = {}
+        for verse, places in verses.items():
+            own = language
+            if len(verses) > 1:
+                own = verse_language(language, [row[at].word.text for at in places])
+            if own != language:
+                message = f"Verse {verse} is read as '{own}', and not as '{language}'."
+                notices.append(Notice(message, part.name))
+            readings = _read_any_script([row[at].word for at in places], own)
+            found.update(zip(places, readings, strict=True))
+        readings = [found[at] for at in range(len(row))]
+        sung.append(_sing(part, row, readings, language, lexicon or Lexicon(), notices))
+    return tuple(sung)
+
+
+def _verses(part: Part, words: Sequence[PlacedWord], bars: Sequence[Bar]) -> dict[int, list[int]]:
+    """The indices of the words that each verse has."""
+    starts = [bar.start - SHORTEST_REST for bar in bars]
+    verses: dict[int, list[int]] = {}
+    for at, word in enumerate(words):
+        passed = bisect.bisect(starts, part.notes[word.pieces[0].note].start)
+        verses.setdefault(bars[passed - 1].verse if passed else 1, []).append(at)
+    return verses
 
 
 def _sing(
-    part: Part, words: Sequence[PlacedWord], language: str, lexicon: Lexicon, notices: list[Notice]
+    part: Part,
+    words: Sequence[PlacedWord],
+    readings: Sequence[Reading],
+    language: str,
+    lexicon: Lexicon,
+    notices: list[Notice],
 ) -> SungPart:
     runs: list[list[Sequence[str]]] = [[] for _ in part.notes]
     names: dict[int, str] = {}
-    readings = _read_any_script([placed.word for placed in words], language)
     for placed, reading in zip(words, readings, strict=True):
         entry = lexicon.get(placed.written)
         phonemes, problems = _correct(placed, [entry] if entry else reading)
@@ -162,7 +191,8 @@ def _correct(
         reading, given = list(given.values()), {}
     if len(reading) != len(written):
         reading = [None] * len(written) if reading[0] is None else deal_word(reading[0], written)
-    runs = [given.get(at, run) for at, run in enumerate(reading)]
+    # In any language, a dash by itself holds the vowel.
+    runs = [given.get(at, run if written[at] != "ー" else ()) for at, run in enumerate(reading)]
     if unread := [piece for piece, run in zip(placed.pieces, runs, strict=True) if run is None]:
         text = "".join(piece.written for piece in unread)
         kana = "kanji in kana, or " if script(text) == "han" else ""

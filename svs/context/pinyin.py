@@ -49,7 +49,7 @@ def syllable_phonemes(syllable: str) -> tuple[str, ...] | None:
     initial, final = match.groups()
     if final.startswith("u") and (initial in ("j", "q", "x", "y") or final == "ue"):
         final = "v" + final[1:]
-    if final not in _FINALS:
+    if final not in _FINALS or (not initial and final[0] in "iuv"):
         return None
     rhyme = opencpop_phonemes(final, after=initial)
     if initial == "y" and final.startswith("v"):

@@ -15,8 +15,9 @@ def normalize(text: str) -> str:
 
 
 def without_accents(text: str) -> str:
-    decomposed = unicodedata.normalize("NFD", text.replace("æ", "ae").replace("œ", "oe"))
-    return "".join(letter for letter in decomposed if not unicodedata.combining(letter))
+    decomposed = unicodedata.normalize("NFD", text)
+    bare = "".join(letter for letter in decomposed if not unicodedata.combining(letter))
+    return bare.replace("æ", "ae").replace("œ", "oe")
 
 
 def script(text: str) -> str | None:

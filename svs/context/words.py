@@ -1,6 +1,7 @@
 """Joining a part's written syllables into words."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -65,12 +66,15 @@ def _pieces(note: int, syllable: Syllable) -> Iterator[Piece]:
     for match in _TOKEN.finditer(syllable.text):
         written, brackets = match[3] or match[1], match[2]
         # Editors bracket the words that they supply: "[the]" is no transcription.
-        if not written and re.fullmatch("[A-Za-z][a-z']+", brackets or ""):
+        if not written and re.fullmatch("[A-Za-z][a-z']+|[AIO]", brackets or ""):
             written, brackets = brackets, None
         text = normalize(written)
         if script(text) != "latin":
             text = _LONG_VOWEL.sub("ー", text)
-        yield Piece(note, written, re.sub(r"[^\w':]|_", "", text), brackets)
+        text = re.sub(r"[^\w'&]|_", "", re.sub(r"(?<=^[ln])u:(?=e|\d)", "ü", text))
+        is_symbol = any(unicodedata.category(sign).startswith("S") for sign in written)
+        if text.strip("'") or brackets is not None or is_symbol:  # punctuation is not sung
+            yield Piece(note, written, text, brackets)
 
 
 def _is_latin(piece: Piece) -> bool:

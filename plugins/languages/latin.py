@@ -1,0 +1,31 @@
+"""Latin as it is sung in Rome."""
+
+from collections.abc import Sequence
+
+from svs.context.language import Reading, Word
+from svs.context.spelling import without_accents
+
+from .letters import LetterRules
+
+_FRONT = "(?=[eiy]|[ao]e)"
+_RULES = LetterRules({
+    "[ao]e": "ɛ", "au": "aʊ", "(?:^|(?<=[aeou-])|(?<=^ad))i(?=[aeou])": "j",
+    f"sc{_FRONT}": "ʃ", f"xc{_FRONT}": "k ʃ", f"cc{_FRONT}": "t tʃ", f"c{_FRONT}": "tʃ",
+    f"gg{_FRONT}": "d dʒ", f"g{_FRONT}": "dʒ", "gn": "ɲ", "(?<=n)gu(?=[aeiou])": "ɡ w",
+    f"n(?=[cg]{_FRONT})": "n", "n(?=[cgqx])": "ŋ", "qu": "k w", "ch|[cq]": "k", "ph": "f",
+    "(?<=^[mn]i)h(?=i)": "k", "h": "", "(?<![stx])t(?=i-?[aeiou])": "ts",
+    "(?<=[aeiouy])s(?=[aeiouy])": "z", "(?<=^e)x(?=h?[aeiou])": "ɡ z", "xs?": "k s",
+    "e": "ɛ", "o": "ɔ", "y": "i", "g": "ɡ", "z": "dz", "w": "v",
+    **{letter: letter for letter in "aiubdfjklmnprstv"},
+})  # fmt: skip
+
+
+class Latin:
+    """Church Latin, with the Greek and Hebrew words of the liturgy."""
+
+    def pronounce(self, words: Sequence[Word]) -> list[Reading]:
+        return [_RULES.read([_plain(text) for text in word.syllables]) for word in words]
+
+
+def _plain(text: str) -> str:
+    return without_accents(text.replace("ë", "-e").replace("'", ""))

@@ -1,0 +1,48 @@
+import pytest
+from lyrickit import sing
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("cie-lo", "tʃɛ lo"),
+        ("già", "dʒa"),
+        ("fi-glio", "fi ʎo"),
+        ("gl'oc-chi", "ʎɔk ki"),
+        ("la-scia", "la ʃa"),
+        ("so-gno", "so ɲo"),
+        ("paz-zo", "pat tso"),
+        ("mez-zo", "mɛd dzo"),
+        ("ro-sa", "rɔ za"),
+    ],
+)
+def test_consonants(line, expected):
+    assert sing(line, "it") == expected
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("cuo-re", "kwɔ re"),
+        ("tuoi", "twɔɪ"),
+        ("mai _", "ma aɪ"),
+        ("mio _", "mi o"),
+        ("ch'io", "kio"),
+        ("de-sio", "de zio"),
+        ("se-i", "sɛ i"),
+        ("più", "pju"),
+        ("lui", "luj"),
+    ],
+)
+def test_vowels_side_by_side(line, expected):
+    assert sing(line, "it") == expected
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("dol-ce+a-mor", "dol tʃea mor"),
+    ],
+)
+def test_elided_syllables_share_a_note(line, expected):
+    assert sing(line, "it") == expected
