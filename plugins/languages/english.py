@@ -7,7 +7,7 @@ from svs.context.dealing import deal_word, mark_syllables
 from svs.context.language import Reading, Word
 from svs.context.notation import from_arpabet
 from svs.context.phonemes import VOWELS
-from svs.context.spelling import without_accents
+from svs.context.spelling import vowel_groups, without_accents
 
 from .english_metre import fit
 from .english_spelling import listed, variants
@@ -48,7 +48,7 @@ _HOMOGRAPHS = {
     "present": ("p ɹ ɪ z ɛ n t", r"(to|we|i|they|will|shall)\|.*"),
     "desert": ("d ɪ z ɝ t", r"(to|not|never|will|shall)\|.*|.*\|(me|you|us|thee)"),
 }
-_SHORT_WORDS = frozenset(("and", "the", "for", "to", "of", "my", "sea", "day", "sun", "all"))
+_SHORT_WORD = re.compile("and|the|for|to|of|my|thy|his|her|our|you|has|all|sea|day|sun|way|eye")
 
 
 class English:
@@ -116,6 +116,11 @@ def _guess(text: str) -> list[str]:
     from . import espeak
 
     phonemes = espeak.transcribe(re.sub(r"'(?=[dnr])", "e", text), "en-us", _ESPEAK)
+    if phonemes and text.isalpha() and count_vowels(phonemes) > vowel_groups(text) > 0:
+        # eSpeak spells out a word that starts as none does, such as "tle"; not so after a vowel.
+        eased = (espeak.transcribe("a" + text, "en-us", _ESPEAK) or [])[1:]
+        if text[0] not in "aeiou" and 0 < count_vowels(eased) < count_vowels(phonemes):
+            phonemes = eased
     return [" ".join(phonemes)] if phonemes else []
 
 
@@ -137,7 +142,7 @@ def _compound(written: tuple[str, ...]) -> list[tuple[str, ...]]:
         for size in range(min(len(written), 5), 0, -1):
             text = without_accents("".join(written[:size]))
             # The dictionary lists most short runs of letters, as names and abbreviations.
-            is_word = (len(text) > 3 and not text.endswith("'")) or text in _SHORT_WORDS
+            is_word = (len(text) > 3 and not text.endswith("'")) or _SHORT_WORD.fullmatch(text)
             if is_word and variants(text, depth=1):
                 break
         else:

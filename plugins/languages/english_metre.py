@@ -21,7 +21,7 @@ _SHORTER = (
 )
 _LONGER = (
     (rf"(aɪ|aʊ|ɔɪ) ɹ(?! {_V})", r"\1 ɝ"),  # fi-re
-    (r"(aɪ|ɔɪ) l$", r"\1 ə l"),  # smi-le
+    (r"(aɪ|ɔɪ|i|u) l$", r"\1 ə l"),  # smi-le, re-al
     (rf"({_V} (?:\S+ )*)j(?= [əɝ])", r"\1i"),  # Sav-i-our
     (r"([ʃʒ]) (?=ə [ns])", r"\1 i "),  # sal-va-ti-on
     (rf"({_V} (?:\S+ )*[vfpbtdkmn]) ɹ(?= {_V})", r"\1 ə ɹ"),  # won-d-rous

@@ -46,6 +46,8 @@ def read_lexicon(path: Path) -> Lexicon:
             if header := _HEADER.fullmatch(line):
                 _check_version(header[1].partition("#")[0].strip())
                 continue
+            if re.fullmatch("sep=.?", line):  # a spreadsheet's note of its separator
+                continue
             entry = _ENTRY.fullmatch(line.partition("#")[0])
             if entry is None or not any(entry.groups()):
                 continue

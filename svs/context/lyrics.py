@@ -67,22 +67,30 @@ def _pronounce_parts(
     languages = choose_languages(parts, texts, option)
     sung = []
     for part, row, (language, warnings) in zip(parts, words, languages, strict=True):
-        notices = list(warnings)
-        # A second lyric line is often a translation, so each verse is asked for its language.
         verses = _verses(part, row, () if option else bars)
-        found: dict[int, Reading] = {}
-        for verse, places in verses.items():
-            own = language
-            if len(verses) > 1:
-                own = verse_language(language, [row[at].word.text for at in places])
-            if own != language:
-                message = f"Verse {verse} is read as '{own}', and not as '{language}'."
-                notices.append(Notice(message, part.name))
-            readings = _read_any_script([row[at].word for at in places], own)
-            found.update(zip(places, readings, strict=True))
-        readings = [found[at] for at in range(len(row))]
+        language, readings, remarks = _read_verses(
+            [placed.word for placed in row], verses, language
+        )
+        notices = [*warnings, *(Notice(message, part.name) for message in remarks)]
         sung.append(_sing(part, row, readings, language, lexicon or Lexicon(), notices))
     return tuple(sung)
+
+
+def _read_verses(
+    words: Sequence[Word], verses: dict[int, list[int]], language: str
+) -> tuple[str, list[Reading], list[str]]:
+    """The first verse's language, each word's reading, and which verses are translations."""
+    found: dict[int, Reading] = {}
+    messages = []
+    for verse, places in verses.items():
+        texts = [words[at].text for at in places]
+        own = verse_language(language, texts) if len(verses) > 1 else language
+        if not found:
+            language = own
+        elif own != language:
+            messages.append(f"Verse {verse} is read as '{own}', and not as '{language}'.")
+        found.update(zip(places, _read_any_script([words[at] for at in places], own), strict=True))
+    return language, [found[at] for at in range(len(words))], messages
 
 
 def _verses(part: Part, words: Sequence[PlacedWord], bars: Sequence[Bar]) -> dict[int, list[int]]:

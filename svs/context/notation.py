@@ -51,7 +51,7 @@ def parse_phonemes(text: str) -> tuple[str, ...]:
         return from_arpabet(token.upper() for token in tokens)
     phonemes = tuple(phoneme for token in spelled for phoneme in split_ipa(token))
     if unknown := [phoneme for phoneme in phonemes if phoneme not in symbols]:
-        wrong = strange[0] if text.isupper() and strange else unknown[0]
+        wrong = strange[0] if tokens[0].isupper() and strange else unknown[0]
         raise SvsError(
             f"'{wrong}' is not a phoneme. Write all in IPA (ɹ ɛ d) or all in ARPAbet (R EH D); "
             "docs/languages.md lists the symbols."

@@ -17,7 +17,7 @@ _LONGEST = 20.0  # seconds; by then even a bass string has died away
 _MOST_PARTIALS = 44
 _HIGHEST_PARTIAL_HZ = 10_000.0
 _STRIKE_POINT = 0.122  # of the string's length: the partials near the 8th are weak
-_GAIN = 0.047  # brings a mezzo-forte accompaniment to about -29 dBFS
+_GAIN = 0.04  # brings a mezzo-forte accompaniment to about -29 dBFS
 
 
 class Piano:

@@ -55,4 +55,5 @@ def test_a_verse_in_translation_is_read_in_its_own_language():
     (sung,) = pronounce_song(Song("", (part(f"{ENGLISH} {GERMAN}"),), 12, bars))
     assert "ðə naɪt" in spelled(sung)
     assert "dɛɾ mont" in spelled(sung)
-    assert [warning.message[:5] for warning in sung.warnings] == ["Verse"]
+    assert sung.language == "en"
+    assert "Verse 2 is read as 'de'" in sung.warnings[0].message

@@ -20,7 +20,9 @@ def test_files_from_any_editor(tmp_path, encoding, line_end):
     assert load(tmp_path, TEXT.replace("\n", line_end).encode(encoding)).entries == ENTRIES
 
 
-@pytest.mark.parametrize("line", ["read\tɹɛd", "READ = r eh d", '"read";"ɹ ɛ d";', "read,/ˈɹɛd/"])
+@pytest.mark.parametrize(
+    "line", ["read\tɹɛd", "READ = r eh d", '"read";"ɹ ɛ d";', "read,/ˈɹɛd/", "sep=;\nread;ɹɛd"]
+)
 def test_lines_as_people_type_them(tmp_path, line):
     assert load(tmp_path, line.encode()).entries == {"read": ("ɹ", "ɛ", "d")}
 

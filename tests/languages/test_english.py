@@ -53,6 +53,7 @@ def test_neighbours_choose_among_readings(line, expected):
     ("line", "expected"),
     [
         ("fire", "faɪɹ"),
+        ("re-al", "ɹi əl"),
         ("fi-re", "faɪ ɝ"),
         ("fire _", "faɪ ɝ"),
         ("be-loved", "bɪ lʌvd"),
@@ -131,6 +132,7 @@ def test_wrong_hyphens_are_mended(line, expected):
     [
         ("roun-de-lay", "ɹaʊn dɪ leɪ"),
         ("clime", "klaɪm"),
+        ("tle", "təl"),
         ("3 & 4", "θɹi ænd fɔɹ"),
     ],
 )

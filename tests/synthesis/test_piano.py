@@ -31,10 +31,10 @@ def peak_cents(samples, near_hz):
 
 
 def accompaniment(bars):
-    """A bass note in each bar, under a triad on each beat."""
+    """A bass octave in each bar, under a triad on each beat."""
     for bar in range(bars):
         root = (48, 53, 43, 45)[bar % 4]
-        yield Note(2.4 * bar, 2.4 * bar + 2.4, root)
+        yield from (Note(2.4 * bar, 2.4 * bar + 2.4, root - step) for step in (0, 12))
         for start in 2.4 * bar + 0.6 * np.arange(4):
             yield from (Note(start, start + 0.6, root + step) for step in (12, 16, 19))
 
