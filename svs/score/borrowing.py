@@ -3,8 +3,11 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from svs.score.tones import Tone
+
+_PASSAGE = 6  # syllables
 
 
 def best_donor(tones: Sequence[Tone], donors: Sequence[Sequence[Tone]]) -> Sequence[Tone]:
@@ -68,6 +71,7 @@ def _open_to_borrow(tones: Sequence[Tone], offered: set[int], main_voice: str) -
     own = sum(bool(tone.note.lyrics) for tone in tones)
     missed = sum(tone.start in offered for tone in tones if not tone.note.lyrics)
     sparse = missed > 2 * own or not own
+    unworded = _unworded_passages(tones, offered)
     flags = []
     holding: Tone | None = None  # the note with this voice's own last syllable
     for at, tone in enumerate(tones):
@@ -81,5 +85,22 @@ def _open_to_borrow(tones: Sequence[Tone], offered: set[int], main_voice: str) -
             moved_on = last.end < tone.start or last.note.voice != tone.note.voice
             if moved_on or (sparse and tone.start in offered and not bound):
                 holding = None
-        flags.append(holding is None and (sparse or tone.note.voice != main_voice))
+        omitted = sparse or at in unworded or tone.note.voice != main_voice
+        flags.append(holding is None and omitted)
     return flags
+
+
+def _unworded_passages(tones: Sequence[Tone], offered: set[int]) -> set[int]:
+    """The places of tones in long runs without words that move with the donor's syllables."""
+    places: set[int] = set()
+    vocalise = False  # the last word is unfinished, so it goes on even after a rest
+    for worded, run in groupby(range(len(tones)), key=lambda at: bool(tones[at].note.lyrics)):
+        members = list(run)
+        if worded:
+            lyric = tones[members[-1]].lyric
+            vocalise = bool(lyric and (lyric.extended or not lyric.syllables[-1].ends_word))
+        elif not vocalise:
+            together = sum(tones[at].start in offered for at in members)
+            if together >= max(_PASSAGE, len(members) / 2):
+                places.update(members)
+    return places

@@ -98,18 +98,22 @@ def _divides(
     notes: Sequence[WrittenNote], main: Sequence[WrittenNote], verses: set[int]
 ) -> bool | None:
     """Whether a bar of a second voice is harmony. None if the first voice is silent under it."""
+    if any(note.cue for note in notes):
+        return False
     starts = [note.start for note in main]
-    against, differs = [], False
+    overlaps = differs = False
+    other_verse = []  # for each note with words: the first voice has other verses' words there
     for note in notes:
         last = bisect_right(starts, note.start)
         under = [other for other in main[max(0, last - 8) : last] if other.end > note.start]
-        against += under
+        overlaps |= bool(under)
         differs |= bool(under) and all(other.midi != note.midi for other in under)
-    if not against:
+        if note.lyrics and under:
+            theirs = _lines(under)
+            other_verse.append(bool(theirs) and note.lyrics.keys() <= verses - theirs)
+    if not overlaps:
         return None
-    mine, theirs = _lines(notes), _lines(against)
-    other_verse = mine and theirs and not mine & theirs and mine <= verses
-    return differs and not other_verse
+    return differs and not (other_verse and all(other_verse))
 
 
 def _deal(layers: Sequence[_Bars], main: str, tune_only: bool) -> list[Line]:

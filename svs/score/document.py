@@ -9,7 +9,7 @@ from xml.parsers import expat
 from svs._errors import SvsError
 from svs.score.container import MUSESCORE, read_xml_bytes
 from svs.score.decoding import decode
-from svs.score.limits import MAX_DEPTH, MAX_ELEMENTS
+from svs.score.limits import MAX_DEPTH, MAX_ELEMENTS, MAX_WRITTEN_NOTES
 
 _EXPORT = "Export the score again as MusicXML."
 _CONTROLS = (*range(9), 11, 12, *range(14, 32), 0xFEFF)
@@ -45,9 +45,13 @@ def _parse(text: str) -> Element:
     body = text.lstrip()
     if not body.startswith("<"):
         raise SvsError("this is not a MusicXML score. Export MusicXML from a notation program.")
-    if body.count("<") - body.count("</") > MAX_ELEMENTS:
+    if (
+        body.count("</note>") > MAX_WRITTEN_NOTES
+        or body.count("<") - body.count("</") > MAX_ELEMENTS
+    ):
         raise SvsError(
-            f"the score is over the limit of {MAX_ELEMENTS:,} XML elements. "
+            f"the score is over the limit of {MAX_WRITTEN_NOTES:,} notes or {MAX_ELEMENTS:,} XML "
+            "elements, which is more than 2 hours of music need. "
             "Export one movement, or fewer parts."
         )
     # The declaration has done its work, and may name an encoding that the text is not in.

@@ -28,12 +28,14 @@ def make_grid(parts: Sequence[WrittenPart], notices: list[Notice]) -> list[GridB
             notices.append(Notice(message, part.name or None, part.measures[-1].number))
     grid = []
     for column in columns:
-        meter = next((measure.meter for measure in column if measure.meter), None)
+        meter = max((measure.meter or 0 for measure in column), default=0) or None
         length = _length(column, meter)
         if meter and length > meter and any(_sounding(measure) == meter for measure in column):
             message = "One part has more beats than the time signature allows; the others wait."
             notices.append(Notice(message, bar=column[0].number))
         for measure in column:
+            if measure.meter and measure.meter < length == meter and _sounding(measure):
+                _stretch(measure, measure.meter, length)
             _fit(measure, length)
         marks = dict.fromkeys(mark for measure in column for mark in measure.marks)
         grid.append(GridBar(column[0].number, length, tuple(marks)))
@@ -68,6 +70,27 @@ def _length(column: Sequence[Measure], meter: int | None) -> int:
         return length
     only_rests_spill = length > meter >= max(map(_sounding, column)) and meter in filled
     return meter if only_rests_spill or abs(length - meter) <= _ROUNDING else length
+
+
+def _stretch(measure: Measure, meter: int, length: int) -> None:
+    """Spread a part in a shorter meter, such as 2/4 against 6/8, over the common bar."""
+    if measure.length < meter:
+        return
+    # Where the contents overflow, the opening rests were exported in the common meter already.
+    first = min(note.start for note in measure.notes if note.midi is not None)
+    fixed = first if measure.length > meter else 0
+    scale = (length - fixed) / max(measure.length - fixed, 1)
+
+    def moved(tick: int) -> int:
+        return tick if tick <= fixed else fixed + round((tick - fixed) * scale)
+
+    for note in measure.notes:
+        note.start, note.end = moved(note.start), moved(note.end)
+    measure.marks = [
+        replace(mark, at=moved(mark.at), length=moved(mark.at + mark.length) - moved(mark.at))
+        for mark in measure.marks
+    ]
+    measure.length = length
 
 
 def _fit(measure: Measure, length: int) -> None:

@@ -9,6 +9,7 @@ MAX_SINGERS = 64
 # No real score within the limits above comes near these. They bound the time and the memory
 # that a damaged or hostile file can take.
 MAX_ELEMENTS = 5_000_000
+MAX_WRITTEN_NOTES = 300_000  # about what 100 MB of a notation program's XML holds
 MAX_DEPTH = 64
 MAX_BARS = 50_000  # as performed
 MAX_NOTES = 1_000_000  # as performed

@@ -61,7 +61,10 @@ def read_lyric(element: Element) -> tuple[Lyric | None, tuple[int, ...]]:
     )
     extend = element.find("extend")
     extended = text.endswith("_") or (extend is not None and extend.get("type") != "stop")
-    return Lyric(syllables, extended, text.rstrip("_\"”»)' ")[-1:] in ",.;:!?"), verses
+    punctuated = text.rstrip("_\"”»)' ")[-1:] in ",.;:!?"
+    line = f"{element.get('number')} {element.get('name')}".lower()
+    refrain = "chorus" in line or "refrain" in line
+    return Lyric(syllables, extended, punctuated, refrain, continues or goes_on), verses
 
 
 def numbers_in(text: str) -> list[int]:

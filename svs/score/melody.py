@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from svs.score.timeline import Timeline
 from svs.score.tones import Tone
-from svs.score.written import QUARTER, Lyric
+from svs.score.written import Lyric
 
 
 def merge_ties(tones: Iterable[Tone]) -> list[Tone]:
@@ -47,13 +47,12 @@ def link_words(tones: Sequence[Tone], timeline: Timeline) -> None:
         before, after = left.lyric.syllables[-1], right.lyric.syllables[0]
         if before.ends_word == after.starts_word:
             continue
-        if after.starts_word:
-            bars = timeline.visits[right.visit].index - timeline.visits[left.visit].index
-            seam = bars != right.visit - left.visit or left.note.voice != right.note.voice
-            joined = seam and not after.text[0].isupper()
-        else:
-            joined = right.start - left.end <= 4 * QUARTER
-        joined = joined and not left.lyric.punctuated
+        bars = timeline.visits[right.visit].index - timeline.visits[left.visit].index
+        seam = bars != right.visit - left.visit or left.note.voice != right.note.voice
+        typed = left.lyric.hyphenated or right.lyric.hyphenated
+        middle = not after.starts_word and not after.ends_word
+        parted = left.lyric.punctuated or after.text.istitle()
+        joined = (seam or typed or middle) and not parted
         left.lyric = _with_edges(left.lyric, ends=not joined)
         right.lyric = _with_edges(right.lyric, starts=not joined)
     if worded and worded[0].lyric:

@@ -1,6 +1,7 @@
 """From a file to a song."""
 
 import contextlib
+import gc
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -29,7 +30,7 @@ _NO_NOTES = "the score has no notes to sing. Export it again with its vocal part
 
 def read_xml(source: Path | str) -> Element:
     """The score as a partwise tree, unzipped and decoded."""
-    with _naming(source):
+    with _naming(source), _no_collection():
         return load_tree(Path(source))
 
 
@@ -37,7 +38,7 @@ def read_song(source: Path | str, options: ScoreOptions | None = None) -> Song:
     """The score as it is performed. Bad input raises `SvsError`."""
     options = options or ScoreOptions()
     root = read_xml(source)
-    with _naming(source):
+    with _naming(source), _no_collection():
         song = _perform(root, options)
     song = replace(song, title=read_title(root) or Path(source).stem)
     return _transposed(song, options.transpose) if options.transpose else song
@@ -49,6 +50,18 @@ def _naming(source: Path | str) -> Iterator[None]:
         yield
     except SvsError as error:
         raise SvsError(f"{source}: {error}") from error.__cause__
+
+
+@contextlib.contextmanager
+def _no_collection() -> Iterator[None]:
+    """A large score is millions of objects and no cycles, which the collector scans in vain."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _perform(root: Element, options: ScoreOptions) -> Song:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from svs.score import vocabulary
 from svs.score.song import Notice
-from svs.score.voice_names import is_keyboard, is_voice
+from svs.score.voice_names import is_keyboard, is_ossia, is_voice
 from svs.score.written import WrittenNote, WrittenPart
 
 _Onsets = set[tuple[int, int]]
@@ -35,6 +35,7 @@ class Staff:
 
 def cast(parts: Sequence[WrittenPart], notices: list[Notice]) -> tuple[list[Staff], list[Staff]]:
     """The sung staves and the played ones."""
+    parts = [part for part in parts if not is_ossia(part.name)] or parts
     staves = [staff for part in parts for staff in _staves(part) if staff.notes()]
     rhythms = [(staff.onsets(), words) for staff in staves if (words := staff.syllables())]
     worded = {id(staff.part) for staff in staves if staff.syllables()}
@@ -86,7 +87,8 @@ def _sings(
         for theirs, words in rhythms
     )
     if beside_words:  # a hymn's lower staff, or a pianist's left hand
-        return follows or _named_voice(part)
+        busy = any(len(onsets & words) >= 0.4 * len(words) for _, words in rhythms)
+        return follows or (busy and _named_voice(part))
     if _named_voice(part):
         # In a band, "Bass" is no singer.
         return follows or choir or part.name.lower() != "bass" or part.sound.startswith("voice.")

@@ -5,8 +5,10 @@ from itertools import groupby
 
 from svs.score.timeline import Timeline
 from svs.score.tones import Tone, nearest_line
+from svs.score.written import QUARTER
 
 _SURELY_A_REFRAIN = 6  # syllables; no verse holds one vowel while another sings so many
+_LONGER_THAN_A_PICKUP = 2 * QUARTER
 
 
 def underlay(tones: Sequence[Tone], timeline: Timeline, verses: int) -> set[int]:
@@ -46,12 +48,21 @@ def _refrains(worded: Sequence[Tone], timeline: Timeline, verses: int) -> Iterat
                 run = run[1:]
         if not run or all(tone.note.cue for tone in run):
             continue
-        alone = not (before and before.visit == run[0].visit)
-        closes = alone and (after is None or timeline.visits[run[0].visit].in_ending)
-        melisma = (held and held.extended) or (before and before.note.slurred)
-        shared = all(len(tone.note.lyrics) == 1 and not tone.note.tie_stop for tone in run)
-        short = shared and not melisma and len(run) >= (2 if verses > 2 else 3)
-        if closes or len(run) >= _SURELY_A_REFRAIN or (short and _ends_word(run[-1])):
+        named = any(lyric.refrain for lyric in run[0].note.lyrics.values())
+        if named or len(run) >= _SURELY_A_REFRAIN:
+            yield run
+            continue
+        opens_bar = not (before and before.visit == run[0].visit)
+        ends_bar = not (after and after.visit == run[-1].visit)
+        closes = after is None or timeline.visits[run[0].visit].in_ending
+        bound = before and before.note.slurred and verses < 3
+        melisma = (held and held.extended) or bound or any(tone.note.tie_stop for tone in run)
+        # Of two lines, one may be a translation with more syllables, so more proof is needed.
+        fresh = opens_bar or not held or held.punctuated
+        enough = len(run) >= 2 if verses > 2 else fresh and len(run) >= 3
+        once = enough and all(len(tone.note.lyrics) == 1 for tone in run)
+        fills_bars = opens_bar and ends_bar and run[-1].end - run[0].start >= _LONGER_THAN_A_PICKUP
+        if (opens_bar and closes) or ((once or fills_bars) and not melisma and _ends_word(run[-1])):
             yield run
 
 

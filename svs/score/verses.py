@@ -38,7 +38,7 @@ def plan_verses(
         return [replace(visit, verse=verse) for verse in verses for visit in written]
     if passes == len(verses):
         return _assign(written, verses)
-    holders = [s for s in sections if any(s.first <= index <= s.last for index in strophic)]
+    holders = {s for s in sections if not strophic.isdisjoint(range(s.first, s.last + 1))}
     if holders and not any(ending.jumps for section in holders for ending in section.endings):
         fitted = [replace(s, passes=len(verses)) if s in holders else s for s in sections]
         return _assign(playing_order(len(lines), fitted, jumps), verses)

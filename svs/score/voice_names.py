@@ -38,6 +38,11 @@ def is_keyboard(name: str) -> bool:
     return bool(_KEYBOARD.search(name.lower()))
 
 
+def is_ossia(name: str) -> bool:
+    """A staff of alternative readings, which nobody performs alongside the main one."""
+    return bool(re.search("ossia|cutaway", name.lower()))
+
+
 def is_male(name: str) -> bool | None:
     """None where the name does not tell. In "Alto (or Tenor)" the first voice counts."""
     high, low = _HIGH_NAME.search(name.lower()), _LOW_NAME.search(name.lower())

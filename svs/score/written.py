@@ -15,6 +15,8 @@ class Lyric:
     syllables: tuple[Syllable, ...]
     extended: bool = False  # an extender line follows
     punctuated: bool = False  # so its last word has surely ended
+    refrain: bool = False  # the file calls its line a chorus
+    hyphenated: bool = False  # a hyphen is typed into the text, so its neighbour may not know
 
 
 @dataclass(slots=True)
