@@ -28,7 +28,7 @@ def _spectral_radius(matrix: sparse.csr_array, rng: np.random.Generator) -> floa
 class RandomReservoir:
     """The network before it is loaded."""
 
-    recurrent: sparse.csr_array  # the paper's W*
+    recurrent: sparse.csr_array | np.ndarray  # the paper's W*
     input: np.ndarray  # (units, inputs)
     bias: np.ndarray  # (units,)
     leak: float
@@ -64,26 +64,29 @@ class Ridge:
     """Ridge regression from sums, so that the states need not be kept (equations 4 and 5)."""
 
     def __init__(self, inputs: int, outputs: int) -> None:
-        self._gram, self._cross = np.zeros((inputs, inputs)), np.zeros((inputs, outputs))
+        self._gram = np.zeros((inputs, inputs), order="F")  # its upper half
+        self._cross = np.zeros((inputs, outputs))
 
     def add(self, x: np.ndarray, y: np.ndarray) -> None:
         x = np.asarray(x, float)
-        self._gram += x.T @ x
+        self._gram = linalg.blas.dsyrk(1.0, x.T, 1.0, self._gram, overwrite_c=True)
         self._cross += x.T @ y
+
+    def _solve(self, ridge: float, cross: np.ndarray) -> np.ndarray:
+        factor = linalg.cho_factor(self._gram + ridge * np.eye(len(self._gram)))
+        return linalg.cho_solve(factor, cross).T
 
     def solve(self, ridge: float) -> np.ndarray:
         """(outputs, inputs)."""
-        factor = linalg.cho_factor(self._gram + ridge * np.eye(len(self._gram)))
-        return linalg.cho_solve(factor, self._cross).T
+        return self._solve(ridge, self._cross)
 
     def load(self, network: RandomReservoir, ridge: float) -> np.ndarray:
         """The W that does without the input, if the sums pair each state with the next input.
 
         The target ``W* x + W_in a`` is linear in those two, so its sums follow from theirs.
         """
-        factor = linalg.cho_factor(self._gram + ridge * np.eye(len(self._gram)))
-        cross = (network.recurrent @ self._gram).T + self._cross @ network.input.T
-        return linalg.cho_solve(factor, cross).T
+        gram = self._gram + np.triu(self._gram, 1).T
+        return self._solve(ridge, (network.recurrent @ gram).T + self._cross @ network.input.T)
 
 
 def least_attenuating(

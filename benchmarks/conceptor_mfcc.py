@@ -1,0 +1,63 @@
+"""Kiefer's resynthesis experiment on 12 synthesized sounds and 8 cuts from corpora.
+
+python benchmarks/conceptor_mfcc.py CORPUS... [--method clocked|paper|esn]
+"""
+
+import argparse
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from conceptor_sounds import cuts, percussion
+
+from cantilena_plugins.commands.conceptor import Method
+from cantilena_plugins.vocoders.conceptor.instrument.experiment import RATE, table
+from cantilena_plugins.vocoders.conceptor.instrument.fitting import CLOCKED, fit_once
+from cantilena_plugins.vocoders.conceptor.instrument.model import Model
+from cantilena_plugins.vocoders.conceptor.instrument.playing import Controls, play
+from cantilena_plugins.vocoders.conceptor.instrument.slicing import at_zero_crossings
+from svs.corpus.importers import read_corpus
+from svs.corpus.split import is_test
+
+CUTS = 8
+
+
+def recordings(folders: list[Path], rng: np.random.Generator) -> list[Path]:
+    """The same number from each corpus, none of them a test recording."""
+    chosen = []
+    for corpus in map(read_corpus, folders):
+        paths = sorted(found.audio for found in corpus.recordings if not is_test(corpus, found))
+        chosen += [paths[at] for at in rng.permutation(len(paths))[: CUTS // len(folders)]]
+    return chosen
+
+
+def cost(sound: np.ndarray, path: Path) -> tuple[float, float]:
+    """A clocked model's size in MB, and how many times real time it is read and played."""
+    bounds = at_zero_crossings(sound, CLOCKED.shortest)
+    fit_once([sound], bounds, RATE, CLOCKED, 0.95, np.random.default_rng(0)).save(path)
+    began = time.process_time()
+    play(Model.load(path), Controls())
+    return path.stat().st_size / 1e6, len(sound) / RATE / (time.process_time() - began)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("corpora", nargs="+", type=Path)
+    parser.add_argument("--method", action="append", choices=list(Method))
+    args, rng = parser.parse_args(), np.random.default_rng(0)
+    sounds = percussion(rng) | cuts(recordings(args.corpora, rng), rng)
+    methods = args.method or list(Method)
+    for line in table(sounds, methods):
+        print(line, flush=True)
+    if Method.clocked in methods:
+        with tempfile.TemporaryDirectory() as folder:
+            sizes, speeds = np.transpose([cost(s, Path(folder, "model")) for s in sounds.values()])
+        print(
+            f"\nClocked models: at most {sizes.max():.1f} MB; read and played at a median of "
+            f"{np.median(speeds):.1f} times real time, and {speeds.min():.1f} at the slowest."
+        )
+
+
+if __name__ == "__main__":
+    main()
