@@ -1,0 +1,31 @@
+"""SampleRNN (Mehri et al. 2017), conditioned on the acoustics."""
+
+from typing import Self
+
+import pydantic
+
+from cantilena_plugins.vocoders.excitation.clock import LOW_HOP
+from cantilena_plugins.vocoders.excitation.vocoder import ExcitationOptions, ExcitationVocoder
+from cantilena_plugins.vocoders.samplernn.sampler import SampleRnnSampler
+from cantilena_plugins.vocoders.samplernn.shape import SampleRnnShape
+from svs.plugin import Weights
+
+
+class SampleRnnOptions(SampleRnnShape, ExcitationOptions):
+    """The ``[vocoder]`` keys of ``samplernn``."""
+
+    @pydantic.model_validator(mode="after")
+    def _fits_the_hop(self) -> Self:
+        self.ratios(LOW_HOP)
+        return self
+
+
+class SampleRnnVocoder(ExcitationVocoder):
+    """SampleRNN: tiers of GRUs at slower clocks steer an MLP that makes the excitation."""
+
+    Options = SampleRnnOptions
+    trainer = "cantilena_plugins.vocoders.samplernn.training:train"
+
+    def __init__(self, options: SampleRnnOptions, weights: Weights) -> None:
+        sampler = SampleRnnSampler(options, weights, LOW_HOP, options.precision)
+        super().__init__(options, weights, sampler)

@@ -1,0 +1,14 @@
+"""Trains the SampleRNN vocoder."""
+
+import torch
+
+from cantilena_plugins.vocoders.excitation.clock import LOW_HOP
+from cantilena_plugins.vocoders.excitation.features import CHANNELS
+from cantilena_plugins.vocoders.excitation.material import fit_excitation
+from cantilena_plugins.vocoders.samplernn.network import SampleRnn
+from svs.plugin import Job, Weights
+
+
+def train(job: Job) -> Weights:
+    torch.manual_seed(job.seed)
+    return fit_excitation(job, SampleRnn(job.options, CHANNELS, LOW_HOP))

@@ -1,0 +1,22 @@
+"""WaveRNN (Kalchbrenner et al. 2018), conditioned as by Hantrakul et al. (2019)."""
+
+from cantilena_plugins.vocoders.excitation.clock import LOW_HOP
+from cantilena_plugins.vocoders.excitation.vocoder import ExcitationOptions, ExcitationVocoder
+from cantilena_plugins.vocoders.wavernn.sampler import WaveRnnSampler
+from cantilena_plugins.vocoders.wavernn.shape import WaveRnnShape
+from svs.plugin import Weights
+
+
+class WaveRnnOptions(WaveRnnShape, ExcitationOptions):
+    """The ``[vocoder]`` keys of ``wavernn``."""
+
+
+class WaveRnnVocoder(ExcitationVocoder):
+    """WaveRNN: a GRU makes the excitation one sample at a time."""
+
+    Options = WaveRnnOptions
+    trainer = "cantilena_plugins.vocoders.wavernn.training:train"
+
+    def __init__(self, options: WaveRnnOptions, weights: Weights) -> None:
+        sampler = WaveRnnSampler(options, weights, LOW_HOP, options.precision)
+        super().__init__(options, weights, sampler)
