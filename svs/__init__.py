@@ -1,1 +1,40 @@
-"""Cantilena: a MusicXML score goes in, and singing comes out."""
+"""Cantilena: a MusicXML score goes in, and singing comes out.
+
+The names in ``__all__``, here and in ``svs.plugin``, are the public interface. Every other
+module and name is private, and may change in any release.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from svs._errors import SvsError, SvsWarning
+
+if TYPE_CHECKING:
+    from svs._api import Audio, evaluate, notes, render, stems, stream, train, vocode
+
+RATE = 48_000
+
+__all__ = [
+    "RATE",
+    "Audio",
+    "SvsError",
+    "SvsWarning",
+    "evaluate",
+    "notes",
+    "render",
+    "stems",
+    "stream",
+    "train",
+    "vocode",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in __all__:  # loaded late, so that `svs --help` starts at once
+        from svs import _api
+
+        return getattr(_api, name)
+    raise AttributeError(f"module 'svs' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

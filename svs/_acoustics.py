@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-RATE = 48_000
+from svs import RATE as RATE
+
 HOP = 240  # samples a frame
 FRAME_S = HOP / RATE
 COEFFICIENTS = 80
 ALPHA = 0.6  # frequency warping of the mel-cepstrum
 BAND_HZ = (3000, 6000, 9000, 12_000, 15_000)  # WORLD's aperiodicity bands at this rate
 TOP_HZ = 20_000  # nothing is analysed or made above this
+_STEPS = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +47,11 @@ def midi_to_hz(midi: np.ndarray | float) -> np.ndarray:
 
 def hz_to_midi(hz: np.ndarray | float) -> np.ndarray:
     return 69 + 12 * np.log2(np.asarray(hz) / 440)
+
+
+def note_name(midi: float) -> str:
+    octave, step = divmod(round(midi), 12)
+    return f"{_STEPS[step]}{octave - 1}"
 
 
 def warp(omega: np.ndarray, alpha: float = ALPHA) -> np.ndarray:

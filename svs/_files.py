@@ -57,19 +57,30 @@ def read_text(path: Path, *, fallback: str | None = None) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
 
 
+def check_writable(path: Path) -> Path:
+    """Refuse before long work what could not be written after it. Gives the real path."""
+    target = Path(os.path.realpath(path))
+    try:
+        if target.exists() and not target.is_file():
+            raise SvsError(f"{path}: is a folder or a device. Give the name of a file.")
+        if not target.parent.is_dir():
+            raise FileNotFoundError(2, "No such folder")
+        if not all(os.access(p, os.W_OK) for p in (target, target.parent) if p.exists()):
+            raise PermissionError(13, "Permission denied")
+    except OSError as error:
+        raise unwritable(path, error) from error
+    return target
+
+
 @contextlib.contextmanager
 def replacing(path: Path, *, durable: bool = False) -> Iterator[Path]:
     """A scratch file that takes the place of ``path`` only if the block ends well.
 
     ``durable`` waits for the disk, so that the file also outlives a power cut.
     """
-    target = Path(os.path.realpath(path))
-    if target.exists() and not target.is_file():
-        raise SvsError(f"{path}: is a folder or a device. Give the name of a file.")
+    target = check_writable(path)
     scratch = target.with_name(f".{secrets.token_hex(6)}.part{target.suffix[:12]}")
     try:
-        if target.exists() and not os.access(target, os.W_OK):
-            raise PermissionError(13, "Permission denied")
         scratch.touch(exist_ok=False)
         yield scratch
         if durable:

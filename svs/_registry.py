@@ -15,11 +15,15 @@ def _entry_points() -> metadata.EntryPoints:
     return metadata.entry_points()  # type: ignore[return-value,unused-ignore]
 
 
+def is_built_in(point: metadata.EntryPoint) -> bool:
+    return point.module.startswith(("svs.", "cantilena_plugins."))
+
+
 def plugins(kind: str) -> dict[str, metadata.EntryPoint]:
     """The installed plugins of one kind, by name. Nothing is imported."""
     found = _entry_points().select(group=f"svs.{kind}")
     # Ours come last, so that another package cannot take over a built-in name.
-    ordered = sorted(found, key=lambda point: point.module.startswith(("svs.", "cantilena_plugins")))
+    ordered = sorted(found, key=is_built_in)
     return dict(sorted({point.name: point for point in ordered}.items()))
 
 

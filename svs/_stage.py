@@ -32,6 +32,8 @@ class TrainingOptions(Options):
     decay_rate: float = pydantic.Field(0.9886, gt=0, le=1)
     batch_size: int = pydantic.Field(32, ge=1)
     max_steps: int = pydantic.Field(0, ge=0)  # 0: until the time is up
+    # "cpu" counts processor time, summed over threads: a fair budget on a busy machine.
+    clock: Literal["wall", "cpu"] = "wall"
     time_share: float = pydantic.Field(1.0, gt=0)  # of `--minutes`, against the other stages
 
 

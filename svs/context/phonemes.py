@@ -93,7 +93,9 @@ def traits(phoneme: str) -> tuple[float, ...]:
         found["nasal"] = phoneme in _NASAL_VOWELS
     else:
         place = _CONSONANTS[MANNER[phoneme]][phoneme]
-        region = ("labial", "coronal", "dorsal", "glottal")[sum(place > at for at in (0.1, 0.6, 0.9))]
+        region = ("labial", "coronal", "dorsal", "glottal")[
+            sum(place > at for at in (0.1, 0.6, 0.9))
+        ]
         found |= {MANNER[phoneme]: 1, "place": place, region: 0.5, "lateral": phoneme in "lʎ"}
         found["sibilant"] = not _SIBILANT_LETTERS.isdisjoint(phoneme)
         found["palatal"] = 0.5 * any(letter in "ʲɲçʎjɕʑɥ" for letter in phoneme)

@@ -15,7 +15,9 @@ _LEAST_MATCH = 0.7
 _SHORTEST_NOTE_S = 0.02
 
 
-def _pairs(written: Sequence[str], optional: Sequence[bool], heard: Sequence[str]) -> dict[int, int]:
+def _pairs(
+    written: Sequence[str], optional: Sequence[bool], heard: Sequence[str]
+) -> dict[int, int]:
     """Written index to heard index along the cheapest edit; optional phonemes drop out freely."""
     symbols = np.array(heard)
     is_vowel = np.array([phoneme in VOWELS for phoneme in heard])
@@ -76,7 +78,9 @@ def match(notes: Sequence[SungNote], labels: Labels) -> tuple[Timeline, np.ndarr
     lags[found] = offsets - ndimage.median_filter(offsets, 15, mode="mirror")
 
     ends = labels.note_ends(starts)
-    under = np.clip(np.searchsorted(labels.bounds, starts, "right") - 1, 0, len(labels.phonemes) - 1)
+    under = np.clip(
+        np.searchsorted(labels.bounds, starts, "right") - 1, 0, len(labels.phonemes) - 1
+    )
     sung = (ends - starts >= _SHORTEST_NOTE_S) & [labels.phonemes[at] not in PAUSES for at in under]
 
     # A vowel that is held on is one phoneme, as it is in rendering.

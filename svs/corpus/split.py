@@ -17,7 +17,9 @@ def is_test(corpus: Corpus, recording: Recording) -> bool:
 
 def hold_out(clips: Sequence[Clip]) -> tuple[list[Clip], list[Clip]]:
     """Training and validation clips, drawn by name. A single clip has to serve as both."""
-    drawn = sorted(clips, key=lambda clip: hashlib.sha256(clip.name.encode(errors="replace")).digest())
+    drawn = sorted(
+        clips, key=lambda clip: hashlib.sha256(clip.name.encode(errors="replace")).digest()
+    )
     wanted = min(_VALIDATION_SHARE * sum(clip.seconds for clip in clips), _MOST_VALIDATION_S)
     count = 1
     while sum(clip.seconds for clip in drawn[: count + 1]) < wanted:

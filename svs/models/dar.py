@@ -89,7 +89,7 @@ class Trunk:
             numeric_inputs(context, self._pitch_range),
         ])  # fmt: skip
         x = self._first(whole_steps(frames, options.frames_per_step), activation)
-        x = self._second(x + self._styles[context.style], activation)
+        x = self._second(x + self._styles[context.style % STYLES], activation)
         for convolution in self._convolutions:
             x = x + convolution.convolve(x, "relu")
         x = self._bigru(x) + x if options.residual else self._bigru(x)

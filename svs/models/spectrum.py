@@ -71,7 +71,9 @@ class DarSpectrum(SpectrumModel):
         self._mean, self._deviation = weights["mean"], weights["deviation"]
         self._positions = position_code(options.history, options.prenet_units)
         attention = [
-            f"attention.{at}.{part}" for at in range(options.layers) for part in ("project", "merge")
+            f"attention.{at}.{part}"
+            for at in range(options.layers)
+            for part in ("project", "merge")
         ]
         self._prenet = [
             _normalized_convolution(weights),

@@ -60,7 +60,9 @@ class LearnedTiming(TimingModel):
         options = self.options
         log_length, lag = output(second(first(timing_inputs(slots), "relu"), "relu")).T
         seconds = TYPICAL_S * np.exp(np.minimum(log_length, 1.2)) * options.consonant_scale
-        seconds = np.where(slots.glides, _GLIDE_S, np.maximum(seconds, options.shortest_consonant_s))
+        seconds = np.where(
+            slots.glides, _GLIDE_S, np.maximum(seconds, options.shortest_consonant_s)
+        )
         return seconds, np.clip(lag * LAG_UNIT_S, -options.most_lag_s, options.most_lag_s)
 
 

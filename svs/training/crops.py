@@ -11,7 +11,7 @@ from svs._acoustics import Acoustics
 from svs._stage import Weights
 from svs.context.features import Context, build_context
 from svs.corpus.clip import Clip
-from svs.models.dar import numeric_inputs
+from svs.models.dar import STYLES, numeric_inputs
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,7 +58,7 @@ def network_inputs(crops: Sequence[Crop], pitches: torch.Tensor) -> tuple[torch.
     return (
         stacked([crop.context.phonemes for crop in crops], device),
         stacked([numeric_inputs(crop.context, limits) for crop in crops], device),
-        torch.tensor([crop.context.style for crop in crops], device=device),
+        torch.tensor([crop.context.style % STYLES for crop in crops], device=device),
     )
 
 

@@ -66,21 +66,23 @@ class Loop:
                 distributed.broadcast(tensor, 0)
         checkpoint.restore(self.job.checkpoint, self._groups(), self.optimizers, history)
         torch.manual_seed(hash((self.job.seed, history.steps, self.rank)))
-        began, saved, recent, bad = time.monotonic() - history.seconds, history.seconds, [], 0
+        clock = time.process_time if self.options.clock == "cpu" else time.monotonic
+        began, saved, bad = clock() - history.seconds, time.monotonic(), 0
+        recent: list[float] = []
         while self._done() < 1 or not history.steps:
             loss = self._step()
             bad = 0 if math.isfinite(loss) else bad + 1
             if bad > _MOST_BAD_STEPS:
                 raise SvsError("Training diverged. Lower learning_rate in the recipe.")
             recent += [] if bad else [loss]
-            history.seconds = self._shared(time.monotonic() - began)
+            history.seconds = self._shared(clock() - began)
             if recent and self._done() * _CURVE_POINTS >= len(history.losses):
                 history.losses.append((round(history.seconds, 2), float(np.mean(recent))))
                 recent = []
             if len(history.validations) + 1 <= self._done() * _VALIDATIONS < _VALIDATIONS:
                 self._validate()
-            if history.seconds - saved > min(CHECKPOINT_S, max(self.job.seconds / 10, 1)):
-                saved = history.seconds
+            if time.monotonic() - saved > min(CHECKPOINT_S, max(self.job.seconds / 10, 1)):
+                saved = time.monotonic()
                 if self.rank == 0:
                     checkpoint.save(self.job.checkpoint, self._groups(), self.optimizers, history)
             held_out = f", held out {history.validations[-1][1]:.3f}" if history.validations else ""

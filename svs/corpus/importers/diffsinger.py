@@ -16,7 +16,9 @@ _COLUMNS = ("name", "ph_seq", "ph_dur")  # the notes are often automatic, so F0 
 
 
 def read(folder: Path, language: str | None) -> Corpus | None:
-    rows = [(table, row) for table in sorted(folder.rglob("transcriptions.csv")) for row in _rows(table)]
+    rows = [
+        (table, row) for table in sorted(folder.rglob("transcriptions.csv")) for row in _rows(table)
+    ]
     if not rows:
         return None
     language = language or guess_language([s for _, row in rows for s in row["ph_seq"].split()])
@@ -46,7 +48,11 @@ def _recording(folder: Path, row: dict[str, str], language: str) -> Recording:
         seconds = np.array(row["ph_dur"].split(), float)
     except ValueError:
         seconds = np.array([])
-    if not symbols or len(seconds) != len(symbols) or not (np.isfinite(seconds) & (seconds >= 0)).all():
+    if (
+        not symbols
+        or len(seconds) != len(symbols)
+        or not (np.isfinite(seconds) & (seconds >= 0)).all()
+    ):
         raise SvsError("ph_dur is not one length in seconds for each phoneme. Correct the row.")
     labels = to_labels(symbols, [0, *np.cumsum(seconds)], language)
     return Recording(row["name"], audio, labels, style=folder.resolve().name)

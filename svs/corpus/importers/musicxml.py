@@ -52,7 +52,9 @@ def _read_labels(path: Path, language: str) -> Labels:
             start, end, symbol = line.split()
             bounds[-1:] = float(start) * _HTK_UNIT_S, float(end) * _HTK_UNIT_S
         except ValueError as error:
-            raise SvsError(f"{path}, line {number}: is not 'START END PHONEME'. Correct it.") from error
+            raise SvsError(
+                f"{path}, line {number}: is not 'START END PHONEME'. Correct it."
+            ) from error
         symbols.append(symbol)
     try:
         return to_labels(symbols, bounds, language)

@@ -18,7 +18,9 @@ class F0Network(nn.Module):
         self.embedding = nn.Embedding(options.levels + 1, options.embedding_units)
         self.trunk = Trunk(options, options.history * options.embedding_units, options.levels + 1)
         # Neighbouring levels start out alike: a few minutes of song cannot teach their order.
-        turns = torch.outer(torch.linspace(0, 1, options.levels), torch.arange(options.embedding_units) + 1.0)
+        turns = torch.outer(
+            torch.linspace(0, 1, options.levels), torch.arange(options.embedding_units) + 1.0
+        )
         self.embedding.weight.data[1:] = torch.cos(torch.pi * turns)
 
     def forward(self, inputs: tuple[Tensor, ...], classes: Tensor, heard: Tensor) -> Tensor:

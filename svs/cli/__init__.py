@@ -1,0 +1,86 @@
+"""Private. The ``svs`` command.
+
+Each module here that has a ``register(app)`` adds its commands, and so does each entry point in
+the group ``svs.command``. They import what they need only when they run.
+"""
+
+import contextlib
+import importlib
+import os
+import pkgutil
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+from svs._errors import SvsError, SvsWarning
+from svs.cli.console import say
+
+_FIRST = ("render", "play", "notes", "studio", "listing", "train")  # the order in the help
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib import metadata
+
+        print(f"Cantilena {metadata.version('cantilena')}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Cantilena sings MusicXML scores. Start with: svs render SCORE -o song.wav"""
+
+
+def build(arguments: Sequence[str] = ()) -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback()(_root)
+    if arguments and arguments[0] in _FIRST[:3]:
+        importlib.import_module(f"{__name__}.{arguments[0]}").register(app)
+        return app
+    present = [module.name for module in pkgutil.iter_modules(__path__)]
+    for name in dict.fromkeys([*(name for name in _FIRST if name in present), *present]):
+        getattr(importlib.import_module(f"{__name__}.{name}"), "register", bool)(app)
+    from svs import _registry
+
+    for name in _registry.plugins("command"):
+        try:
+            _registry.load("command", name)(app)
+        except Exception as error:  # one broken plugin must not take the command down
+            if name in arguments[:1]:
+                raise SvsError(str(error)) from error
+    return app
+
+
+def _show_warning(message: Warning | str, category: type[Warning], *place: Any) -> None:
+    say(f"warning: {message}")
+
+
+def _interrupt(number: int, frame: object) -> None:
+    raise SystemExit(128 + number)  # unwinds, so that scratch files are removed
+
+
+def main() -> None:
+    # Our own threads use the cores; a pool of BLAS threads would only cost time to start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, _interrupt)
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(AttributeError):
+            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    warnings.simplefilter("always", SvsWarning)
+    warnings.showwarning = _show_warning  # type: ignore[assignment]
+    try:
+        build(sys.argv[1:])(prog_name="svs")
+    except SvsError as error:
+        say(f"error: {error}")
+        sys.exit(2)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        say(f"error: {place}{error.strerror or error}. Check the path and the disk, and try again.")
+        sys.exit(2)

@@ -1,0 +1,79 @@
+"""``svs render``."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from svs._errors import SvsError
+from svs.cli import options as o
+from svs.cli.console import say
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(render)
+
+
+def render(
+    scores: Annotated[list[Path], typer.Argument(metavar="SCORE...", help="MusicXML files.")],
+    output: Annotated[
+        str | None,
+        typer.Option(
+            "--output", "-o", metavar="OUT",
+            help="A .wav, .flac, .ogg or .mp3 file; a folder for several scores; - streams WAV.",
+        ),
+    ] = None,
+    stems: Annotated[Path | None, typer.Option(metavar="DIR", help="A track for each part.")] = None,
+    practice: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A rehearsal track for each part.")
+    ] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="PNG", help="Draw F0 and spectrum.")] = None,
+    part: o.Parts = None, verses: o.Verses = None, bars: o.Bars = None,
+    language: o.Language = None, lexicon: o.Lexicon = None, transpose: o.Transpose = 0,
+    tempo: o.Tempo = None, lead_in: o.LeadIn = 0,
+    voice: o.Voice = None, recipe: o.Recipe = None, vocoder: o.Vocoder = None, keys: o.Keys = None,
+    accompaniment: o.Accompaniment = False, reverb: o.Reverb = False, seed: o.Seed = 0,
+    vibrato: o.Vibrato = None, vibrato_rate: o.VibratoRate = None, tremolo: o.Tremolo = None,
+    breathiness: o.Breathiness = None, formant_shift: o.FormantShift = None,
+    pitch_curve: o.PitchCurve = None,
+    threads: o.Threads = None, no_cache: o.NoCache = False,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Share the scores out to a Dask cluster.")
+    ] = None,
+) -> None:  # fmt: skip
+    """Sing a score."""
+    from svs.synthesis.order import plan_orders
+    from svs.synthesis.settings import Settings
+
+    settings = Settings(
+        voice=voice, recipe=recipe, vocoder=vocoder, parts=part or (), verses=verses, bars=bars,
+        language=language, lexicon=lexicon, transpose=transpose, tempo=tempo, lead_in=lead_in,
+        accompaniment=accompaniment, reverb=reverb, pitch_curve=pitch_curve, seed=seed,
+        threads=threads, cache=not no_cache,
+        keys=o.recipe_keys(
+            keys, vibrato_cents=vibrato, vibrato_hz=vibrato_rate, tremolo_db=tremolo,
+            breathiness=breathiness, formant_shift=formant_shift,
+        ),
+    )  # fmt: skip
+    if output == "-" and sys.stdout.isatty():
+        raise SvsError("-o - writes WAV, which a terminal cannot show. Pipe it to a program.")
+    orders = plan_orders(scores, output, stems, practice, plot, settings)
+    if cluster is not None:
+        from svs.synthesis.cluster import render_on_cluster
+
+        failures = render_on_cluster(cluster, orders, say)
+    else:
+        from svs._progress import progress
+
+        failures = []
+        for order in orders:
+            try:
+                with progress(order.score.name) as report:
+                    order.fill(say, report)
+            except SvsError as error:
+                failures.append(str(error))
+    for failure in dict.fromkeys(failures):
+        say(f"error: {failure}")
+    if failures:
+        raise typer.Exit(2)

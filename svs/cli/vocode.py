@@ -1,0 +1,38 @@
+"""``svs vocode``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from svs.cli import options as o
+from svs.cli.console import say
+
+
+def register(app: typer.Typer) -> None:
+    app.command(rich_help_panel=o.RESEARCH)(vocode)
+
+
+def vocode(
+    audio: Annotated[Path, typer.Argument(metavar="AUDIO", help="A recording of one voice.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="The copy.")],
+    voice: Annotated[str, typer.Option(metavar="NAME|DIR", help="Whose vocoder.")] = "nangong",
+    vocoder: o.Vocoder = None,
+    recipe: o.Recipe = None,
+    keys: o.Keys = None,
+    seed: o.Seed = 0,
+) -> None:
+    """Analyse a recording, and make it again with a vocoder."""
+    import svs
+    from svs._files import check_writable
+    from svs.synthesis.output import check_format
+
+    check_format(output)
+    if check_writable(output) == audio.resolve():
+        raise svs.SvsError(f"{output}: is the recording itself. Give the copy another name.")
+    say(f"Analysing {audio.name}")
+    asked = o.recipe_keys(keys)
+    svs.vocode(audio, voice=voice, vocoder=vocoder, recipe=recipe, keys=asked, seed=seed).save(
+        output
+    )
+    say(f"wrote {output}")

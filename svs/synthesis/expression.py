@@ -1,0 +1,128 @@
+"""What a singer adds to the models' output: vibrato, an even level, dynamics and colour."""
+
+import functools
+from collections.abc import Sequence
+
+import numpy as np
+from pydantic import Field
+
+from svs._acoustics import (
+    ALPHA,
+    COEFFICIENTS,
+    FRAME_S,
+    RATE,
+    Acoustics,
+    midi_to_hz,
+    resampling_matrix,
+)
+from svs._loudness import DB, VOWEL_DB, level_db
+from svs._stage import Options
+from svs.context.features import Context
+from svs.context.phrase import SungNote
+from svs.context.timeline import Timeline
+from svs.models.postprocess import moving_average, runs
+from svs.models.stages import Pitch, Spectrum
+from svs.native.layers import Dense
+
+_VIBRATO_RISE_S, _VIBRATO_FALL_S = 0.3, 0.08
+_ACCENT_DB, _ACCENT_S = 4.0, 0.2
+_FADE_IN_S, _FADE_OUT_S, _SILENT_DB = 0.03, 0.07, -100
+_LEVEL_STEP = 4  # frames between the points at which a vowel's level is read
+
+
+class Expression(Options):
+    """The ``[expression]`` table of a recipe."""
+
+    vibrato_cents: float = Field(32.0, ge=0, le=400)  # to each side
+    vibrato_hz: float = Field(5.6, ge=0.5, le=15)
+    vibrato_delay_s: float = Field(0.3, ge=0, le=10)
+    tremolo_db: float = Field(0.0, ge=0, le=24)  # to each side, in step with the vibrato
+    breathiness: float = Field(0.0, ge=-1, le=1)
+    formant_shift: float | None = Field(None, ge=-12, le=12)  # semitones; unset: by the part
+    sharpening: float = Field(0.15, ge=0, le=1)  # gives back the contrast that averaging takes
+    levelling: float = Field(0.85, ge=0, le=1)  # how far vowels are pulled to one level
+    consonant_db: float = Field(2.0, ge=-24, le=24)  # added to unvoiced sounds
+    style: str = ""  # one of the voice's; unset: its first
+
+
+def swing(
+    expression: Expression, timeline: Timeline, context: Context, rng: np.random.Generator
+) -> np.ndarray:
+    """The vibrato's wave, from -1 to 1. It grows in each long note, and never quite repeats."""
+    times = np.arange(len(context)) * FRAME_S
+    since = times - timeline.note_starts[context.note] - expression.vibrato_delay_s
+    until = timeline.note_ends[context.note] - times
+    depth = np.clip(since / _VIBRATO_RISE_S, 0, 1) * np.clip(until / _VIBRATO_FALL_S, 0, 1)
+    knots = np.arange(0, times[-1] + 1, 0.5)
+    haste, width = (np.interp(times, knots, rng.uniform(-1, 1, len(knots))) for _ in range(2))
+    turns = np.cumsum(expression.vibrato_hz * (1 + 0.04 * haste) * FRAME_S) + rng.random()
+    return depth * (1 + 0.12 * width) * np.sin(2 * np.pi * turns)
+
+
+def dynamics_db(notes: Sequence[SungNote], timeline: Timeline, context: Context) -> np.ndarray:
+    since = np.arange(len(context)) * FRAME_S - timeline.note_starts[context.note]
+    lengths = (timeline.note_ends - timeline.note_starts)[context.note]
+    first, last = np.array([note.level_db for note in notes])[context.note].T
+    accents = np.array([note.accent for note in notes])[context.note]
+    level = first + (last - first) * np.clip(since / np.maximum(lengths, FRAME_S), 0, 1)
+    return moving_average(level + accents * _ACCENT_DB * np.exp(-np.abs(since) / _ACCENT_S), 6)
+
+
+def express(
+    expression: Expression,
+    context: Context,
+    pitch: Pitch,
+    spectrum: Spectrum,
+    wave: np.ndarray,
+    loudness_db: np.ndarray,
+) -> Acoustics:
+    """The acoustics to vocode, given the vibrato's ``wave`` and the score's dynamics."""
+    voiced = (pitch.voiced | context.nucleus) & (moving_average(context.sung, 8) > 0)
+    voicing = moving_average(voiced, 2)
+    cepstrum = np.array(spectrum.mel_cepstrum, np.float32)
+    cepstrum[:, 2:] *= (1 + expression.sharpening * voicing[:, None]).astype(np.float32)
+    if expression.formant_shift:
+        cepstrum = np.ascontiguousarray(_shifter(expression.formant_shift)(cepstrum))
+    bands = (spectrum.aperiodicity_db * (1 - expression.breathiness)).astype(np.float32)
+    steady = Acoustics(midi_to_hz(pitch.midi), voiced, cepstrum, bands)
+    cepstrum[:, 0] += DB * (
+        voicing * _levelling_db(steady, context, expression.levelling)
+        + (1 - voicing) * expression.consonant_db
+        + loudness_db
+        + expression.tremolo_db * wave
+        + _gate_db(context.sung)
+    )
+    f0_hz = midi_to_hz(pitch.midi + wave * expression.vibrato_cents / 100)
+    return Acoustics(f0_hz.astype(np.float32), voiced, cepstrum, bands)
+
+
+@functools.lru_cache(maxsize=64)
+def _shifter(semitones: float) -> Dense:
+    return Dense(resampling_matrix(2 ** (semitones / 12), RATE / 2, COEFFICIENTS, ALPHA).T)
+
+
+def _levelling_db(acoustics: Acoustics, context: Context, strength: float) -> np.ndarray:
+    """Read in the heart of each vowel and drawn straight between, so attacks keep their shape."""
+    hearts = []
+    for run in runs(context.nucleus & (np.diff(context.note, append=-1) == 0)):
+        edge = min((run.stop - run.start) // 4, 16)
+        hearts.append(np.arange(run.start + edge, run.stop - 3 * edge // 2, _LEVEL_STEP))
+    if not hearts or not strength:
+        return np.zeros(len(context))
+    points = np.concatenate(hearts)
+    ends = np.cumsum([len(heart) for heart in hearts])[:-1]
+    corrections = []
+    for level in np.split(level_db(acoustics[points]), ends):
+        short_of = VOWEL_DB - moving_average(level, 4)
+        # What is left of a vowel's own level is bounded: far from the singer's range it is noise.
+        corrections.append(short_of - np.clip((1 - strength) * short_of.mean(), -3, 3))
+    return np.interp(np.arange(len(context)), points, np.clip(np.concatenate(corrections), -30, 30))
+
+
+def _gate_db(sung: np.ndarray) -> np.ndarray:
+    """Fades to true silence in pauses, where a model has learned the room's noise."""
+    frames = np.arange(len(sung))
+    since = frames - np.maximum.accumulate(np.where(sung, frames, -len(sung) - 99))
+    until = np.minimum.accumulate(np.where(sung, frames, 2 * len(sung) + 99)[::-1])[::-1] - frames
+    away = np.minimum(since * FRAME_S / _FADE_OUT_S, until * FRAME_S / _FADE_IN_S)
+    return _SILENT_DB * np.minimum(away / 1.5, 1) ** 2

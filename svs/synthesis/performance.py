@@ -1,0 +1,133 @@
+"""A score with its singers: phrases are sung on all cores and come out as blocks, in order."""
+
+import collections
+import hashlib
+import itertools
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from svs._acoustics import RATE
+from svs._errors import SvsError
+from svs._voice import default_voice, open_voice
+from svs.context.slots import EDGE_S
+from svs.score.song import Notice
+from svs.synthesis import casting
+from svs.synthesis.cache import PhraseCache, fingerprint
+from svs.synthesis.curve import read_curve
+from svs.synthesis.libretto import Libretto
+from svs.synthesis.piano import Piano
+from svs.synthesis.room import Room
+from svs.synthesis.settings import PathLike, Settings, count_threads
+from svs.synthesis.singer import Singer, Take
+
+BLOCK = 24_000
+_REACH_S = casting.MOST_ROOM_S + EDGE_S + 0.25  # no phrase sounds earlier than this before its beat
+_TAIL_S = 0.15
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    """``BLOCK`` samples, before mixing. The last one runs past the end."""
+
+    first: int
+    voices: np.ndarray  # (parts, BLOCK)
+    piano: np.ndarray | None  # (BLOCK, 2)
+
+
+class Performance:
+    def __init__(self, score: PathLike, settings: Settings) -> None:
+        self.settings, self.libretto = settings, Libretto.read(score, settings)
+        self.song, self.parts = self.libretto.song, self.libretto.parts
+        voices = [settings.voice or default_voice(part.language) for part in self.parts]
+        asked = settings.asked_recipe()
+        cast = {voice: Singer(open_voice(voice), asked) for voice in dict.fromkeys(voices)}
+        self.singers = [cast[voice] for voice in voices]
+        self.warnings = self.libretto.warnings
+        self.warnings += [Notice(text) for singer in cast.values() for text in singer.warnings]
+
+        self._curve = read_curve(Path(settings.pitch_curve)) if settings.pitch_curve else None
+        if self._curve and len(self.parts) > 1:
+            raise SvsError(f"{score}: a pitch curve is for one singer. Choose one with --part.")
+        self.piano = self._piano() if settings.accompaniment else None
+        seconds = max(
+            self.song.seconds + settings.lead_in + _TAIL_S, self.piano.seconds if self.piano else 0
+        )
+        self.samples = round(seconds * RATE) + (Room().tail_samples if settings.reverb else 0)
+        self._cache = PhraseCache() if settings.cache else None
+        self._prints = {s: fingerprint(s) for s in cast.values()} if settings.cache else {}
+
+    def _piano(self) -> Piano | None:
+        if not self.song.accompaniment:
+            self.warnings.append(Notice("The score has no instrumental part to play."))
+            return None
+        by = self.settings.lead_in
+        return Piano(
+            [replace(n, start=n.start + by, end=n.end + by) for n in self.song.accompaniment]
+        )
+
+    def blocks(
+        self, on_take: Callable[[int, Take], None] | None = None
+    ) -> Generator[Block, None, None]:
+        """Closing the generator stops the work. ``on_take`` sees each phrase, with its part."""
+        threads = count_threads(self.settings.threads)
+        waiting = iter(sorted(self._entries(), key=lambda entry: (entry.seconds, entry.part)))
+        running: collections.deque[tuple[casting.Entry, Future[Take]]] = collections.deque()
+        sounding: list[tuple[int, Take]] = []
+        pool = ThreadPoolExecutor(threads)
+
+        def start(count: int) -> None:
+            running.extend(
+                (e, pool.submit(self._sing, e)) for e in itertools.islice(waiting, count)
+            )
+
+        try:
+            start(2 * threads)
+            for first in range(0, self.samples, BLOCK):
+                piano = self.piano.block(first, BLOCK) if self.piano else None
+                while running and running[0][0].seconds - _REACH_S < (first + BLOCK) / RATE:
+                    entry, future = running.popleft()
+                    start(1)
+                    sounding.append((entry.part, future.result()))
+                    if on_take:
+                        on_take(*sounding[-1])
+                yield Block(first, _laid(sounding, len(self.parts), first), piano)
+                sounding = [(p, t) for p, t in sounding if t.first + len(t.audio) > first + BLOCK]
+        finally:
+            pool.shutdown(cancel_futures=True)
+            if self._cache:
+                self._cache.trim()
+
+    def _entries(self) -> Iterator[casting.Entry]:
+        settings = self.settings
+        for index, (part, singer) in enumerate(zip(self.parts, self.singers, strict=True)):
+            yield from casting.entries(
+                index, part, singer, choir=len(self.parts) > 1, lead_in=settings.lead_in,
+                seed=int(settings.seed), curve=self._curve,
+            )  # fmt: skip
+
+    def _sing(self, entry: casting.Entry) -> Take:
+        singer, cue = self.singers[entry.part], entry.cue
+        key = hashlib.sha256(repr((self._prints.get(singer), cue)).encode()).hexdigest()[:40]
+        take = self._cache.get(key) if self._cache else None
+        if take is None:
+            # Chance follows the notes alone, so that changing a control changes nothing else.
+            notes = hashlib.sha256(repr(cue.phrase.notes).encode()).digest()
+            take = singer.sing(cue, np.random.default_rng((cue.seed, int.from_bytes(notes[:8]))))
+            if self._cache:
+                self._cache.put(key, take)
+        return replace(take, first=take.first + round(entry.seconds * RATE))
+
+
+def _laid(takes: list[tuple[int, Take]], parts: int, first: int) -> np.ndarray:
+    voices = np.zeros((parts, BLOCK), np.float32)
+    for part, take in takes:
+        start, stop = max(take.first, first), min(take.first + len(take.audio), first + BLOCK)
+        if start < stop:
+            voices[part, start - first : stop - first] += take.audio[
+                start - take.first : stop - take.first
+            ]
+    return voices

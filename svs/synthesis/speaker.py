@@ -1,0 +1,32 @@
+"""Playing a performance on the default sound device."""
+
+import contextlib
+
+from svs._acoustics import RATE
+from svs._errors import SvsError
+from svs._progress import Report
+from svs.synthesis.mixer import mix, mix_balance
+from svs.synthesis.performance import Performance
+
+_INSTEAD = "Or write a file instead: svs render SCORE -o song.wav"
+
+
+def play(performance: Performance, report: Report) -> None:
+    try:
+        import sounddevice
+    except OSError as error:
+        raise SvsError(
+            f"No sound device can be reached ({error}). Install PortAudio (libportaudio2). {_INSTEAD}"
+        ) from error
+    balance, done = mix_balance(performance), 0
+    try:
+        with (
+            sounddevice.OutputStream(RATE, channels=balance.channels, latency=0.3) as device,
+            contextlib.closing(performance.blocks()) as blocks,
+        ):
+            for (stretch,) in mix(blocks, [balance], performance.samples):
+                device.write(stretch)
+                done += len(stretch)
+                report(done / performance.samples, "")
+    except sounddevice.PortAudioError as error:
+        raise SvsError(f"There is no sound device ({error}). Connect one. {_INSTEAD}") from error

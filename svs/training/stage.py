@@ -1,0 +1,144 @@
+"""Training one stage of a voice, or finding that it is already done."""
+
+import dataclasses
+import hashlib
+import json
+import pkgutil
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pydantic
+
+from svs._errors import SvsError
+from svs._files import read_bytes, write_bytes, write_text
+from svs._progress import Report
+from svs._recipe import fixed_keys
+from svs._stage import Options, Stage, Weights
+from svs._voice import Model, Voice
+from svs.corpus.clip import Clip
+from svs.training import store
+from svs.training.job import History, Job
+
+
+@dataclass(frozen=True, slots=True)
+class Lesson:
+    """One plugin to train."""
+
+    kind: str
+    name: str
+    plugin: type[Stage]
+    options: Options
+
+    @property
+    def key(self) -> str:
+        return f"{self.kind}.{self.name}"
+
+    @property
+    def time_share(self) -> float:
+        return getattr(self.options, "time_share", 1.0)
+
+    def inherited(self, parent: Voice | None) -> Model | None:
+        """The parent's model, if it has one of this shape."""
+        model = parent.manifest.models.get(self.key) if parent else None
+        ours = self.options.model_dump()
+        keys = fixed_keys(self.plugin.Options)
+        fits = model and all(model.options.get(key, ours[key]) == ours[key] for key in keys)
+        return model if fits else None
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    """What the stages of one command share."""
+
+    folder: Path
+    train: Sequence[Clip]
+    validation: Sequence[Clip]
+    existing: Voice | None
+    parent: Voice | None
+    seed: int
+    device: str
+    command: str
+
+
+@dataclass(frozen=True, slots=True)
+class Trained:
+    model: Model
+    data: bytes
+    history: History
+    scratch: tuple[Path, ...] = ()  # to delete once the voice is written
+
+
+def _digest(*values: object) -> str:
+    return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def _fingerprint(clip: Clip) -> str:
+    timeline = clip.timeline
+    times = (timeline.bounds, timeline.note_starts, timeline.note_midi)
+    return _digest(clip.analysis.name, timeline.phonemes, [t.round(3).tolist() for t in times])
+
+
+def train_stage(run: Run, lesson: Lesson, seconds: float, report: Report) -> Trained:
+    """Checkpoints are named by all that shapes the run but its budget, which may be changed."""
+    options, inherited = lesson.options.model_dump(), lesson.inherited(run.parent)
+    clips = [_fingerprint(clip) for clip in run.train]
+    identity = _digest(lesson.key, options, clips, inherited and inherited.sha256, run.seed)
+    finished = _digest(identity, round(seconds, 3))
+    work = run.folder / store.WORK
+    scratch = checkpoint, record, result = (
+        work / f"{identity}.safetensors",
+        work / f"{finished}.json",
+        work / f"{finished}.safetensors",
+    )
+    present = run.existing.manifest.models.get(lesson.key) if run.existing else None
+    if present and present.training.get("run") == finished:
+        if (data := _intact(run.folder / present.file, present)) is not None:
+            return Trained(present, data, History(), scratch)
+    if record.is_file():
+        try:
+            saved = json.loads(read_bytes(record))
+            model = Model.model_validate(saved["model"])
+            if (data := _intact(result, model)) is not None:
+                return Trained(model, data, History(**saved["history"]), scratch)
+        except (ValueError, KeyError, pydantic.ValidationError):
+            record.unlink()  # the checkpoint is still there
+
+    parent = run.parent.weights(inherited) if run.parent and inherited else None
+    job = Job(
+        lesson.options, run.train, run.validation, seconds, checkpoint, parent, run.seed,
+        run.device, report,
+    )  # fmt: skip
+    began = time.monotonic()
+    weights = _run_trainer(lesson, job)
+    training = {
+        "command": run.command,
+        "seconds": round(job.history.seconds or time.monotonic() - began, 1),
+        "steps": job.history.steps,
+        "run": finished,
+    }
+    model, data = store.pack(lesson.key, weights, options, training)
+    write_bytes(result, data, durable=True)
+    saved = {"format": 1, "model": model.model_dump(), "history": dataclasses.asdict(job.history)}
+    write_text(record, json.dumps(saved), durable=True)
+    return Trained(model, data, job.history, scratch)
+
+
+def _intact(path: Path, model: Model) -> bytes | None:
+    data = read_bytes(path) if path.is_file() else b""
+    return data if hashlib.sha256(data).hexdigest() == model.sha256 else None
+
+
+def _run_trainer(lesson: Lesson, job: Job) -> Weights:
+    import torch
+
+    try:
+        trainer = pkgutil.resolve_name(lesson.plugin.trainer or "")
+    except (ImportError, AttributeError, ValueError) as error:
+        raise SvsError(
+            f"The trainer of the {lesson.kind} '{lesson.name}' does not load ({error}). "
+            "Reinstall its package."
+        ) from error
+    torch.manual_seed(job.seed)
+    return trainer(job)
