@@ -1,0 +1,56 @@
+"""All that the instrument is told: a pitch and a loudness every 5 ms."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from cantilena_plugins.vocoders.resing import loudness
+from cantilena_plugins.vocoders.resing.loudness import Amplitude
+from svs._acoustics import hz_to_midi
+from svs.plugin import HOP, Acoustics
+
+_BLOCK, _OVERLAP = 12_000, 200  # frames; the tracker takes a megabyte for each second
+_NO_PITCH = 57.0  # stands in where nothing at all is voiced
+
+
+@dataclass(frozen=True, slots=True)
+class Contours:
+    midi: np.ndarray  # it runs on through unvoiced frames
+    voiced: np.ndarray
+    loudness_db: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.midi)
+
+    @classmethod
+    def of_audio(cls, audio: np.ndarray, amplitude: Amplitude = "loudness") -> Self:
+        f0_hz = _track(audio)
+        at = np.flatnonzero(f0_hz)
+        midi = np.full(len(f0_hz), _NO_PITCH)
+        if len(at):
+            midi = np.interp(np.arange(len(f0_hz)), at, hz_to_midi(f0_hz[at]))
+        return cls(midi, f0_hz > 0, loudness.of_audio(audio, amplitude))
+
+    @classmethod
+    def of_acoustics(cls, acoustics: Acoustics, amplitude: Amplitude = "loudness") -> Self:
+        loudness_db = loudness.of_acoustics(acoustics, amplitude)
+        return cls(hz_to_midi(acoustics.f0_hz), acoustics.voiced, loudness_db)
+
+    def typical_db(self) -> float:
+        """The loudness of an ordinary note."""
+        heard = self.loudness_db[self.voiced]
+        return float(np.median(heard) if len(heard) else self.loudness_db.max())
+
+
+def _track(audio: np.ndarray) -> np.ndarray:
+    from svs.corpus.pitch import track_f0  # it loads scipy, which rendering does without
+
+    # The tracker takes what is faint against full scale for silence.
+    gain = np.float32(1 / max(audio.max(), -audio.min(), 1e-4))
+    blocks = []
+    for first in range(0, -(-len(audio) // HOP), _BLOCK):
+        start = max(first - _OVERLAP, 0)
+        f0_hz = track_f0(audio[start * HOP : (first + _BLOCK + _OVERLAP) * HOP] * gain)
+        blocks.append(f0_hz[first - start :][:_BLOCK])
+    return np.concatenate(blocks)

@@ -1,0 +1,73 @@
+"""The recordings in a folder, and which of them a test.txt keeps out of training."""
+
+import hashlib
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+
+from svs._files import read_text
+from svs.corpus.audio import AUDIO_SUFFIXES
+from svs.plugin import SvsError
+
+_LISTING = "test.txt"
+_FOLDERS_ABOVE = 2  # a user may well give CORPUS/singer/wavs
+
+
+@dataclass(frozen=True, slots=True)
+class Folder:
+    train: tuple[Path, ...]
+    test: tuple[Path, ...]
+    warnings: tuple[str, ...]
+
+
+def read_folder(folder: Path) -> Folder:
+    if not folder.is_dir():
+        raise SvsError(f"{folder}: there is no such folder. Give the folder of the recordings.")
+    inside = sorted(
+        path
+        for path in folder.rglob("*")
+        if path.is_file() and not any(p.startswith(".") for p in path.relative_to(folder).parts)
+    )
+    recordings = [path for path in inside if path.suffix.lower() in AUDIO_SUFFIXES]
+    if not recordings:
+        raise SvsError(f"{folder}: holds no recordings. Add {', '.join(AUDIO_SUFFIXES)} files.")
+    root = folder.resolve()
+    places = {path: root / path.relative_to(folder) for path in recordings}
+    own = [root / path.relative_to(folder) for path in inside if path.name.lower() == _LISTING]
+    above = [parent / _LISTING for parent in root.parents[:_FOLDERS_ABOVE]]
+    tested, warnings = set(), []
+    for listing in (*own, *filter(Path.is_file, above)):
+        # A file of that name further up may be about anything, and must not stop the run.
+        text = read_text(listing, fallback=None if listing in own else "latin-1")
+        listed, found = {_plain(line) for line in text.splitlines()} - {""}, set()
+        for path, place in places.items():
+            if place.is_relative_to(listing.parent):
+                named = listed & _names(place.relative_to(listing.parent))
+                found |= named
+                tested |= {path} if named else set()
+        if listing in own and (missing := sorted(listed - found)):
+            warnings.append(f"{listing}: no recording is called {', '.join(missing)}.")
+    train = tuple(path for path in recordings if path not in tested)
+    return Folder(train, tuple(sorted(tested)), tuple(warnings))
+
+
+def fingerprints(recordings: Iterable[Path]) -> list[str]:
+    """Of their content, so that a recording is known again under another name."""
+    found = []
+    for path in recordings:
+        with path.open("rb") as file:
+            found.append(hashlib.file_digest(file, "sha256").hexdigest()[:12])
+    return found
+
+
+def _names(path: PurePath) -> set[str]:
+    """All that a listing may call a recording. A corpus calls pjs001_song.flac pjs001."""
+    names = {path.name, path.stem, path.stem.removesuffix("_song"), *path.parent.parts}
+    paths = (path, path.with_suffix(""), *path.parents[:-1])
+    return set(map(_plain, names | {each.as_posix() for each in paths}))
+
+
+def _plain(name: str) -> str:
+    name = unicodedata.normalize("NFC", name).casefold().strip().strip('"').replace("\\", "/")
+    return name.removeprefix("./").rstrip("/")
