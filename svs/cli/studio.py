@@ -1,0 +1,36 @@
+"""``svs studio``."""
+
+from typing import Annotated
+
+import typer
+
+from svs._errors import require
+from svs.cli.console import say
+
+Port = Annotated[
+    int,
+    typer.Option(min=0, max=65535, metavar="N", help="The port to use; 0 takes any free one."),
+]
+NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Only print the page's address.")]
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(studio)
+
+
+def studio(port: Port = 8440, no_browser: NoBrowser = False) -> None:
+    """Open a page in the browser: drop a score on it, and hear your part."""
+    for module in ("fastapi", "uvicorn", "verovio"):
+        require(module, "studio", "The studio")
+    import threading
+    import webbrowser
+
+    from svs.studio.server import serve
+
+    def announce(address: str) -> None:
+        print(address, flush=True)
+        say("The studio is open at this address. Press Ctrl+C to close it.")
+        if not no_browser:  # some browsers do not return until they are closed
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+
+    serve(port, announce)

@@ -1,0 +1,1 @@
+"""Private. The studio: a page for one machine's browser, over the synthesizer."""

@@ -1,0 +1,54 @@
+"""Running the studio on the loopback address, until it is interrupted."""
+
+import errno
+import os
+import signal
+import socket
+from collections.abc import Callable
+
+import uvicorn
+
+from svs._errors import SvsError
+from svs.studio.app import make_app
+from svs.studio.scratch import scratch_folder
+from svs.studio.shelf import Shelf
+
+LOOPBACK = "127.0.0.1"
+
+
+def serve(port: int, announce: Callable[[str], None]) -> None:
+    """``announce`` gets the page's address, once connections to it are accepted."""
+    with _listen(port) as listener, scratch_folder() as folder:
+        port, shelf = listener.getsockname()[1], Shelf(folder)
+        config = uvicorn.Config(
+            make_app(shelf, port),
+            log_level="error",
+            lifespan="off",
+            ws="none",
+            proxy_headers=False,
+            timeout_graceful_shutdown=3,
+        )
+        server = uvicorn.Server(config)
+        # Closing the terminal's window is a usual way to quit, and must tidy up like Ctrl+C.
+        for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+            if hasattr(signal, name):
+                signal.signal(getattr(signal, name), server.handle_exit)
+        try:
+            announce(f"http://{LOOPBACK}:{port}/")
+            server.run([listener])
+        finally:
+            shelf.close_all()
+
+
+def _listen(port: int) -> socket.socket:
+    try:
+        return socket.create_server((LOOPBACK, port))
+    except OSError as error:
+        reason = (
+            f"is in use. If the studio is running already, it is at http://{LOOPBACK}:{port}/"
+            if error.errno == errno.EADDRINUSE
+            else f"cannot be opened ({os.strerror(error.errno or 0)})"
+        )
+        raise SvsError(
+            f"Port {port} {reason}; choose another port with --port, or any with --port 0."
+        ) from error

@@ -1,0 +1,79 @@
+// The opening page: example songs, and a file that is chosen or dropped anywhere.
+
+import { byId, html } from "./elements.js";
+import { languageName } from "./names.js";
+
+export function setUpLibrary(session, catalogue, complain) {
+  const invitation = byId("drop-text").textContent;
+  const open = async (name, load) => {
+    complain(null);
+    byId("drop-text").textContent = `Reading ${name}…`;
+    document.body.classList.add("reading");
+    await load().catch(complain);
+    document.body.classList.remove("reading");
+    byId("drop-text").textContent = invitation;
+  };
+  const openFile = (file) =>
+    open(file.name, async () => {
+      if (file.size > catalogue.upload.bytes) throw new Error(catalogue.upload.refusal);
+      const data = await file.arrayBuffer().catch(() => {
+        throw new Error(`“${file.name}” cannot be read. If it is a folder, choose the score in it.`);
+      });
+      await session.open(`scores?name=${encodeURIComponent(file.name)}`, data);
+    });
+
+  byId("examples").replaceChildren(
+    ...catalogue.examples.map((example) => {
+      const onclick = () => open(example.title, () => session.open(`examples/${example.name}`));
+      const card = [html("b", {}, example.title), html("span", { class: "hint" }, describe(example))];
+      return html("li", {}, html("button", { onclick }, card));
+    }),
+  );
+  byId("choose").addEventListener("click", () => byId("file").click());
+  byId("file").addEventListener("change", ({ target }) => {
+    if (target.files.length) openFile(target.files[0]);
+    target.value = ""; // or the same file, once mended, could not be chosen again
+  });
+  acceptDrops(openFile);
+
+  byId("show-library").addEventListener("click", () => showLibrary(true));
+  byId("back").addEventListener("click", () => showLibrary(false));
+  session.on("opened", () => {
+    const { title, makers } = session.score;
+    document.title = `${title} – Cantilena`;
+    byId("title").textContent = title;
+    byId("makers").textContent = makers.join(" · ");
+    byId("back").textContent = `← Back to ${title}`;
+    byId("back").hidden = false;
+    for (const dialog of document.querySelectorAll("dialog")) dialog.close();
+    showLibrary(false);
+  });
+}
+
+function showLibrary(shown) {
+  byId("library").hidden = !shown;
+  for (const id of ["studio", "show-library", "show-download"]) byId(id).hidden = shown;
+  byId(shown ? "choose" : "title").focus();
+  scrollTo(0, 0);
+}
+
+function describe({ singers, piano, language, verses }) {
+  const cast = `${singers > 1 ? `${singers} parts` : "Solo"}${piano ? " with piano" : ""}`;
+  return [cast, languageName(language), verses > 1 && `${verses} verses`].filter(Boolean).join(" · ");
+}
+
+function acceptDrops(take) {
+  const hover = (on) => document.body.classList.toggle("dropping", on);
+  addEventListener("dragover", (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    hover(true);
+  });
+  addEventListener("dragleave", (event) => event.relatedTarget || hover(false));
+  addEventListener("drop", (event) => {
+    hover(false);
+    if (!event.dataTransfer.files.length) return;
+    event.preventDefault();
+    take(event.dataTransfer.files[0]);
+  });
+}

@@ -1,0 +1,157 @@
+// The engraved score. Only the systems near the window are drawn, so a long piece stays light.
+//
+// Events: bar (one was clicked); passage (two bars were chosen); warning (its sign was clicked).
+
+import { json, request } from "./api.js";
+import { Cursor } from "./cursor.js";
+import { byId, html } from "./elements.js";
+import { Emitter } from "./emitter.js";
+
+const WIDTH_STEP = 40; // pixels; a smaller change only scales the engraving
+const SETTLE_MS = 200;
+
+export class ScoreView extends Emitter {
+  #view = byId("score-view");
+  #cursor = new Cursor(this.#view);
+  #session;
+  #player;
+  #loop;
+  #source = null; // the engraving that is shown or awaited
+  #bars = new Map(); // by index: { box, place }
+  #sight = null;
+  #anchor = null;
+
+  constructor(session, player, loop) {
+    super();
+    this.#session = session;
+    this.#player = player;
+    this.#loop = loop;
+    let timer;
+    new ResizeObserver(() => {
+      clearTimeout(timer);
+      timer = setTimeout(() => this.#engrave(), this.#source ? SETTLE_MS : 0);
+      this.#follow(true);
+    }).observe(this.#view);
+    session.on("opened", () => {
+      this.#anchor = this.#source = null;
+      this.#say("Engraving…");
+      this.#engrave();
+    });
+    session.on("sheet", () => this.#markWarnings());
+    loop.on("change", () => this.#markLoop());
+    player.on("time", () => this.#follow(false));
+  }
+
+  async #engrave() {
+    if (!this.#session.score || !this.#view.clientWidth) return;
+    const width = Math.round(this.#view.clientWidth / WIDTH_STEP) * WIDTH_STEP;
+    const source = `${this.#session.path}/engravings/${Math.min(Math.max(width, 320), 2000)}`;
+    if (source === this.#source) return;
+    this.#source = source;
+    try {
+      const layout = await json("GET", source);
+      if (source === this.#source) this.#lay(layout, source);
+    } catch (error) {
+      if (source === this.#source) this.#say(error.message);
+    }
+  }
+
+  #say(text) {
+    this.#sight?.disconnect();
+    this.#bars.clear();
+    this.#view.replaceChildren(html("p", { class: "placard", role: "status" }, text));
+  }
+
+  #lay(layout, source) {
+    const systems = layout.systems.map(([width, height], number) =>
+      html("div", { class: "line", "data-number": number, style: { "aspect-ratio": width / height } }),
+    );
+    this.#bars.clear();
+    for (const [key, place] of Object.entries(layout.bars)) {
+      const index = Number(key);
+      const box = html("div", {
+        class: "bar",
+        "data-index": index,
+        style: {
+          left: `${100 * place.left}%`,
+          right: `${100 * (1 - place.right)}%`,
+          "--staff": `${100 * place.top}%`,
+        },
+        onclick: (event) => this.#click(index, event.shiftKey),
+      });
+      systems[place.system].append(box);
+      this.#bars.set(index, { box, place });
+    }
+    this.#view.replaceChildren(html("div", {}, systems));
+    this.#sight?.disconnect();
+    this.#sight = new IntersectionObserver(
+      (entries) => entries.forEach((entry) => this.#draw(entry, source)),
+      { root: this.#view, rootMargin: "100% 0px" },
+    );
+    for (const system of systems) this.#sight.observe(system);
+    this.#markWarnings();
+    this.#markLoop();
+    this.#follow(true);
+  }
+
+  async #draw({ target: system, isIntersecting }, source) {
+    system.toggleAttribute("data-near", isIntersecting);
+    system.querySelector(":scope > svg")?.remove();
+    if (!isIntersecting) return;
+    try {
+      const text = await (await request("GET", `${source}/${system.dataset.number}`)).text();
+      if (!system.hasAttribute("data-near")) return;
+      const drawing = new DOMParser().parseFromString(text, "image/svg+xml").documentElement;
+      drawing.setAttribute("aria-hidden", true); // read aloud, it is a heap of syllables
+      system.querySelector(":scope > svg")?.remove();
+      system.append(drawing);
+      this.#cursor.markWords();
+    } catch (error) {
+      if (source === this.#source) this.#say(error.message);
+    }
+  }
+
+  #click(index, extending) {
+    if (!this.#session.bars.passes.some((bar) => bar.index === index)) return;
+    if (extending) {
+      const from = this.#anchor ?? this.#session.bars.at(this.#player.time).index;
+      this.emit("passage", [Math.min(from, index), Math.max(from, index)]);
+    } else {
+      this.#anchor = index;
+      this.emit("bar", index);
+    }
+  }
+
+  #follow(afresh) {
+    const bar = this.#session.bars?.at(this.#player.time);
+    const found = this.#bars.get(bar?.index);
+    if (found) this.#cursor.move(found, bar, this.#player.time, afresh);
+  }
+
+  #markLoop() {
+    const looped = new Set(this.#loop.passes.map(({ index }) => index));
+    for (const [index, { box }] of this.#bars) box.classList.toggle("looped", looped.has(index));
+  }
+
+  #markWarnings() {
+    const { bars, sheet } = this.#session;
+    const sung = new Set(bars.passes.map(({ index }) => index));
+    if (!sung.has(this.#anchor)) this.#anchor = null;
+    for (const [index, { box }] of this.#bars) {
+      box.classList.toggle("unsung", !sung.has(index));
+      box.querySelector(".flag")?.remove();
+      const warnings = sheet.warnings.filter((warning) => warning.index === index);
+      if (!warnings.length) continue;
+      const flag = {
+        class: "flag",
+        "aria-label": `Warning at bar ${warnings[0].bar}`,
+        title: warnings.map(({ message }) => message).join("\n"),
+        onclick: (event) => {
+          event.stopPropagation();
+          this.emit("warning", index);
+        },
+      };
+      box.append(html("button", flag, "!"));
+    }
+  }
+}

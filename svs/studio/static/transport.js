@@ -1,0 +1,36 @@
+// The play button, and the line that shows and moves the place in the song.
+
+import { byId } from "./elements.js";
+
+export function setUpTransport(session, player, loop) {
+  const [play, seek] = [byId("play"), byId("seek")];
+  play.addEventListener("click", () => player.toggle());
+  byId("rewind").addEventListener("click", () => rewind(session, loop));
+  seek.addEventListener("input", () => {
+    loop.goTo(session.bars.startOf(session.bars.passAt(seek.valueAsNumber)));
+  });
+
+  player.on("state", () => play.setAttribute("aria-label", player.playing ? "Pause" : "Play"));
+  player.on("time", () => {
+    const bar = session.bars.at(player.time);
+    const place = `Bar ${bar.number}${session.score.verses > 1 ? ` · verse ${bar.verse}` : ""}`;
+    write(byId("place"), place);
+    write(byId("clock"), `${minutes(player.time)} / ${minutes(player.seconds)}`);
+    seek.max = player.seconds;
+    seek.value = player.time;
+    seek.setAttribute("aria-valuetext", place);
+  });
+}
+
+/** To the start of the loop, or else of the song. */
+export function rewind({ bars }, loop) {
+  loop.goTo(bars.startOf(bars.passes.indexOf(loop.passes[0])));
+}
+
+function write(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+function minutes(seconds) {
+  return `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
+}
