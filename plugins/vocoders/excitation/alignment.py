@@ -39,11 +39,12 @@ def align(
     guided = (numbers > 0) & ((numbers + 1) * pitch < GUIDE_TOP_HZ / LOW_RATE)
     phase = np.where(guided, np.angle(cross), _pulse_phase(cross))
     # A harmonic that the envelope got wrong would be learned as noise around it.
-    steady = voiced.take(centres[:, None] + np.arange(-3, 4), mode="clip").all(axis=1)
+    around = voiced.take(centres[:, None] + np.arange(-3, 4), mode="clip")
+    steady = np.asarray(around.all(axis=1, keepdims=True))
     power = product(wanted, wanted).real / (product(own, own).real + 1e-9)
-    gain = np.where(guided & steady[:, None], np.sqrt(power).clip(1 / 3, 3), 1)
+    gain = np.where(guided & steady, np.sqrt(power).clip(1 / 3, 3), 1)
     own *= np.take_along_axis(gain * np.exp(-1j * phase), harmonic, axis=1)
-    own = _without_rumble(own, np.where(wanted.any(axis=1)[:, None], pitch / 2, _RUMBLE))
+    own = _without_rumble(own, pitch, around.mean(axis=1, keepdims=True))
     return _overlap_add(own)[: len(signal)]
 
 
@@ -60,9 +61,10 @@ def _overlap_add(spectra: np.ndarray) -> np.ndarray:
     return hops.reshape(-1)[_SIZE - _HOP :]
 
 
-def _without_rumble(spectra: np.ndarray, below: np.ndarray) -> np.ndarray:
+def _without_rumble(spectra: np.ndarray, pitch: np.ndarray, voicing: np.ndarray) -> np.ndarray:
     """The envelope does not describe what lies under F0, so rumble comes out 30 dB too strong."""
-    most = 0.5 * np.linalg.norm(hann(_SIZE))
+    below = np.where(voicing > 0, pitch / 2, _RUMBLE)
+    most = (0.5 - 0.4 * voicing) * np.linalg.norm(hann(_SIZE))
     excess = np.where(np.fft.rfftfreq(_SIZE) < below, np.abs(spectra) / most, 1)
     return spectra / np.maximum(excess, 1)
 

@@ -40,12 +40,12 @@ class Leveller:
         period = np.minimum(period, _LONGEST / _PERIODS).astype(np.float32)
         lags = _autocorrelations(excitation, first - 1, period)
         lags = (lags[:-2] + 2 * lags[1:-1] + lags[2:]) / 4
-        period, voiced = period[1:-1], voiced[1:-1]
         # Lags of a period or more would resolve the harmonics, and fill the gaps between them.
-        lags *= _hann(np.arange(_LAGS, dtype=np.float32) / np.minimum(period, _LAGS))
+        width = np.minimum(period[1:-1], _LAGS)
+        lags *= _hann(np.arange(_LAGS, dtype=np.float32) / width)
         power = self._spectrum(lags)
         # There is no harmonic at 0 Hz. That dip must not be filled either.
-        lowest = np.minimum(np.rint(SIZE / period).astype(int) * voiced, BINS - 1)
+        lowest = np.minimum(np.rint(SIZE / width).astype(int) * voiced[1:-1], BINS - 1)
         power = np.where(np.arange(BINS) < lowest, np.take_along_axis(power, lowest, 1), power)
         return 1 / np.sqrt(np.clip(power, *_POWER_RANGE))
 

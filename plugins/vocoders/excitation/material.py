@@ -45,7 +45,7 @@ def pieces(clips: Sequence[Clip], seconds: float, rng: np.random.Generator) -> I
     ends = np.cumsum([-(-(clip.sung[1] - clip.sung[0]) // _PIECE_FRAMES) for clip in clips])
     wanted = min(int(seconds / (_PIECE_FRAMES * FRAME_S)) + 1, ends[-1])
     for number in np.sort(rng.choice(ends[-1], wanted, replace=False)):
-        at = np.searchsorted(ends, number, side="right")
+        at = int(np.searchsorted(ends, number, side="right"))
         clip = clips[at]
         last = int(clip.sung[1] - (ends[at] - 1 - number) * _PIECE_FRAMES)
         first = max(last - _PIECE_FRAMES, clip.sung[0])

@@ -21,6 +21,10 @@ class Block(ctypes.Structure):
         *((name, ctypes.c_int64) for name in ("frames", "hop", "history")),
     )
 
+    def __init__(self, arrays: tuple[np.ndarray, ...], *sizes: int) -> None:
+        self._arrays = arrays
+        super().__init__(*(array.ctypes.data for array in arrays), *sizes)
+
 
 class Sampler(abc.ABC):
     """The counterpart of ``SampleNetwork``. It keeps nothing between calls."""
@@ -71,7 +75,7 @@ class Sampler(abc.ABC):
                 departure[start:],
                 state,
             )
-            self.run(Block(*(x.ctypes.data for x in arrays), count, hop, self.shape.history))
+            self.run(Block(arrays, count, hop, self.shape.history))
         departure += wide_guide[:-AHEAD]
         return departure[reach:]
 

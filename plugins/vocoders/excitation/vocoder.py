@@ -17,13 +17,13 @@ from svs.plugin import Acoustics, TrainingOptions, Vocoder, Weights
 
 
 class ExcitationOptions(TrainingOptions):
-    temperature: float = pydantic.Field(0.5, ge=0, le=2)  # of voiced frames; lower is less breathy
+    temperature: float = pydantic.Field(0.45, ge=0, le=2)  # of voiced frames; lower is less breathy
     levelling: bool = True
     precision: Precision = "int8"
 
     crop_frames: int = pydantic.Field(1, ge=1, le=100)  # how far gradients go back
     batch_size: int = pydantic.Field(32, ge=1)
-    optimizer: Literal["adam", "muon"] = "adam"
+    optimizer: Literal["adam", "muon"] = "muon"
     learning_rate: float = pydantic.Field(4e-3, gt=0)
 
 

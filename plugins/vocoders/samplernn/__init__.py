@@ -14,6 +14,8 @@ from svs.plugin import Weights
 class SampleRnnOptions(SampleRnnShape, ExcitationOptions):
     """The ``[vocoder]`` keys of ``samplernn``."""
 
+    temperature: float = pydantic.Field(0.65, ge=0, le=2)
+
     @pydantic.model_validator(mode="after")
     def _fits_the_hop(self) -> Self:
         self.ratios(LOW_HOP)

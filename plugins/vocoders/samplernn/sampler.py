@@ -21,7 +21,7 @@ def _plain(weights: Weights, name: str) -> tuple[np.ndarray, np.ndarray]:
 
 
 class _Tier(ctypes.Structure):
-    """``Tier`` in kernels/samplernn.c. A structure holds only addresses; attributes keep the rest."""
+    """``Tier`` in kernels/samplernn.c. Its attributes keep what its addresses point to."""
 
     _fields_ = (
         ("entry", Dense),
@@ -40,8 +40,8 @@ class _Tier(ctypes.Structure):
             for layer in range(layers)
             for end in (f"ih_l{layer}", f"hh_l{layer}")
         ]
-        grus = (Matrix * len(self._grus))(*self._grus)
-        super().__init__(self._entry, self._upsample, grus, self._entry.inputs // 2)
+        self._row = (Matrix * len(self._grus))(*self._grus)
+        super().__init__(self._entry, self._upsample, self._row, self._entry.inputs // 2)
 
 
 class _Network(ctypes.Structure):

@@ -25,6 +25,29 @@ class _Network(ctypes.Structure):
         ("gaussian", ctypes.c_void_p),
     )
 
+    def __init__(self, weights: Weights, dual: bool, precision: Precision) -> None:
+        def matrices(*names: str) -> tuple[Matrix, ...]:
+            return tuple(
+                Matrix(weights[f"{n}.weight"], weights[f"{n}.bias"], precision) for n in names
+            )
+
+        # The structure holds only addresses; these attributes keep what they point to.
+        self._layers = Dense.named(weights, "taps"), *matrices("recurrent")
+        if dual:
+            self._heads = (
+                matrices("heads.0.projection", "heads.1.projection"),
+                matrices("heads.0.output", "heads.1.output"),
+            )
+            names = ["coarse"]
+        else:
+            self._heads = matrices("heads.0.projection"), ()
+            names = ["heads.0.output.weight", "heads.0.output.bias"]
+        self._floats = np.concatenate([weights[name].ravel() for name in names], dtype=np.float32)
+        address = self._floats.ctypes.data
+        super().__init__(
+            *self._layers, *self._heads, *((address, None) if dual else (None, address))
+        )
+
 
 class WaveRnnSampler(Sampler):
     def __init__(
@@ -32,28 +55,7 @@ class WaveRnnSampler(Sampler):
     ) -> None:
         super().__init__(shape, weights, hop, Dense.named(weights, "drive"))
         self._dual = shape.head == "dual-softmax"
-        # The structure holds only addresses, so this keeps what they point to.
-        self._kept: list[object] = []
-
-        def matrix(name: str) -> Matrix:
-            made = Matrix(weights[f"{name}.weight"], weights[f"{name}.bias"], precision)
-            self._kept.append(made)
-            return made
-
-        def floats(*names: str) -> int:
-            made = np.concatenate([weights[name].ravel() for name in names], dtype=np.float32)
-            self._kept.append(made)
-            return made.ctypes.data
-
-        self._taps = Dense.named(weights, "taps")
-        self._network = network = _Network(self._taps, matrix("recurrent"))
-        network.projections[0] = matrix("heads.0.projection")
-        if self._dual:
-            network.projections[1] = matrix("heads.1.projection")
-            network.logits[:] = matrix("heads.0.output"), matrix("heads.1.output")
-            network.coarse = floats("coarse")
-        else:
-            network.gaussian = floats("heads.0.output.weight", "heads.0.output.bias")
+        self._network = _Network(weights, self._dual, precision)
 
     def chance(self, steps: int, rng: np.random.Generator) -> np.ndarray:
         if self._dual:

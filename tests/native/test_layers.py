@@ -1,0 +1,37 @@
+import numpy as np
+import pytest
+import torch
+
+from svs.native.layers import BiGru, Dense
+
+
+def arrays(module):
+    return {f"it.{name}": value.numpy() for name, value in module.state_dict().items()}
+
+
+@pytest.fixture(autouse=True)
+def seeded_and_without_gradients():
+    torch.manual_seed(0)
+    with torch.no_grad():
+        yield
+
+
+@pytest.mark.parametrize(
+    ("rows", "outputs", "activation"), [(1, 1, "linear"), (7, 65, "relu"), (200, 130, "tanh")]
+)
+def test_dense_is_torchs_linear(cpu_path, rows, outputs, activation):
+    layer, x = torch.nn.Linear(19, outputs), torch.randn(rows, 19)
+    wanted = layer(x) if activation == "linear" else getattr(layer(x), activation)()
+    found = Dense.named(arrays(layer), "it")(x.numpy(), activation)
+    np.testing.assert_allclose(found, wanted, atol=1e-5)
+
+
+def test_convolution_is_torchs(cpu_path):
+    layer, x = torch.nn.Conv1d(6, 10, 5, padding="same"), torch.randn(30, 6)
+    found = Dense.named(arrays(layer), "it").convolve(x.numpy())
+    np.testing.assert_allclose(found, layer(x.T).T, atol=1e-5)
+
+
+def test_the_two_way_gru_is_torchs(cpu_path):
+    layer, x = torch.nn.GRU(5, 48, bidirectional=True), torch.randn(40, 5)
+    np.testing.assert_allclose(BiGru(arrays(layer), "it")(x.numpy()), layer(x)[0], atol=1e-5)
