@@ -60,7 +60,7 @@ def warp(omega: np.ndarray, alpha: float = ALPHA) -> np.ndarray:
 
 
 def envelope_basis(hz: np.ndarray) -> np.ndarray:
-    """(COEFFICIENTS, len(hz)), complex: ``mel_cepstrum @ basis`` is the minimum-phase log filter."""
+    """(COEFFICIENTS, len(hz)): ``mel_cepstrum @ basis`` is the log minimum-phase gain."""
     return np.exp(-1j * np.outer(np.arange(COEFFICIENTS), warp(2 * np.pi * hz / RATE)))
 
 

@@ -24,7 +24,7 @@ def render(
             help="A .wav, .flac, .ogg or .mp3 file; a folder for several scores; - streams WAV.",
         ),
     ] = None,
-    stems: Annotated[Path | None, typer.Option(metavar="DIR", help="A track for each part.")] = None,
+    stems: Annotated[Path | None, typer.Option(metavar="DIR", help="Each part alone.")] = None,
     practice: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A rehearsal track for each part.")
     ] = None,

@@ -54,7 +54,7 @@ def lay_out(
     little they hurry, and then delay the vowel.
     """
     pinned = np.flatnonzero(~slots.free)
-    beats = np.array([note.start for note in phrase.notes] + [phrase.end])
+    beats = np.array([note.start for note in phrase.notes] + [phrase.end], float)
     lengths = np.diff(beats)
     sways = np.minimum(lengths, np.append(np.inf, lengths[:-1])) / 4
     times = beats.copy()

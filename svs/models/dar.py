@@ -64,7 +64,9 @@ def whole_steps(frames: np.ndarray, size: int) -> np.ndarray:
 class Trunk:
     """``networks.trunk.Trunk`` up to the feedback loop, and the layers that the loop runs."""
 
-    def __init__(self, options: DarOptions, weights: Weights) -> None:
+    def __init__(
+        self, options: DarOptions, weights: Weights, feedback_width: int, frame_width: int
+    ) -> None:
         def layer(name: str) -> Dense:
             return Dense.named(weights, f"trunk.{name}")
 
@@ -76,9 +78,17 @@ class Trunk:
         self._first, self._second = layer("first"), layer("second")
         self._convolutions = [layer(f"convolutions.{at}") for at in range(options.convolutions)]
         self._bigru = BiGru(weights, "trunk.bigru")
-        self._gates = layer("gates")
-        self._skip = layer("skip") if options.residual else None
-        self._loop = [layer(name) for name in ("feedback", "gru.recurrent", "linear", "output")]
+        units, linear = options.feedback_units, options.linear_units
+        self._gates = layer("gates").shaped(2 * options.context_units, 3 * units)
+        self._skip = layer("skip").shaped(options.dense_units, linear) if options.residual else None
+        self._loop = (
+            layer("feedback").shaped(feedback_width, 3 * units),
+            layer("gru.recurrent").shaped(units, 3 * units),
+            layer("linear").shaped(units, linear),
+            layer("output").shaped(linear, options.frames_per_step * frame_width),
+        )
+        if f"trunk.convolutions.{options.convolutions}.weight" in weights:
+            raise ValueError("it has more convolutions")
 
     def loop_arguments(self, context: Context, rng: np.random.Generator) -> tuple[object, ...]:
         """What both kernels in kernels/dar.c take first."""

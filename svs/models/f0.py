@@ -57,8 +57,9 @@ class DarF0(F0Model):
 
     def __init__(self, options: Options, weights: Weights) -> None:
         super().__init__(options, weights)
-        self._trunk = Trunk(options, weights)
-        self._embedding = np.ascontiguousarray(weights["embedding.weight"], np.float32)
+        classes, width = options.levels + 1, options.embedding_units
+        self._trunk = Trunk(options, weights, options.history * width, classes)
+        self._embedding = weights["embedding.weight"].astype(np.float32).reshape(classes, width)
         self._quantizer = Quantizer(options.scale, options.levels)
 
     def generate(self, context: Context, rng: np.random.Generator) -> Pitch:

@@ -67,18 +67,19 @@ class DarSpectrum(SpectrumModel):
 
     def __init__(self, options: Options, weights: Weights) -> None:
         super().__init__(options, weights)
-        self._trunk = Trunk(options, weights)
+        units = options.prenet_units
+        self._trunk = Trunk(options, weights, units, WIDTH)
         self._mean, self._deviation = weights["mean"], weights["deviation"]
-        self._positions = position_code(options.history, options.prenet_units)
-        attention = [
-            f"attention.{at}.{part}"
-            for at in range(options.layers)
-            for part in ("project", "merge")
+        self._positions = position_code(options.history, units)
+        inputs = {"first": WIDTH, "second": units, "last": units}
+        self._prenet = [_normalized_convolution(weights).shaped(2 * units, units)]
+        self._prenet += [
+            Dense.named(weights, f"prenet.{n}").shaped(inputs[n], units) for n in inputs
         ]
-        self._prenet = [
-            _normalized_convolution(weights),
-            *(Dense.named(weights, f"prenet.{n}") for n in ("first", "second", "last", *attention)),
-        ]
+        for at in range(options.layers):
+            for name, outputs in (("project", 3 * units), ("merge", units)):
+                layer = Dense.named(weights, f"prenet.attention.{at}.{name}")
+                self._prenet.append(layer.shaped(units, outputs))
 
     def generate(self, context: Context, rng: np.random.Generator) -> Spectrum:
         options = self.options

@@ -15,7 +15,8 @@ TYPICAL_S = 0.08  # the network gives log(length / TYPICAL_S), and lag / LAG_UNI
 LAG_UNIT_S = 0.03
 _GLIDE_S = 0.09
 _RULE_S = {
-    "stop": 0.08, "affricate": 0.11, "fricative": 0.11, "nasal": 0.08, "liquid": 0.06, "glide": 0.08,
+    "stop": 0.08, "affricate": 0.11, "fricative": 0.11, "nasal": 0.08, "liquid": 0.06,
+    "glide": 0.08,
 }  # fmt: skip
 
 

@@ -54,6 +54,12 @@ class Dense(ctypes.Structure):
             weight = weight.transpose(0, 2, 1).reshape(len(weight), -1)
         return cls(weight, weights.get(f"{name}.bias"))
 
+    def shaped(self, inputs: int, outputs: int) -> Self:
+        """The layer, checked. Kernels trust their sizes, and weights come from a file."""
+        if (self.inputs, self.outputs) != (inputs, outputs):
+            raise ValueError(f"a layer is {self.inputs} x {self.outputs}, not {inputs} x {outputs}")
+        return self
+
     def padded_rows(
         self, x: np.ndarray, activation: Activation = "linear", *, taps: int = 1
     ) -> np.ndarray:
@@ -89,6 +95,9 @@ class BiGru:
             ]
             for way in ("", "_reverse")
         ]  # fmt: skip
+        for incoming, recurrent in self._directions:
+            units = recurrent.inputs // 16 * 16
+            incoming.shaped(incoming.inputs, recurrent.shaped(units, 3 * units).outputs)
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         """(time, inputs) -> (time, 2 * units)."""

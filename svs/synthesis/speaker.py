@@ -16,7 +16,7 @@ def play(performance: Performance, report: Report) -> None:
         import sounddevice
     except OSError as error:
         raise SvsError(
-            f"No sound device can be reached ({error}). Install PortAudio (libportaudio2). {_INSTEAD}"
+            f"There is no sound device ({error}). Install PortAudio (libportaudio2). {_INSTEAD}"
         ) from error
     balance, done = mix_balance(performance), 0
     try:

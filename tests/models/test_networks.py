@@ -1,0 +1,124 @@
+"""The native paths compute what the torch networks define."""
+
+import numpy as np
+import pytest
+import torch
+
+from svs import native
+from svs._recipe import read_recipe
+from svs.context.features import build_context
+from svs.context.slots import Slots
+from svs.context.timeline import Timeline
+from svs.models.f0 import DarF0, Quantizer
+from svs.models.networks.f0 import F0Network, hierarchical_softmax_loss
+from svs.models.networks.gru import bidirectional
+from svs.models.networks.spectrum import SelfAttention, SpectrumNetwork
+from svs.models.networks.timing import TimingNetwork
+from svs.models.spectrum import DarSpectrum
+from svs.models.timing import TYPICAL_S, LearnedTiming, timing_inputs
+from svs.training.crops import Crop, current_weights, network_inputs
+
+TIMELINE = Timeline(
+    ("sil", "s", "a", "n", "i", "sil"),
+    np.array([0, 0.05, 0.12, 0.3, 0.36, 0.55, 0.6]),
+    np.array([0.12, 0.36]),
+    np.array([0.36, 0.55]),
+    np.array([60.0, 64.0]),
+    style=1,
+)
+CONTEXT = build_context(TIMELINE)
+
+
+@pytest.fixture(params=native.paths())
+def path(request, monkeypatch):
+    monkeypatch.setenv("SVS_KERNELS", request.param)
+
+
+def lively(network):
+    """Random weights that are large enough for every layer to matter."""
+    for name, value in network.state_dict().items():
+        if "running_var" in name:
+            value.uniform_(0.5, 2)
+        elif value.is_floating_point() and not name.endswith(("traits", "range", "deviation")):
+            value.add_(torch.randn_like(value) * 0.7 / value.shape[-1] ** 0.5)
+    return network.eval().requires_grad_(False)
+
+
+def heard(options):
+    steps = len(CONTEXT) // options.frames_per_step
+    return torch.tensor(np.random.default_rng(3).random(steps) >= options.feedback_dropout)[None]
+
+
+def inputs(network):
+    return network_inputs([Crop(CONTEXT, None)], network.trunk.pitch_range)
+
+
+@pytest.mark.parametrize(
+    ("recipe", "keys"),
+    [("default", {}), ("paper", {}), ("default", {"history": 5, "heads": 4, "layers": 2})],
+)
+def test_cached_spectral_generation_is_the_network_fed_its_own_output(path, recipe, keys):
+    torch.manual_seed(0)
+    options = read_recipe(recipe).options("spectrum", DarSpectrum.Options).model_copy(update=keys)
+    network = lively(SpectrumNetwork(options))
+    network.mean.fill_(-20)  # so that no aperiodicity is cut off at 0 dB
+    made = DarSpectrum(options, current_weights(network)).generate(
+        CONTEXT, np.random.default_rng(3)
+    )
+    frames = torch.tensor(np.column_stack([made.mel_cepstrum, made.aperiodicity_db]))[None] + 20
+    encoded = network.trunk.encode(*inputs(network))
+    assert torch.allclose(network(encoded, frames, heard(options)), frames, atol=2e-3)
+    assert not torch.allclose(network.without_feedback(encoded), frames, atol=2e-2)
+
+
+@pytest.mark.parametrize("recipe", ["default", "paper"])
+def test_f0_is_the_mean_of_the_networks_levels(path, recipe):
+    torch.manual_seed(0)
+    options = read_recipe(recipe).options("f0", DarF0.Options)
+    network, quantizer = lively(F0Network(options)), Quantizer(options.scale, options.levels)
+    made = DarF0(options, current_weights(network)).generate(CONTEXT, np.random.default_rng(3))
+    position = quantizer.position(440 * 2 ** ((made.midi - 69) / 12), CONTEXT)
+    classes = torch.tensor((position.round().astype(int) + 1) * made.voiced)[None]
+    logits = network(inputs(network), classes, heard(options))[0]
+    mean = logits[:, 1:].softmax(-1).numpy() @ quantizer.centres
+    assert np.allclose(quantizer.midi(mean, CONTEXT), made.midi, atol=2e-3)
+    assert np.array_equal(logits[:, 0] < 0, made.voiced)
+
+
+def test_timing_is_its_network(path):
+    torch.manual_seed(0)
+    slots = Slots.of_timeline(TIMELINE)
+    rows = timing_inputs(slots)
+    network = lively(TimingNetwork(rows.shape[1], 64))
+    seconds, _ = LearnedTiming(LearnedTiming.Options(), current_weights(network)).predict(slots)
+    expected = TYPICAL_S * network(torch.tensor(rows))[:, 0].exp().numpy()
+    assert np.allclose(seconds[slots.free], expected[slots.free], rtol=1e-3)
+
+
+def test_our_gru_has_torchs_outputs_and_gradients():
+    torch.manual_seed(0)
+    gru = torch.nn.GRU(5, 7, batch_first=True, bidirectional=True)
+    x, weights = torch.randn(3, 9, 5, requires_grad=True), torch.randn(3, 9, 14)
+    ours, theirs = bidirectional(gru, x), gru(x)[0]
+    assert torch.allclose(ours, theirs, atol=1e-5)
+    gradients = [
+        torch.autograd.grad((y * weights).sum(), [x, *gru.parameters()]) for y in (ours, theirs)
+    ]
+    for one, other in zip(*gradients, strict=True):
+        assert torch.allclose(one, other, atol=1e-4)
+
+
+def test_attention_sees_the_last_k_steps_and_no_future():
+    torch.manual_seed(0)
+    x = torch.randn(1, 10, 16, requires_grad=True)
+    SelfAttention(16, heads=2, history=3)(x)[0, 6].sum().backward()
+    assert x.grad[0].abs().sum(-1).nonzero().flatten().tolist() == [4, 5, 6]
+
+
+def test_an_unvoiced_frame_costs_nothing_for_its_level():
+    logits = torch.tensor([[[0.0, 0.0, 0.0, 0.0, 0.0]]])
+    targets = torch.tensor([[[1.0, 0, 0, 0]]])
+    unvoiced, voiced = (
+        hierarchical_softmax_loss(logits, torch.tensor([[c]]), targets) for c in (0, 1)
+    )
+    assert (unvoiced, voiced) == pytest.approx((np.log(2), np.log(2) + np.log(4)))

@@ -1,0 +1,155 @@
+"""What a musician would notice, with the shipped voices."""
+
+import numpy as np
+import pyloudnorm
+import pytest
+from earkit import RATE, between, cents_off, level_db, swing, track
+from scorekit import EXAMPLES, dynamic, part, write
+
+import svs
+
+VOICES = ("nangong", "pjs")
+
+
+def centroid_hz(samples):
+    """Of the formant region."""
+    size = np.abs(np.fft.rfft(samples))
+    hz = np.fft.rfftfreq(len(samples), 1 / RATE)
+    band = (hz > 400) & (hz < 2500)
+    return np.average(hz[band], weights=size[band])
+
+
+@pytest.mark.parametrize("voice", VOICES)
+@pytest.mark.parametrize("octave", [2, 3, 4, 5])
+def test_every_octave_is_in_tune_and_as_loud(tmp_path, voice, octave):
+    steps = [f"{step}{octave}" for step in "CEGDBA"] + [f"C{octave + 1}"]
+    score = write(tmp_path, part(" ".join(f"{s}=la" for s in steps), tempo=100, time=None))
+    samples, _ = svs.render(score, voice=voice, language="it")
+    assert cents_off(samples, svs.notes(score, language="it")["parts"][0]["notes"]).max() < 50
+    assert -24 < level_db(samples) < -16
+
+
+@pytest.mark.parametrize("voice", VOICES)
+def test_a_ten_second_note_is_voiced_level_and_has_vibrato(tmp_path, voice):
+    score = write(tmp_path, part("r A3*10=ah r", time=None))
+    samples, _ = svs.render(score, voice=voice)
+    curve = between(track(samples), 2, 10.7)
+    assert np.isfinite(curve).all()
+    rate_hz, depth = swing(curve)
+    assert 4.5 < rate_hz < 7
+    assert 0.12 < depth < 0.6
+    assert np.ptp([level_db(samples, at, at + 0.5) for at in np.arange(1.25, 10.3, 0.5)]) < 2
+
+
+@pytest.mark.parametrize("voice", VOICES)
+def test_vowels_start_on_the_beat_and_rests_are_silent(tmp_path, voice):
+    score = write(tmp_path, part("r A3=a r C4=e | r D4=o r*2", language="it"))
+    samples, _ = svs.render(score, voice=voice)
+    for beat in (1, 3, 5):
+        assert level_db(samples, beat - 0.8, beat - 0.06) < -80
+        assert level_db(samples, beat + 0.02, beat + 0.04) > level_db(samples, beat, beat + 1) - 12
+
+
+def test_lead_in_makes_room_for_the_first_consonant(tmp_path):
+    score = write(tmp_path, "A4*2=sea")
+    samples, _ = svs.render(score, lead_in=1)
+    assert level_db(samples, 0, 0.6) < -90 < -50 < level_db(samples, 0.92, 0.97)
+    assert svs.notes(score, lead_in=1)["parts"][0]["notes"][0]["start"] == 1
+
+
+def test_dynamics_are_heard(tmp_path):
+    samples, _ = svs.render(write(tmp_path, f"{dynamic('pp')} A4*2=la {dynamic('ff')} A4*2=la"))
+    assert level_db(samples, 2.3, 3.5) > level_db(samples, 0.3, 1.5) + 8
+
+
+def test_the_language_picks_the_voice():
+    score = EXAMPLES / "sakura.musicxml"
+    chosen, named, other = (
+        svs.render(score, bars="1-2", voice=v).samples for v in (None, "pjs", "nangong")
+    )
+    assert np.array_equal(chosen, named)
+    assert not np.array_equal(chosen, other)
+
+
+@pytest.mark.parametrize("name", ["amazing-grace", "furusato", "old-hundredth"])
+def test_examples_have_a_sensible_loudness_and_never_clip(name):
+    samples, rate = svs.render(EXAMPLES / f"{name}.musicxml", bars="1-6")
+    assert -23 < pyloudnorm.Meter(rate).integrated_loudness(samples) < -12
+    assert np.abs(samples).max() < 0.9
+
+
+def test_a_bass_has_a_mans_formants(tmp_path):
+    def sung(name, **options):
+        score = write(tmp_path, part("C3*2=ah", name=name, clef="F"))
+        return svs.render(score, voice="nangong", **options).samples
+
+    unshifted = sung("Bass", keys={"expression.formant_shift": 0})
+    assert 0.78 < centroid_hz(sung("Bass")) / centroid_hz(unshifted) < 0.93
+
+
+def test_singers_in_unison_differ_and_stay_in_tune(tmp_path):
+    score = write(tmp_path, *(part("r A4*3=la", name=name) for name in ("Soprano", "Alto")))
+    one, other = (audio.samples for audio in svs.stems(score).values())
+    assert abs(np.corrcoef(one, other)[0, 1]) < 0.4
+    for stem in (one, other):
+        assert cents_off(stem, svs.notes(score)["parts"][0]["notes"]).max() < 30
+    assert svs.render(score).samples.shape == (len(one), 2)
+
+
+def test_a_rehearsal_track_has_its_part_forward(tmp_path):
+    score = write(tmp_path, part("A4*2=la r*2", name="Soprano"), part("r*2 E4*2=la", name="Alto"))
+    tracks = svs.stems(score, practice=True)
+    ahead = {
+        n: level_db(a.samples, 0.3, 1.7) - level_db(a.samples, 2.3, 3.7) for n, a in tracks.items()
+    }
+    assert 9 < ahead["Soprano"] < 20
+    assert -20 < ahead["Alto"] < -9
+
+
+def test_accompaniment_and_reverb_fill_the_rests(tmp_path):
+    score = write(tmp_path, part("A4=la r*3"), part("r*2 C3+E3+G3*2", name="Piano", clef="F"))
+    assert level_db(svs.render(score).samples, 1.3, 4) < -90
+    assert level_db(svs.render(score, accompaniment=True).samples, 2, 3) > -45
+    assert level_db(svs.render(score, reverb=True).samples, 1.3, 1.6) > -65
+
+
+def test_vibrato_tremolo_and_breathiness_follow_their_keys(tmp_path):
+    score = write(tmp_path, "A4*4=ah")
+
+    def sung(**keys):
+        return svs.render(score, keys={f"expression.{k}": v for k, v in keys.items()}).samples
+
+    rate_hz, depth = swing(between(track(sung(vibrato_cents=80, vibrato_hz=4)), 1, 3.7))
+    assert (rate_hz, depth) == pytest.approx((4, 0.8), abs=0.25)
+    trembling = sung(vibrato_cents=0, tremolo_db=6)
+    levels = np.array([level_db(trembling, at, at + 0.02) for at in np.arange(1, 3.5, 0.005)])
+    assert swing(levels)[1] == pytest.approx(6, abs=1.8)
+
+    def noise_db(samples):  # between the 6th and 7th harmonic
+        return 20 * np.log10(
+            np.abs(np.fft.rfft(samples[RATE : 2 * RATE] * np.hanning(RATE)))[2800:2920].mean()
+        )
+
+    assert noise_db(sung(vibrato_cents=0, breathiness=0.8)) > noise_db(sung(vibrato_cents=0)) + 3
+
+
+def test_a_pitch_curve_is_followed_where_it_is_drawn(tmp_path):
+    (tmp_path / "curve.csv").write_text("seconds,hz\n1,330\n2,330\n")
+    curve = track(
+        svs.render(write(tmp_path, "A4*4=ah"), pitch_curve=tmp_path / "curve.csv").samples
+    )
+    assert np.nanmedian(between(curve, 1.1, 1.9)) == pytest.approx(64, abs=0.1)
+    assert np.nanmedian(between(curve, 2.5, 3.5)) == pytest.approx(69, abs=0.2)
+
+
+def test_a_minute_without_a_rest_has_no_seam(tmp_path):
+    samples, _ = svs.render(write(tmp_path, part("A3*60=ah", time=None)), cache=False)
+    levels = [level_db(samples, at, at + 1 / 22) for at in np.arange(1, 59, 0.02)]
+    assert np.abs(np.diff(levels)).max() < 2.5
+    assert np.isfinite(between(track(samples), 1, 59)).all()
+
+
+def test_a_word_that_cannot_be_pronounced_is_sung_and_named(tmp_path):
+    with pytest.warns(svs.SvsWarning, match="bar 1.*桜"):
+        samples, _ = svs.render(write(tmp_path, "A3=さ A3=桜 A3=ら"))
+    assert level_db(samples, 1.2, 1.7) > -30
