@@ -20,13 +20,36 @@ def evaluate(
     recipe: o.Recipe = None,
     vocoder: o.Vocoder = None,
     keys: o.Keys = None,
+    language: o.Language = None,
+    seed: o.Seed = 0,
     as_json: o.Json = False,
+    csv: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a row for each recording.")
+    ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write a page with curves and sound.")
+    ] = None,
+    whisper: Annotated[
+        bool, typer.Option("--whisper", help="Measure how much of the words Whisper misses.")
+    ] = False,
+    whisper_model: Annotated[
+        str | None, typer.Option(metavar="NAME|DIR", help="In place of openai/whisper-small.")
+    ] = None,
 ) -> None:
     """Measure a voice against recordings that it never learned from."""
-    from svs.evaluation.run import evaluate as run
+    from svs._progress import progress
+    from svs.evaluation import run, tables
+    from svs.evaluation.whisper import DEFAULT_MODEL
 
-    figures = run(
-        corpus, voice=voice, say=say, recipe=recipe, vocoder=vocoder, keys=o.recipe_keys(keys)
-    )
-    lines = (f"{key}: {value}" for key, value in figures.items())
-    print(json.dumps(figures, indent=2) if as_json else "\n".join(lines))
+    figures = run.evaluate(
+        corpus, voice=voice, recipe=recipe, vocoder=vocoder, keys=o.recipe_keys(keys), seed=seed,
+        language=language, csv=csv, report=report, progress=progress, say=say,
+        whisper=whisper_model or (DEFAULT_MODEL if whisper else None),
+    )  # fmt: skip
+    if as_json:
+        print(json.dumps(figures, indent=2))
+    else:
+        header = [f"Test recordings: {figures['recordings']}", "Value"]
+        print(tables.markdown(header, tables.labelled(figures)))
+    for path in filter(None, (csv, report and report / "index.html")):
+        say(f"wrote {path}")

@@ -7,15 +7,16 @@ import numpy as np
 from svs._acoustics import FRAME_S, Acoustics, hz_to_midi
 from svs.context.features import Context
 from svs.corpus.clip import Clip
-from svs.evaluation.compare import Comparison
 from svs.models.stages import Pitch, Spectrum
+from svs.plugin import Vocoder
 from svs.synthesis.expression import Expression, express, swing
 from svs.synthesis.singer import Singer, vocode
 
 
-def rendered(expression: Expression, clip: Clip, comparison: Comparison, seed: int) -> Acoustics:
+def rendered(
+    expression: Expression, clip: Clip, context: Context, made: Acoustics, seed: int
+) -> Acoustics:
     """With the vibrato, post-filter and levelling that ``svs render`` adds."""
-    made, context = comparison.made, comparison.context
     timeline, origin = clip.timeline, clip.sung[0] * FRAME_S
     # The vibrato counts time from the context's first frame, and the clip's notes from its file's.
     notes = replace(
@@ -27,22 +28,22 @@ def rendered(expression: Expression, clip: Clip, comparison: Comparison, seed: i
     return express(expression, context, pitch, spectrum, wave, np.zeros(len(context)))
 
 
-def sound(singer: Singer, acoustics: Acoustics, seed: int) -> np.ndarray:
-    name = singer.recipe.name("vocoder")
-    return vocode(singer.vocoder, name, _single(acoustics), np.random.default_rng(seed))
-
-
-def reanalysed(audio: np.ndarray, context: Context) -> Acoustics:
-    """Vocoded sound, analysed as the recordings were."""
-    from svs.corpus.analysis import analyse
-
-    return analyse(audio)[: len(context)]
-
-
-def _single(acoustics: Acoustics) -> Acoustics:
-    """In the precision and layout in which rendering hands acoustics to a vocoder."""
+def vocoded(vocoder: Vocoder, name: str, acoustics: Acoustics, seed: int) -> np.ndarray:
+    # Rendering hands a vocoder single precision in whole rows, and a plugin may count on that.
     f0_hz, cepstrum, bands = (
         np.ascontiguousarray(values, np.float32)
         for values in (acoustics.f0_hz, acoustics.mel_cepstrum, acoustics.aperiodicity_db)
     )
-    return Acoustics(f0_hz, acoustics.voiced, cepstrum, bands)
+    single = Acoustics(f0_hz, acoustics.voiced, cepstrum, bands)
+    return vocode(vocoder, name, single, np.random.default_rng(seed))
+
+
+def sound(singer: Singer, acoustics: Acoustics, seed: int) -> np.ndarray:
+    return vocoded(singer.vocoder, singer.recipe.name("vocoder"), acoustics, seed)
+
+
+def reanalysed(audio: np.ndarray) -> Acoustics:
+    """Vocoded sound, analysed as the recordings were."""
+    from svs.corpus.analysis import analyse  # slow to import, and seldom needed
+
+    return analyse(audio)

@@ -1,15 +1,24 @@
 """Measuring a voice on a corpus's test recordings."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from svs._errors import SvsWarning
+from svs._files import check_writable, make_folder
+from svs._progress import Report, silent
 from svs._voice import open_voice
 from svs.corpus.importers import read_corpus
+from svs.evaluation.rendering import sound
+from svs.evaluation.report import write_report
+from svs.evaluation.tables import write_csv
 from svs.evaluation.testset import clips_for_test
-from svs.evaluation.trial import figures, try_clip
+from svs.evaluation.trial import Trial, figures, try_clip
+from svs.evaluation.whisper import Hearing, Whisper
+from svs.evaluation.words import words_of
 from svs.synthesis.settings import PathLike, Settings
 from svs.synthesis.singer import Singer
 
@@ -19,14 +28,55 @@ def _warn(message: str) -> None:
 
 
 def evaluate(
-    folder: Path, *, voice: PathLike, say: Callable[[str], None] = _warn, **options: Any
+    folder: Path,
+    *,
+    voice: PathLike,
+    csv: PathLike | None = None,
+    report: PathLike | None = None,
+    whisper: str | None = None,
+    progress: Callable[[str], AbstractContextManager[Report]] = silent,
+    say: Callable[[str], None] = _warn,
+    **options: Any,
 ) -> dict[str, Any]:
+    """The figures of ``svs eval --json``. ``whisper`` names a model; the rest is ``Settings``."""
     settings = Settings(**options)
-    asked = settings.asked_recipe()
+    asked, seed = settings.asked_recipe(), settings.seed
     singer = Singer(open_voice(voice), asked)
     for warning in singer.warnings:
         say(warning)
-    clips, skipped = clips_for_test(read_corpus(folder), say)
-    vocoded = "vocoder" in asked.tables
-    trials = [try_clip(singer, clip, vocoded=vocoded, seed=settings.seed) for clip in clips]
-    return figures(trials) | {"recordings": len(clips), "skipped": skipped}
+    corpus = read_corpus(folder, language=settings.language or asked.language)
+    page = check_writable(make_folder(Path(report)) / "index.html") if report else None
+    table = check_writable(Path(csv)) if csv else None
+    listener = Whisper(whisper) if whisper else None
+    clips, skipped = clips_for_test(corpus, say)
+
+    trials: list[Trial] = []
+    with progress("Measuring") as tell:
+        for clip in clips:
+            trial = try_clip(singer, clip, vocoded="vocoder" in asked.tables, seed=seed)
+            if page or table or listener:
+                trial = replace(trial, words=words_of(clip.path))
+            if listener:
+                both = clip.audio(*clip.sung), sound(singer, trial.rendered, seed)
+                heard = (listener.transcribe(audio, corpus.language) for audio in both)
+                trial = replace(trial, hearing=Hearing(trial.words.lyrics, *heard))
+            trials.append(trial)
+            tell(len(trials) / len(clips), clip.name)
+
+    total = figures(trials, corpus.language) | {"recordings": len(trials), "skipped": skipped}
+    total |= {"whisper_model": whisper} if whisper else {}
+    if table:
+        write_csv(table, _rows(trials, corpus.language))
+    if page:
+        write_report(page, singer, corpus, trials, total, seed)
+    return total
+
+
+def _rows(trials: Sequence[Trial], language: str) -> list[dict[str, Any]]:
+    rows = []
+    for trial in trials:
+        row = {"recording": trial.clip.name, **trial.words._asdict(), **figures([trial], language)}
+        if trial.hearing:
+            row |= {"heard_from_singer": trial.hearing.singer, "heard": trial.hearing.voice}
+        rows.append(row)
+    return rows

@@ -1,7 +1,7 @@
 """All that is measured on one recording, and the figures over any number of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from svs._acoustics import Acoustics
@@ -10,6 +10,8 @@ from svs.evaluation.compare import Comparison, compare
 from svs.evaluation.rendering import reanalysed, rendered, sound
 from svs.evaluation.tally import Tally, pooled, tally
 from svs.evaluation.vibrato import Swing, fit_swing, held_stretches, vibrato_figures
+from svs.evaluation.whisper import Hearing, whisper_figures
+from svs.evaluation.words import Words
 from svs.synthesis.singer import Singer
 
 # Under each prefix, the measures that say something new.
@@ -27,16 +29,18 @@ class Trial:
     rendered: Acoustics
     tallies: dict[str, Tally]  # by the prefix of their keys
     swings: dict[str, list[Swing]]
+    words: Words = field(default_factory=Words)
+    hearing: Hearing | None = None
 
 
 def try_clip(singer: Singer, clip: Clip, *, vocoded: bool = False, seed: int = 0) -> Trial:
     comparison = compare(singer, clip, seed)
     context, natural, made = comparison.context, comparison.natural, comparison.made
-    final = rendered(singer.expression, clip, comparison, seed)
+    final = rendered(singer.expression, clip, context, made, seed)
     tallies = {"": comparison.tally(), "rendered_": tally(final, natural, context)}
     if vocoded:
         # The models' bare output is vocoded, so that the vocoder alone makes the difference.
-        heard = reanalysed(sound(singer, made, seed), context)
+        heard = reanalysed(sound(singer, made, seed))
         tallies["vocoded_"] = tally(heard, natural, context)
         tallies["vocoder_"] = tally(heard, made, context)
     stretches = held_stretches(context, natural)
@@ -48,7 +52,7 @@ def try_clip(singer: Singer, clip: Clip, *, vocoded: bool = False, seed: int = 0
     return Trial(clip, comparison, final, tallies, swings)
 
 
-def figures(trials: Sequence[Trial]) -> dict[str, Any]:
+def figures(trials: Sequence[Trial], language: str) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for prefix in trials[0].tallies:
         measures = pooled([trial.tallies[prefix] for trial in trials])
@@ -59,4 +63,6 @@ def figures(trials: Sequence[Trial]) -> dict[str, Any]:
     found["vibrato_stretches"] = sum(len(trial.swings["natural"]) for trial in trials)
     for name in trials[0].swings:
         found |= vibrato_figures(name, [swing for each in trials for swing in each.swings[name]])
+    if hearings := [trial.hearing for trial in trials if trial.hearing]:
+        found |= whisper_figures(hearings, language)
     return found
