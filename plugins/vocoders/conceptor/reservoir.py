@@ -81,7 +81,7 @@ class Reservoir:
         return states[:, : self.units]
 
     def attenuation(self, conceptor: Conceptor, x: np.ndarray, steps: int) -> float:
-        """The share of the state's energy that the conceptor removes in a free run (equation 12)."""
+        """The share of the energy that the conceptor removes in a free run (equation 12)."""
         energy = np.empty((steps, 2), np.float32)
         self.run(self.start(x), [self.pack(conceptor)], np.ones((steps, 1)), energy=energy)
         removed, whole = energy.sum(axis=0)

@@ -21,20 +21,23 @@ class Tract:
         self._log_noise = Dense(bands.T * np.log(10) / 10, offset * np.log(10) / 10)
         self._fade = np.arange(HOP, dtype=np.float32) / HOP
 
-    def __call__(self, source: np.ndarray, acoustics: Acoustics) -> np.ndarray:
-        """Each voiced frame filters the source, and the results are cross-faded."""
-        frames = len(acoustics)
-        wide = np.pad(source, (_FFT - HOP - _AHEAD, HOP + _AHEAD))
-        windows = np.lib.stride_tricks.sliding_window_view(wide, _FFT)[::HOP]
-        hops = np.zeros((frames + 2, HOP), np.float32)
-        voiced = np.flatnonzero(np.append(acoustics.voiced, acoustics.voiced[-1]))
-        for first in range(0, len(voiced), _CHUNK):
-            at = voiced[first : first + _CHUNK]
-            spectra = np.fft.rfft(windows[at]) * self._response(acoustics[at.clip(0, frames - 1)])
-            filtered = np.fft.irfft(spectra)[:, -2 * HOP - _AHEAD : -_AHEAD]
-            hops[at] += filtered[:, :HOP] * self._fade
-            hops[at + 1] += filtered[:, HOP:] * (1 - self._fade)
-        return hops[1:-1].reshape(-1)
+    def add(self, source: np.ndarray, acoustics: Acoustics, audio: np.ndarray) -> None:
+        """Adds to ``audio`` the source as each voiced frame filters it, cross-faded."""
+        hops = audio.reshape(-1, HOP)
+        for first in range(0, len(hops), _CHUNK):
+            last = min(first + _CHUNK, len(hops))
+            chunk = acoustics[np.arange(first, last + 1).clip(max=len(hops) - 1)]
+            start, stop = (first + 1) * HOP + _AHEAD - _FFT, (last + 1) * HOP + _AHEAD
+            wide = np.pad(
+                source[max(start, 0) : stop], (max(-start, 0), max(stop - len(source), 0))
+            )
+            windows = np.lib.stride_tricks.sliding_window_view(wide, _FFT)[::HOP][chunk.voiced]
+            spectra = np.fft.rfft(windows, norm="ortho") * self._response(chunk[chunk.voiced])
+            around = np.zeros((len(chunk), 2 * HOP), np.float32)  # a hop each side of the frame
+            around[chunk.voiced] = np.fft.irfft(spectra, norm="ortho")[
+                :, -2 * HOP - _AHEAD : -_AHEAD
+            ]
+            hops[first:last] += around[:-1, HOP:] * (1 - self._fade) + around[1:, :HOP] * self._fade
 
     def _response(self, acoustics: Acoustics) -> np.ndarray:
         periodic = np.maximum(1 - np.exp(self._log_noise(acoustics.aperiodicity_db)), 0)

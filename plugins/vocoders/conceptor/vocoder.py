@@ -29,5 +29,6 @@ class ConceptorVocoder(Vocoder):
         audio = self.breath(acoustics, rng)
         if acoustics.voiced.any():
             mix = self.mixer(features(acoustics))
-            audio += self.tract(self.source(acoustics.f0_hz.clip(*_F0_RANGE_HZ), mix), acoustics)
+            source = self.source(acoustics.f0_hz.clip(*_F0_RANGE_HZ), mix)
+            self.tract.add(source, acoustics, audio)
         return audio

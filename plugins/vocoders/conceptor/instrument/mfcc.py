@@ -27,6 +27,6 @@ def mfcc(sound: np.ndarray, rate: int) -> np.ndarray:
 
 
 def mfcc_error(source: np.ndarray, made: np.ndarray, rate: int) -> float:
-    """The NRMSE between the MFCCs of two sounds of one length: 0 for a copy, about 1 for silence."""
+    """The NRMSE between the MFCCs of two sounds: 0 for a copy, about 1 for silence."""
     wanted = mfcc(source, rate)
     return float(np.sqrt(np.mean((mfcc(made, rate) - wanted) ** 2) / max(wanted.var(), 1e-12)))
