@@ -1,13 +1,16 @@
 """``svs train``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from svs._errors import require
+from svs._errors import SvsError, require
 from svs.cli import options as o
-from svs.cli.console import say
+from svs.cli.console import plain, say
+
+if TYPE_CHECKING:
+    from svs.training.request import Request
 
 
 def register(app: typer.Typer) -> None:
@@ -16,7 +19,9 @@ def register(app: typer.Typer) -> None:
 
 def train(
     corpus: Annotated[Path, typer.Argument(metavar="CORPUS", help="The folder of recordings.")],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="VOICE", help="Its folder.")],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="VOICE", help="The voice's folder.")
+    ] = None,
     parent: Annotated[
         str | None, typer.Option("--from", metavar="VOICE", help="Start from this voice.")
     ] = None,
@@ -28,6 +33,12 @@ def train(
     only: Annotated[
         list[str] | None, typer.Option(metavar="STAGE", help="Train only this stage of a voice.")
     ] = None,
+    labels: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Use the label files in this folder.")
+    ] = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Report on the recordings, and do not train.")
+    ] = False,
     keys: o.Keys = None,
     language: o.Language = None,
     credit: Annotated[str | None, typer.Option(help="Who sang, for the voice's card.")] = None,
@@ -35,15 +46,41 @@ def train(
     seed: Annotated[int, typer.Option(metavar="N", min=0, help="Seeds the run.")] = 0,
     threads: o.Threads = None,
     device: Annotated[str, typer.Option(help="A torch device, such as cuda.")] = "cpu",
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Analyse on this Dask cluster.")
+    ] = None,
 ) -> None:
     """Train a voice from recordings. The same command carries on after a stop."""
-    require("torch", "train", "Training")
     from svs._progress import progress
-    from svs.training.voice import Request, train_voice
+    from svs.training.request import Request
 
+    if output is None and not check:
+        raise SvsError("There is nowhere to put the voice. Add -o my-voice.")
     request = Request(
-        corpus, output, recipe, parent, minutes, vocoder, only or (), o.recipe_keys(keys), language,
-        credit, terms, seed, threads, device,
+        corpus, output or Path(), recipe, parent, minutes, vocoder, only or (), o.recipe_keys(keys),
+        language, credit, terms, seed, threads, device, labels, cluster,
     )  # fmt: skip
+    if check:
+        _check(request)
+        return
+    require("torch", "train", "Training")
+    from svs.training.voice import train_voice
+
     train_voice(request, progress=progress, say=say)
-    say(f"wrote {output}")
+
+
+def _check(request: "Request") -> None:
+    from svs._progress import progress
+    from svs._voice import open_voice
+    from svs.synthesis.settings import count_threads
+    from svs.training.material import gather
+    from svs.training.survey import survey
+
+    parent = open_voice(request.parent) if request.parent else None
+    language, workers = request.asked_recipe().language, count_threads(request.threads)
+    with progress("Analysing") as report:
+        material = gather(request, language, workers, report)
+    for line in survey(material, parent):
+        print(plain(line))
+    if not material.train:
+        raise SvsError(f"{request.corpus}: no recording can be learned from. Mend those named.")

@@ -1,19 +1,28 @@
 """Analysed recordings on disk, named by their content, and read a stretch at a time."""
 
+import contextlib
 import dataclasses
 import hashlib
+import json
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import safetensors
 import safetensors.numpy
 
 from svs._acoustics import Acoustics
+from svs._errors import SvsError
 from svs._files import make_folder, write_bytes
 from svs._places import cache_folder
 from svs.corpus.audio import open_audio, read_audio
 
 _ANALYSIS_VERSION = 1  # raise it when the analysis gives other numbers
 _FIELDS = tuple(field.name for field in dataclasses.fields(Acoustics))
+
+
+class CacheError(SvsError):
+    """The disk is at fault and not a recording, so the run ends instead of leaving one out."""
 
 
 def analysis_path(audio: Path) -> Path:
@@ -31,18 +40,35 @@ def count_frames(path: Path) -> int:
         return 0
 
 
-def store(path: Path, acoustics: Acoustics) -> None:
-    make_folder(path.parent)
-    write_bytes(path, safetensors.numpy.save({name: getattr(acoustics, name) for name in _FIELDS}))
+def keep(path: Path, data: bytes) -> None:
+    try:
+        make_folder(path.parent)
+        write_bytes(path, data)
+    except SvsError as error:
+        raise CacheError(f"{error} SVS_CACHE in the environment moves the cache.") from error
+
+
+def remembered(path: Path, make: Callable[[], Any]) -> Any:
+    """The JSON in ``path``, which is made first if it is missing or damaged."""
+    with contextlib.suppress(OSError, ValueError):
+        return json.loads(path.read_bytes())
+    value = make()
+    keep(path, json.dumps(value).encode())
+    return value
+
+
+def analysed_bytes(audio: Path) -> bytes:
+    from svs.corpus.analysis import analyse
+
+    acoustics = analyse(read_audio(audio))
+    return safetensors.numpy.save({name: getattr(acoustics, name) for name in _FIELDS})
 
 
 def ensure_analysed(audio: Path) -> Path:
     """The cached analysis of a recording, made now if need be."""
     path = analysis_path(audio)
     if not count_frames(path):
-        from svs.corpus.analysis import analyse
-
-        store(path, analyse(read_audio(audio)))
+        keep(path, analysed_bytes(audio))
     return path
 
 

@@ -20,6 +20,7 @@ class Clip:
     sung: tuple[int, int]  # the frames from just before the first sound to just after the last
     gain: float = 1.0  # brings the vowels to the level that all clips share
     note_lags: np.ndarray | None = None  # seconds after the beat; NaN or None where unknown
+    offset: int = 0  # the recording's frame at which the clip starts, if it is a piece of one
 
     @property
     def frames(self) -> int:
@@ -31,13 +32,15 @@ class Clip:
 
     def acoustics(self, first: int = 0, last: int | None = None) -> Acoustics:
         """Frames ``first`` to ``last``, which lie within the clip, with the gain."""
-        found = read_frames(self.analysis, first, self.frames if last is None else last)
+        last = self.frames if last is None else last
+        found = read_frames(self.analysis, self.offset + first, self.offset + last)
         found.mel_cepstrum[:, 0] += np.log(self.gain)
         return found
 
     def audio(self, first: int = 0, last: int | None = None) -> np.ndarray:
         """The ``HOP`` samples of each of those frames, with the gain."""
         count = (self.frames if last is None else last) - first
-        samples = read_audio(self.path, start_s=first * FRAME_S, seconds=count * FRAME_S)
+        start_s = (self.offset + first) * FRAME_S
+        samples = read_audio(self.path, start_s=start_s, seconds=count * FRAME_S)
         samples = samples[: count * HOP] * np.float32(self.gain)
         return np.pad(samples, (0, count * HOP - len(samples)))

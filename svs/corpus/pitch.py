@@ -15,6 +15,7 @@ FLOOR_HZ, CEILING_HZ = 58.0, 1400.0
 _RATE = 16_000
 _HOP = round(_RATE * FRAME_S)
 _CANDIDATES = 6
+_CHUNK = 4000  # frames
 _VOICING = 0.5  # the correlation at which voiced and unvoiced are equally good
 _OCTAVE_BIAS = 0.04  # a period's multiples correlate as well as the period does
 _JUMP_COST = 1.2  # for each octave between two frames
@@ -22,11 +23,12 @@ _SWITCH_COST = 0.35
 _QUIET_DB = 48  # this far below the loud frames, nothing is voiced
 
 
-def _correlations(x: np.ndarray, frames: int, lags: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _correlations(x: np.ndarray, span: range, lags: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """(frames, lags) correlations over 25 ms centred on each frame, and each frame's energy."""
-    margin = lags[-1]
-    length = frames * _HOP
-    x = np.pad(x, (margin + _HOP // 2, margin + length))
+    margin, frames = lags[-1], len(span)
+    length, first = frames * _HOP, span.start * _HOP - margin - _HOP // 2
+    x = x[max(first, 0) : first + length + 2 * margin]
+    x = np.pad(x, (max(-first, 0), margin + length))
 
     def windowed(a: np.ndarray, b: np.ndarray) -> np.ndarray:
         blocks = np.einsum("fi,fi->f", a.reshape(frames, _HOP), b.reshape(frames, _HOP))
@@ -54,6 +56,17 @@ def _candidates(correlation: np.ndarray, lags: np.ndarray) -> tuple[np.ndarray, 
     merit[(middle <= left) | (middle < right)] = -9
     best = np.argpartition(-merit, _CANDIDATES, axis=1)[:, :_CANDIDATES]
     return np.take_along_axis(hz, best, 1), np.take_along_axis(merit, best, 1)
+
+
+def _peaks(x: np.ndarray, frames: int, lags: np.ndarray) -> list[np.ndarray]:
+    """The candidates, their merit and the energy, without holding every lag of a long song."""
+    found = []
+    for first in range(0, frames, _CHUNK):
+        span = range(max(first - 2, 0), min(first + _CHUNK + 2, frames))  # with the window's reach
+        correlation, energy = _correlations(x, span, lags)
+        own = slice(first - span.start, first - span.start + _CHUNK)
+        found.append((*_candidates(correlation[own], lags), energy[own]))
+    return [np.concatenate(column) for column in zip(*found, strict=True)]
 
 
 def _best_path(hz: np.ndarray, merit: np.ndarray, unvoiced_merit: np.ndarray) -> np.ndarray:
@@ -92,10 +105,10 @@ def track_f0(audio: np.ndarray) -> np.ndarray:
     x = soxr.resample(np.pad(audio, (0, 8 * HOP)).astype(np.float64), RATE, _RATE)
     band = signal.sosfiltfilt(signal.butter(2, (55, 2500), "bandpass", fs=_RATE, output="sos"), x)
     lags = np.arange(int(_RATE / CEILING_HZ) - 1, int(_RATE / FLOOR_HZ) + 2)
-    correlation, energy = _correlations(band.astype(np.float32), frames, lags)
+    hz, merit, energy = _peaks(band.astype(np.float32), frames, lags)
     level_db = 10 * np.log10(energy + 1e-12)
     below_db = max(np.percentile(level_db, 98), -35) - level_db
     unvoiced_merit = _VOICING + np.clip((below_db - _QUIET_DB + 18) / 36, 0, 1)
-    rough = _drop_blips(_best_path(*_candidates(correlation, lags), unvoiced_merit))
+    rough = _drop_blips(_best_path(hz, merit, unvoiced_merit))
     fine = pyworld.stonemask(x, rough, np.arange(frames) * FRAME_S, _RATE)
     return np.where(np.abs(fine - rough) < 0.03 * rough, fine, rough)

@@ -1,9 +1,6 @@
-"""From recordings to clips: analysis, notes under the phonemes, and one common level."""
+"""From recordings to clips: analysis, labels, notes under the phonemes, and one common level."""
 
-import functools
-import multiprocessing
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,17 +8,23 @@ import numpy as np
 from svs._acoustics import FRAME_S, Acoustics, hz_to_midi
 from svs._errors import SvsError
 from svs._loudness import VOWEL_DB, level_db
+from svs._progress import Report
 from svs.context.features import build_context
 from svs.context.phonemes import PAUSES, SILENCE
 from svs.context.timeline import Timeline
-from svs.corpus.cache import analysis_path, count_frames, ensure_analysed, read_frames
+from svs.corpus.alignment.aligner import Aligner
+from svs.corpus.batch import analyse_all
+from svs.corpus.cache import CacheError, ensure_analysed, read_frames
 from svs.corpus.clip import Clip
-from svs.corpus.matching import match
+from svs.corpus.matching import match, overlay
+from svs.corpus.pieces import cut, sung_frames
 from svs.corpus.recording import Corpus, Labels, Problem, Recording
+from svs.corpus.soundness import check_sound
 from svs.corpus.transcription import transcribe
 
-_MARGIN = 60  # frames of silence kept around the singing
 _MOST_OFF_PITCH = 0.35  # of the sung frames, by more than a semitone and a half
+_ANALYSIS_SHARE = 0.8  # of the progress
+_SHORTEST_SPAN = 0.02  # of a recording; labels that cover less are in some other unit
 
 
 def prepare(
@@ -29,66 +32,58 @@ def prepare(
     recordings: Sequence[Recording],
     *,
     workers: int = 1,
-    report: Callable[[float, str], None] = lambda done, note: None,
+    report: Report = lambda done, note: None,
+    cluster: str | None = None,
 ) -> tuple[list[Clip], list[Problem]]:
-    """A bad recording is named among the problems, and never ends the run."""
-    work = functools.partial(_prepare_one, corpus.styles)
+    """A bad recording is named among the problems, and never ends the run.
+
+    One without labels is aligned, and a long one gives several clips.
+    """
+    paths = [recording.audio for recording in recordings]
+    analyse_all(paths, workers, cluster, lambda done, note: report(_ANALYSIS_SHARE * done, note))
+    aligner, styles = Aligner(corpus), corpus.styles
     clips: list[Clip] = []
     problems: list[Problem] = []
-
-    def collect(results: Iterable[tuple[Clip | None, list[Problem]]]) -> None:
-        for done, (clip, found) in enumerate(results, 1):
-            clips.extend([clip] if clip else [])
-            problems.extend(found)
-            report(done / len(recordings), f"{done} of {len(recordings)} recordings")
-
-    if workers > 1 and sum(map(_needs_analysis, recordings)) > 2 * workers:
-        with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
-            collect(pool.map(work, recordings))
-    else:
-        collect(map(work, recordings))
+    for done, recording in enumerate(recordings, 1):
+        try:
+            warning = check_sound(recording.audio)
+            labels = recording.labels or aligner.label(recording)
+            clip, remark = _clip(recording, labels, styles.index(recording.style))
+        except CacheError:
+            raise
+        except SvsError as error:
+            problems.append(Problem(recording.name, str(error)))
+        else:
+            clips += cut(clip)
+            problems += [Problem(recording.name, text, False) for text in (warning, remark) if text]
+        share = _ANALYSIS_SHARE + (1 - _ANALYSIS_SHARE) * done / len(recordings)
+        report(share, f"{done} of {len(recordings)} matched to their words")
     return clips, problems
 
 
-def _needs_analysis(recording: Recording) -> bool:
-    try:
-        return not count_frames(analysis_path(recording.audio))
-    except SvsError:
-        return False
-
-
-def _prepare_one(styles: Sequence[str], recording: Recording) -> tuple[Clip | None, list[Problem]]:
-    try:
-        return _clip(recording, styles.index(recording.style))
-    except SvsError as error:
-        return None, [Problem(recording.name, str(error))]
-
-
-def _clip(recording: Recording, style: int) -> tuple[Clip, list[Problem]]:
-    if recording.labels is None:
-        raise SvsError("it has no labels")
+def _clip(recording: Recording, labels: Labels, style: int) -> tuple[Clip, str | None]:
     analysis = ensure_analysed(recording.audio)
     acoustics = read_frames(analysis)
-    labels = _fitted(recording.labels, len(acoustics) * FRAME_S)
-    problems, timeline, lags = [], None, None
-    if recording.notes:
-        try:
+    labels = _fitted(labels, len(acoustics) * FRAME_S)
+    remark, timeline, lags = None, None, None
+    try:
+        if recording.notes:
             written, lags = match(recording.notes, labels)
             timeline = _in_sung_key(written, acoustics)
-        except SvsError as error:
-            problems.append(Problem(recording.name, f"{error}, so F0 gives its notes", False))
+        elif recording.marks:
+            timeline = _in_sung_key(overlay(recording.marks, labels), acoustics)
+    except SvsError as error:
+        remark = f"{error}, so F0 gives its notes"
     if timeline is None:
         timeline, lags = transcribe(labels, acoustics), None
     vowels = acoustics.voiced & build_context(timeline).nucleus
     if not vowels.any():
         raise SvsError("nothing is sung in it")
     gain = 10 ** ((VOWEL_DB - np.median(level_db(acoustics[np.flatnonzero(vowels)[::4]]))) / 20)
-    sounds = [at for at, phoneme in enumerate(labels.phonemes) if phoneme not in PAUSES]
-    first, last = (round(labels.bounds[at] / FRAME_S) for at in (sounds[0], sounds[-1] + 1))
-    sung = max(first - _MARGIN, 0), min(last + _MARGIN, len(acoustics))
-    timeline = replace(timeline, style=style)
-    clip = Clip(recording.name, recording.audio, analysis, timeline, sung, float(gain), lags)
-    return clip, problems
+    timeline, sung = replace(timeline, style=style), sung_frames(timeline)
+    return Clip(
+        recording.name, recording.audio, analysis, timeline, sung, float(gain), lags
+    ), remark
 
 
 def _fitted(labels: Labels, seconds: float) -> Labels:
@@ -99,6 +94,11 @@ def _fitted(labels: Labels, seconds: float) -> Labels:
         raise SvsError("its labels hold nothing but silence")
     if starts[sounds[-1]] >= seconds:
         raise SvsError(f"its labels run to {labels.bounds[-1]:.1f} s, but it lasts {seconds:.1f} s")
+    if labels.bounds[-1] < _SHORTEST_SPAN * seconds:
+        raise SvsError(
+            f"its labels end at {labels.bounds[-1]:.2g} s, but it lasts {seconds:.1f} s. "
+            "Give their times in seconds, or in units of 100 ns."
+        )
     if starts[0] > 0:
         phonemes, starts = [SILENCE, *phonemes], [0, *starts]
     if phonemes[-1] not in PAUSES:

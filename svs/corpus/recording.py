@@ -1,5 +1,6 @@
 """What an importer finds in a corpus folder, before any audio is read."""
 
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,6 +8,14 @@ import numpy as np
 
 from svs.context.phonemes import PAUSES
 from svs.context.phrase import SungNote
+
+Marks = tuple[tuple[float, float], ...]
+"""Notes as (the second of the recording at which the vowel takes the pitch, MIDI number)."""
+
+
+def name_key(name: str) -> str:
+    """Names are compared so: file systems and editors differ in normal form and in capitals."""
+    return unicodedata.normalize("NFC", name.strip().replace("\\", "/")).casefold()
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +40,9 @@ class Recording:
     labels: Labels | None = None
     notes: tuple[SungNote, ...] = ()  # the score, in its own time; without it, F0 gives the notes
     style: str = ""
+    marks: Marks = ()  # notes that came with the labels, for a recording that has no score
+    language: str = ""  # in whose symbols its label file is written, if not the corpus's
+    label_file: Path | None = None
 
 
 @dataclass(frozen=True, slots=True)

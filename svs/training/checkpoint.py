@@ -26,8 +26,15 @@ def save(
             tensors |= {f"optimizer/{at}/{index}/{key}": value for key, value in state.items()}
     copies = {name: value.detach().cpu().contiguous().clone() for name, value in tensors.items()}
     metadata = {"format": str(FORMAT), "history": json.dumps(dataclasses.asdict(history))}
-    make_folder(path.parent)
-    write_bytes(path, safetensors.torch.save(copies, metadata), durable=True)
+    try:
+        make_folder(path.parent)
+        write_bytes(path, safetensors.torch.save(copies, metadata), durable=True)
+    except SvsError as error:
+        reason = getattr(error.__cause__, "strerror", error)
+        raise SvsError(
+            f"{path}: the checkpoint cannot be written ({reason}). "
+            "Make room on the disk; the same command then carries on from the last one."
+        ) from error
 
 
 def restore(

@@ -65,6 +65,8 @@ class Loop:
             for tensor in (*self.module.state_dict().values(), *self.average.values()):
                 distributed.broadcast(tensor, 0)
         checkpoint.restore(self.job.checkpoint, self._groups(), self.optimizers, history)
+        if self.job.parent is not None and not history.validations:
+            self._validate()  # so that a short run cannot leave a model worse than it found it
         torch.manual_seed(hash((self.job.seed, history.steps, self.rank)))
         clock = time.process_time if self.options.clock == "cpu" else time.monotonic
         began, saved, bad = clock() - history.seconds, time.monotonic(), 0

@@ -1,27 +1,55 @@
 """Which plugins a training command trains, and with which options."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 from svs._errors import SvsError, choices
-from svs._recipe import Recipe, read_recipe
+from svs._recipe import Recipe, fixed_keys, read_recipe
 from svs._registry import STAGES
 from svs._stage import TrainingOptions
-from svs._voice import Voice
+from svs._voice import Model, Voice
 from svs.synthesis.expression import Expression
 from svs.training.stage import Lesson
+
+_VOCODERS_SHARE = 0.12  # of the budget, for all the vocoders that come from a parent
 
 
 def full_recipe(asked: Recipe, parent: Voice | None) -> Recipe:
     """A parent gives the shapes and the manner of singing; how to train is the default's."""
     recipe = read_recipe("default")
-    if parent is not None:
-        schooling = set(TrainingOptions.model_fields) | {"style"}
-        tables = {
-            kind: {key: value for key, value in table.items() if key not in schooling}
-            for kind, table in parent.manifest.recipe.items()
-        }
-        recipe = Recipe(parent.recipe.source, tables).over(recipe)
-    return asked.over(recipe)
+    if parent is None:
+        return asked.over(recipe)
+    tables = {kind: _unschooled(table) for kind, table in parent.manifest.recipe.items()}
+    for kind in STAGES:
+        # The weights' own options count: the recipe may name another plugin, or be out of date.
+        name = asked.tables.get(kind, {}).get("name", tables[kind]["name"])
+        if model := parent.manifest.models.get(f"{kind}.{name}"):
+            sung = tables[kind] if tables[kind]["name"] == name else {}
+            shape = {key: model.options[key] for key in _shape_keys(kind, name, model)}
+            tables[kind] = {"name": name, **_unschooled(model.options), **sung, **shape}
+    return asked.over(Recipe(parent.recipe.source, tables).over(recipe))
+
+
+def as_it_stands(asked: Recipe, voice: Voice, only: Sequence[str]) -> Recipe:
+    """Training one stage again keeps the plugin and the shape that the voice has for it."""
+    tables = {}
+    for kind in set(only).intersection(STAGES):
+        name = asked.tables.get(kind, {}).get("name", voice.recipe.name(kind))
+        model = voice.manifest.models.get(f"{kind}.{name}")
+        shape = {key: model.options[key] for key in _shape_keys(kind, name, model)} if model else {}
+        tables[kind] = {"name": name, **shape}
+    return asked.over(Recipe(voice.recipe.source, tables))
+
+
+def _unschooled(table: Mapping[str, Any]) -> dict[str, Any]:
+    schooling = set(TrainingOptions.model_fields) | {"style"}
+    return {key: value for key, value in table.items() if key not in schooling}
+
+
+def _shape_keys(kind: str, name: str, model: Model) -> list[str]:
+    plugin = Recipe(tables={kind: {"name": name}}).plugin(kind)
+    return [key for key in fixed_keys(plugin.Options) if key in model.options]
 
 
 def lesson(recipe: Recipe, kind: str) -> Lesson:
@@ -42,6 +70,34 @@ def lessons(recipe: Recipe, only: Sequence[str]) -> list[Lesson]:
         if kind not in STAGES:
             raise SvsError(f"--only: there is no stage '{kind}'. {choices(kind, STAGES)}")
         if not recipe.plugin(kind).trainer:
-            raise SvsError(f"The {kind} '{recipe.name(kind)}' learns nothing. Choose another.")
+            raise SvsError(f"The {kind} '{recipe.name(kind)}' learns nothing. {_learner(kind)}")
     wanted = [kind for kind in STAGES if kind in only or not only]
     return [lesson(recipe, kind) for kind in wanted if recipe.plugin(kind).trainer]
+
+
+def _learner(kind: str) -> str:
+    if kind == "vocoder":
+        return "Name one that does, as in --vocoder wavernn."
+    return f"Choose another stage, or another plugin with --set {kind}.name=NAME."
+
+
+def with_vocoders(
+    planned: Sequence[Lesson], asked: Recipe, parent: Voice, say: Callable[[str], None]
+) -> list[Lesson]:
+    """The lessons, and a short one for each vocoder of the parent's that was not asked for."""
+    own = [each for each in planned if each.kind != "vocoder" or "vocoder" in asked.tables]
+    clocks = [each.options.clock for each in own if isinstance(each.options, TrainingOptions)]
+    carried = []
+    for key, model in parent.manifest.models.items():
+        kind, _, name = key.partition(".")
+        if kind != "vocoder" or any(each.key == key for each in own):
+            continue
+        table = {"name": name, **_unschooled(model.options)}
+        table |= {"clock": clocks[-1]} if clocks and "clock" in model.options else {}
+        try:
+            carried.append(lesson(Recipe(parent.recipe.source, {kind: table}), kind))
+        except SvsError as error:
+            say(f"warning: the vocoder '{name}' is not carried over: {error}")
+    whole = sum(each.time_share for each in own) or 1
+    share = whole * _VOCODERS_SHARE / (1 - _VOCODERS_SHARE) / max(len(carried), 1)
+    return [*own, *(replace(each, share=share) for each in carried)]

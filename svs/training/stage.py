@@ -4,22 +4,26 @@ import dataclasses
 import hashlib
 import json
 import pkgutil
+import tempfile
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import pydantic
+import torch
 
 from svs._errors import SvsError
 from svs._files import read_bytes, write_bytes, write_text
 from svs._progress import Report
 from svs._recipe import fixed_keys
-from svs._stage import Options, Stage, Weights
+from svs._stage import Options, Stage, TrainingOptions, Weights
 from svs._voice import Model, Voice
 from svs.corpus.clip import Clip
 from svs.training import store
 from svs.training.job import History, Job
+from svs.training.lineage import witnesses
+from svs.training.team import Team
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +34,7 @@ class Lesson:
     name: str
     plugin: type[Stage]
     options: Options
+    share: float | None = None  # of the budget, in place of the options' own
 
     @property
     def key(self) -> str:
@@ -37,7 +42,7 @@ class Lesson:
 
     @property
     def time_share(self) -> float:
-        return getattr(self.options, "time_share", 1.0)
+        return self.share or getattr(self.options, "time_share", 1.0)
 
     def inherited(self, parent: Voice | None) -> Model | None:
         """The parent's model, if it has one of this shape."""
@@ -58,7 +63,7 @@ class Run:
     existing: Voice | None
     parent: Voice | None
     seed: int
-    device: str
+    team: Team
     command: str
 
 
@@ -92,37 +97,66 @@ def train_stage(run: Run, lesson: Lesson, seconds: float, report: Report) -> Tra
         work / f"{finished}.json",
         work / f"{finished}.safetensors",
     )
-    present = run.existing.manifest.models.get(lesson.key) if run.existing else None
-    if present and present.training.get("run") == finished:
-        if (data := _intact(run.folder / present.file, present)) is not None:
-            return Trained(present, data, History(), scratch)
+    if done := run.team.lead(lambda: _already(run, lesson, finished, record, result)):
+        return dataclasses.replace(done, scratch=scratch)
+
+    parent = run.parent.weights(inherited) if run.parent and inherited else None
+    job = Job(
+        lesson.options, run.train, run.validation, seconds, checkpoint, parent, run.seed,
+        run.team.device, report,
+    )  # fmt: skip
+    began = time.monotonic()
+    weights = _together(run.team, lesson, job)
+
+    def keep() -> Trained:
+        training = {
+            "command": run.command,
+            "seconds": round(job.history.seconds or time.monotonic() - began, 1),
+            "steps": job.history.steps,
+            "run": finished,
+            "recordings": witnesses(run.train),
+        }
+        model, data = store.pack(lesson.key, weights, options, training)
+        write_bytes(result, data, durable=True)
+        history = dataclasses.asdict(job.history)
+        saved = {"format": 1, "model": model.model_dump(), "history": history}
+        write_text(record, json.dumps(saved), durable=True)
+        return Trained(model, data, job.history, scratch)
+
+    return run.team.lead(keep)
+
+
+def _already(run: Run, lesson: Lesson, finished: str, record: Path, result: Path) -> Trained | None:
+    """What an earlier run of the same command left of this stage."""
     if record.is_file():
         try:
             saved = json.loads(read_bytes(record))
             model = Model.model_validate(saved["model"])
             if (data := _intact(result, model)) is not None:
-                return Trained(model, data, History(**saved["history"]), scratch)
-        except (ValueError, KeyError, pydantic.ValidationError):
+                return Trained(model, data, History(**saved["history"]))
+        except (ValueError, KeyError, TypeError, pydantic.ValidationError):
             record.unlink()  # the checkpoint is still there
+    present = run.existing.manifest.models.get(lesson.key) if run.existing else None
+    if present and present.training.get("run") == finished:
+        data = _intact(run.folder / present.file, present)
+        return None if data is None else Trained(present, data, History())
+    return None
 
-    parent = run.parent.weights(inherited) if run.parent and inherited else None
-    job = Job(
-        lesson.options, run.train, run.validation, seconds, checkpoint, parent, run.seed,
-        run.device, report,
-    )  # fmt: skip
-    began = time.monotonic()
-    weights = _run_trainer(lesson, job)
-    training = {
-        "command": run.command,
-        "seconds": round(job.history.seconds or time.monotonic() - began, 1),
-        "steps": job.history.steps,
-        "run": finished,
-    }
-    model, data = store.pack(lesson.key, weights, options, training)
-    write_bytes(result, data, durable=True)
-    saved = {"format": 1, "model": model.model_dump(), "history": dataclasses.asdict(job.history)}
-    write_text(record, json.dumps(saved), durable=True)
-    return Trained(model, data, job.history, scratch)
+
+def _together(team: Team, lesson: Lesson, job: Job) -> Weights:
+    """The others start from a copy of the leader's checkpoint, and never touch the voice."""
+    if team.size == 1:
+        return _run_trainer(lesson, job)
+    if not isinstance(lesson.options, TrainingOptions):  # there are no gradients to share
+        return team.lead(lambda: _run_trainer(lesson, job))
+    saved = team.lead(lambda: read_bytes(job.checkpoint) if job.checkpoint.exists() else None)
+    if team.leads:
+        return _run_trainer(lesson, job)
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, job.checkpoint.name)
+        if saved is not None:
+            write_bytes(copy, saved)
+        return _run_trainer(lesson, dataclasses.replace(job, checkpoint=copy))
 
 
 def _intact(path: Path, model: Model) -> bytes | None:
@@ -131,8 +165,6 @@ def _intact(path: Path, model: Model) -> bytes | None:
 
 
 def _run_trainer(lesson: Lesson, job: Job) -> Weights:
-    import torch
-
     try:
         trainer = pkgutil.resolve_name(lesson.plugin.trainer or "")
     except (ImportError, AttributeError, ValueError) as error:

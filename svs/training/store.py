@@ -5,6 +5,7 @@ import hashlib
 import json
 import re
 import shutil
+import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -14,25 +15,35 @@ import numpy as np
 import safetensors.numpy
 
 from svs._errors import SvsError
-from svs._files import make_folder, unwritable, write_bytes, write_text
+from svs._files import check_writable, make_folder, replacing, unwritable, write_bytes
 from svs._stage import Weights
 from svs._voice import MANIFEST, Manifest, Model, Voice, open_voice
 from svs.training.card import card
 
 WORK = ".training"  # checkpoints, and the stages that are finished
 PREVIOUS = ".previous"  # the voice as it was before weights were replaced
+_ABANDONED_S = 60  # a scratch file this old belongs to no run that is still going
 
 
-def claim(folder: Path) -> Voice | None:
-    """Make ready to train into ``folder``; gives the voice that is there, if any."""
+def inspect(folder: Path) -> Voice | None:
+    """The voice that is in ``folder``, if any. Refuses a place that could not take one."""
     if (folder / MANIFEST).exists():
-        found = open_voice(folder)
-    elif folder.is_dir() and not (folder / WORK).exists() and any(folder.glob("[!.]*")):
+        return open_voice(folder)
+    if folder.is_dir() and not (folder / WORK).exists() and any(folder.glob("[!.]*")):
         raise SvsError(f"{folder}: holds other files, and no voice. Choose a new folder.")
-    else:
-        found = None
-    make_folder(folder / WORK)
-    return found
+    nearest = next(path for path in (folder, *folder.resolve().parents) if path.exists())
+    if not nearest.is_dir():
+        raise SvsError(f"{nearest}: is a file, and a voice is a folder. Choose another name.")
+    return None
+
+
+def claim(folder: Path) -> None:
+    """Make ready to train into ``folder``, and clear away what a killed run was writing."""
+    check_writable(make_folder(folder / WORK) / "lock")
+    for left in (*folder.glob(".*.part*"), *(folder / WORK).glob(".*.part*")):
+        with contextlib.suppress(OSError):
+            if time.time() - left.stat().st_mtime > _ABANDONED_S:
+                left.unlink()
 
 
 def pack(
@@ -55,11 +66,7 @@ def commit(
             dropped = _files(old) - _files(new)
             if dropped:
                 _keep_previous(folder, _files(old))
-            for name, data in files.items():
-                write_bytes(folder / name, data, durable=True)
-            text = json.dumps(new.model_dump(), indent=2, ensure_ascii=False)
-            write_text(folder / MANIFEST, text + "\n", durable=True)
-            write_text(folder / "README.md", card(new))
+            _write(folder, files, new)
             for name in dropped:
                 (folder / name).unlink(missing_ok=True)
     except OSError as error:
@@ -67,13 +74,32 @@ def commit(
     return Voice(folder, new)
 
 
+def _write(folder: Path, files: Mapping[str, bytes], manifest: Manifest) -> None:
+    """Everything is on the disk before the manifest points to it."""
+    added = [folder / name for name in files if not (folder / name).exists()]
+    text = json.dumps(manifest.model_dump(), indent=2, ensure_ascii=False) + "\n"
+    with replacing(folder / "README.md") as readme:
+        try:
+            readme.write_bytes(card(manifest).encode(errors="replace"))
+            for name, data in files.items():
+                write_bytes(folder / name, data, durable=True)
+            write_bytes(folder / MANIFEST, text.encode(errors="replace"), durable=True)
+        except (SvsError, OSError):
+            for path in added:
+                path.unlink(missing_ok=True)
+            raise
+
+
 def _files(manifest: Manifest | None) -> set[str]:
     return {model.file for model in manifest.models.values()} if manifest else set()
 
 
 def _keep_previous(folder: Path, files: set[str]) -> None:
-    shutil.rmtree(folder / PREVIOUS, ignore_errors=True)
-    make_folder(folder / PREVIOUS)
+    copy = folder / WORK / "previous"
+    shutil.rmtree(copy, ignore_errors=True)
+    make_folder(copy)
     for name in (*files, MANIFEST):
         with contextlib.suppress(FileNotFoundError):
-            shutil.copy2(folder / name, folder / PREVIOUS)
+            shutil.copy2(folder / name, copy)
+    shutil.rmtree(folder / PREVIOUS, ignore_errors=True)
+    copy.replace(folder / PREVIOUS)

@@ -1,0 +1,42 @@
+"""``svs align``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from svs.cli import options as o
+from svs.cli.console import say
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(align)
+
+
+def align(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Recordings and their scores.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="LABELS", help="A folder for the .lab files.")
+    ],
+    overwrite: Annotated[
+        bool,
+        typer.Option("--overwrite", help="Align afresh, and replace the label files in LABELS."),
+    ] = False,
+    language: o.Language = None,
+    threads: o.Threads = None,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Analyse on this Dask cluster.")
+    ] = None,
+) -> None:
+    """Find when each phoneme is sung, and write labels to correct. Training does not need this."""
+    from svs._progress import progress
+    from svs.corpus.export import write_labels
+    from svs.synthesis.settings import count_threads
+
+    workers = count_threads(threads)
+    with progress("Aligning") as report:
+        written = write_labels(
+            folder, output, language=language, overwrite=overwrite, workers=workers,
+            cluster=cluster, report=report, say=say,
+        )  # fmt: skip
+    say(f"wrote {len(written)} label files in {output}")

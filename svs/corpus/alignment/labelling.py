@@ -1,0 +1,65 @@
+"""From the search's boundaries to labels: breaths, glottal stops, and a last check of the tune."""
+
+import numpy as np
+from scipy import ndimage
+
+from svs._errors import SvsError
+from svs.context.phonemes import BREATH, SILENCE, VOWELS
+from svs.corpus.alignment.cues import STEP_S
+from svs.corpus.alignment.segments import Search
+from svs.corpus.recording import Labels
+
+_GLOTTAL_STEPS = 12  # a shorter gap before a vowel, where no rest is written, is a glottal stop
+_BREATH_STEPS = (10, 120)
+_BREATH_OVER_FLOOR_DB, _FAINTEST_BREATH_DB = 10, -55
+_LEAST_IN_TUNE = 0.7
+
+
+def check_tune(search: Search, bounds: np.ndarray) -> None:
+    """Warping can bend a wrong tune part of the way; the words leave it less freedom."""
+    spans = [
+        (s.note, slice(*bounds[at : at + 2])) for at, s in enumerate(search.segments) if s.nucleus
+    ]
+    off = np.concatenate([search.off_pitch(n, span)[search.cues.voiced[span]] for n, span in spans])
+    in_tune = np.mean(off < 1) if len(off) else 0
+    if in_tune < _LEAST_IN_TUNE:
+        raise SvsError(f"only {in_tune:.0%} of its singing follows the tune of its score")
+
+
+def _breathing(search: Search, bounds: np.ndarray) -> np.ndarray:
+    """The steps of the pauses that hold noise above that of the room."""
+    cues = search.cues
+    pausing = np.repeat([s.phoneme == SILENCE for s in search.segments], np.diff(bounds))
+    if not pausing.any():
+        return pausing
+    noise = ndimage.median_filter(cues.formants, 5)
+    least = max(np.percentile(noise[pausing], 15) + _BREATH_OVER_FLOOR_DB, _FAINTEST_BREATH_DB)
+    breathing = pausing & ~cues.voiced & (noise > least)
+    for (run,) in ndimage.find_objects(ndimage.label(breathing)[0]):
+        ringing = run.start > 0 and cues.voiced[max(run.start - 4, 0) : run.start].any()
+        dying = noise[run][:3].mean() > noise[run][3:].max(initial=-np.inf)
+        if (ringing and dying) or not _BREATH_STEPS[0] <= run.stop - run.start <= _BREATH_STEPS[1]:
+            breathing[run] = False
+    return breathing
+
+
+def labels_of(search: Search, bounds: np.ndarray) -> Labels:
+    breathing = _breathing(search, bounds)
+    found: list[tuple[str, int]] = []
+    for at, segment in enumerate(search.segments):
+        first, last = bounds[at : at + 2]
+        if first == last:
+            continue
+        if segment.phoneme != SILENCE:
+            found.append((segment.phoneme, first))
+        elif (
+            search.joined(segment.note)
+            and last - first < _GLOTTAL_STEPS
+            and search.segments[at + 1].phoneme in VOWELS
+        ):
+            found.append(("ʔ", first))
+        else:
+            changes = first + np.append(0, 1 + np.flatnonzero(np.diff(breathing[first:last])))
+            found += [(BREATH if breathing[step] else SILENCE, step) for step in changes]
+    phonemes, starts = zip(*found, strict=True)
+    return Labels(phonemes, np.array([*starts, bounds[-1]]) * STEP_S)

@@ -1,0 +1,62 @@
+"""``svs align``: a label file for each recording."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from svs._errors import SvsError
+from svs._files import make_folder, write_text
+from svs._progress import Report
+from svs.corpus.alignment.aligner import Aligner
+from svs.corpus.batch import analyse_all
+from svs.corpus.cache import CacheError
+from svs.corpus.importers import read_corpus
+from svs.corpus.label_files import label_text
+from svs.corpus.recording import Problem
+from svs.corpus.soundness import check_sound
+
+
+def write_labels(
+    folder: Path,
+    output: Path,
+    *,
+    language: str | None = None,
+    overwrite: bool = False,
+    workers: int = 1,
+    cluster: str | None = None,
+    report: Report = lambda done, note: None,
+    say: Callable[[str], None] = lambda line: None,
+) -> list[Path]:
+    """Gives the files that were written. Those in ``output`` stay, unless ``overwrite`` is set."""
+    found = output if output.is_dir() else None
+    corpus = read_corpus(folder, language=language, labels=found, realign=overwrite)
+    make_folder(output)
+    unlabelled = [recording.audio for recording in corpus.recordings if not recording.labels]
+    analyse_all(unlabelled, workers, cluster, lambda done, note: report(done / 2, note))
+    aligner, problems, written, kept = Aligner(corpus), list(corpus.problems), [], 0
+    for done, recording in enumerate(corpus.recordings, 1):
+        own = recording.label_file
+        inside = own is not None and own.resolve().is_relative_to(output.resolve())
+        path = own if own and inside else output / f"{recording.name}.lab"
+        if path.exists() and (recording.labels or not overwrite):
+            kept += 1
+            continue
+        try:
+            if not recording.labels and (warning := check_sound(recording.audio)):
+                problems.append(Problem(recording.name, warning, False))
+            labels = recording.labels or aligner.label(recording)
+        except CacheError:
+            raise
+        except SvsError as error:
+            problems.append(Problem(recording.name, str(error)))
+            continue
+        make_folder(path.parent)
+        write_text(path, label_text(labels, recording.language or corpus.language))
+        written.append(path)
+        report(0.5 + done / len(corpus.recordings) / 2, recording.name)
+    for problem in problems:
+        say(str(problem))
+    if kept:
+        say(f"kept {kept} label files that were in {output}; --overwrite aligns those again")
+    if not written and not kept:
+        raise SvsError(f"{folder}: no recording could be labelled. Mend those named.")
+    return written

@@ -1,0 +1,65 @@
+"""The report before training: how much there is, what it covers, and what is wrong."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from svs._acoustics import note_name
+from svs._voice import Voice
+from svs.corpus.clip import Clip
+from svs.training.material import Material
+
+# What a song in each language is likely to call for.
+PHONEMES = {
+    "de": "a aɪ aʊ e i o u y ø œ ɐ ɔ ə ɛ ɪ ʊ ʏ b d f h j k l m n p s t ts v x z ç ŋ ɡ ɾ ʃ",
+    "en": "aɪ aʊ eɪ i oʊ u æ ɑ ɔ ɔɪ ə ɛ ɝ ɪ ʊ ʌ b d dʒ f h j k l m n p s t tʃ v w z ð ŋ ɡ ɹ ʃ ʒ θ",
+    "es": "a e i o u b d f j k l m n p r s t tʃ w x ɡ ɲ ɾ",
+    "fr": "a e i o u y ø œ ɑ̃ ɔ ɔ̃ ə ɛ ɛ̃ b d f j k l m n p s t v w z ɡ ɥ ɲ ʁ ʃ ʒ",
+    "it": "a e i o u ɔ ɛ b d dʒ f j k l m n p s t ts tʃ v w z ɡ ɲ ɾ ʃ ʎ",
+    "ja": "a e i o ɯ b bʲ d dʑ h j k kʲ m mʲ n p pʲ s t ts tɕ w z ç ɕ ɡ ɡʲ ɲ ɴ ɸ ɾ ɾʲ",
+    "la": "a i u ɔ ɛ b d dʒ f j k l m n p s t ts tʃ v w ɡ ɲ ɾ ʃ",
+    "zh": "a aɪ aʊ eɪ i o oʊ u y ɑ ə ɛ ɝ ɤ ɨ ʊ f j k kʰ l m n p pʰ s t ts tsʰ tɕ tɕʰ tʰ w x ŋ ɕ ɥ "
+    "ʂ ʈʂ ʈʂʰ ʐ",
+}
+_RARE = 5  # times
+_ENOUGH_MINUTES = 15  # to train from nothing
+
+
+def sung_range(clips: Sequence[Clip]) -> tuple[int, int]:
+    """The notes that are sung often enough to learn from."""
+    notes = np.concatenate([clip.timeline.note_midi for clip in clips])
+    low, high = np.round(np.percentile(notes, (2, 98))).astype(int).tolist()
+    return low, high
+
+
+def _amount(clips: Iterable[Clip]) -> str:
+    seconds = [(clip.path, clip.seconds) for clip in clips]
+    count = len({path for path, _ in seconds})
+    minutes = sum(length for _, length in seconds) / 60
+    return f"{minutes:.1f} minutes from {count} recording{'s' * (count != 1)}"
+
+
+def survey(material: Material, parent: Voice | None) -> list[str]:
+    lines = [str(problem) for problem in material.problems]
+    if not material.train:
+        return lines
+    counts = Counter(phoneme for clip in material.train for phoneme in clip.timeline.phonemes)
+    wanted = PHONEMES.get(material.language, "").split()
+    missing = [phoneme for phoneme in wanted if not counts[phoneme]]
+    borrowed = [phoneme for phoneme in missing if parent and phoneme in parent.manifest.phonemes]
+    few = sum(clip.seconds for clip in material.train) < 60 * _ENOUGH_MINUTES
+    facts = {
+        "To learn from": _amount(material.train),
+        "To choose the best weights": _amount(material.validation),
+        "To test on": _amount(material.test) if material.test else "none; test.txt can name some",
+        "Aligned automatically": material.aligned,
+        "Left out": sum(problem.skipped for problem in material.problems),
+        "Language": material.language,
+        "Range": " to ".join(map(note_name, sung_range(material.train))),
+        "Missing phonemes": wanted and (" ".join(missing) or "none"),
+        "Of those, the parent voice has": " ".join(borrowed),
+        f"Sung fewer than {_RARE} times": " ".join(p for p in wanted if 0 < counts[p] < _RARE),
+        "Advice": few and not parent and "with so little, start from a voice with --from",
+    }
+    return lines + [f"{name}: {value}" for name, value in facts.items() if value]
