@@ -19,7 +19,7 @@ class Choices(BaseModel, frozen=True, extra="forbid", allow_inf_nan=False):
     vocoder: Text | None = None
     language: Text | None = None
     verses: Text | None = None
-    tempo: float | None = None
+    tempo: int | float | None = None
     transpose: int = 0
     accompaniment: bool = True
     lexicon: dict[Text, Text] = {}

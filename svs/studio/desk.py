@@ -31,7 +31,7 @@ class Desk:
         except SvsError as error:
             reason = plain(str(error).removeprefix(f"{score}: "))
             raise SvsError(f"“{name}” cannot be sung. {reason}") from error
-        self.title = read_title(root) or PurePath(name).stem
+        self._title = read_title(root) or PurePath(name).stem
         self._has_instruments = bool(song.accompaniment)
         self._verses, self._tempo = song.verses, song.tempo
         self._makers = [
@@ -45,7 +45,7 @@ class Desk:
 
     def summary(self) -> dict[str, Any]:
         return {
-            "title": self.title,
+            "title": self._title,
             "makers": self._makers[:4],
             "verses": self._verses,
             "tempo": self._tempo,
@@ -57,10 +57,11 @@ class Desk:
         with self._lock:
             known = (n for n, (made, _) in self._renditions.items() if made == choices)
             number = next(known, None) or next(self._numbers)
-            _, rendition = self._renditions.pop(number, None) or (
-                choices,
-                Rendition(self._performance(choices, LEAD_IN_S), self._file(f"sound-{number}")),
-            )
+            if number in self._renditions:
+                _, rendition = self._renditions.pop(number)
+            else:
+                performance = self._performance(choices, LEAD_IN_S)
+                rendition = Rendition(performance, self._file(f"sound-{number}"))
             for _, other in self._renditions.values():
                 other.stop()
             self._renditions[number] = choices, rendition
@@ -80,7 +81,7 @@ class Desk:
             self._drop_download()
             number = next(self._numbers)
             folder = self._file(f"download-{number}")
-            self._download = number, Download(performance, wanted, self.title, folder)
+            self._download = number, Download(performance, wanted, self._title, folder)
         return number
 
     def download(self, number: int) -> Download:

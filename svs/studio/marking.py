@@ -25,12 +25,13 @@ def mark_up(root: Element) -> list[list[Beat]]:
     divisions = [number(bars[0].findtext("attributes/divisions")) or 1.0 for bars in parts]
     beats = []
     for index, column in enumerate(itertools.zip_longest(*parts)):
-        bars = [(at, bar) for at, bar in enumerate(column) if bar is not None]
+        present = [(at, bar) for at, bar in enumerate(column) if bar is not None]
+        printed = present[0][1].get("number", str(index + 1))
         moments: dict[float, list[Element]] = {}
         length = 0.0
-        for at, bar in bars:
+        for at, bar in present:
             # Verovio joins the parts by their bars' numbers, and the singers by their places.
-            bar.attrib.update(id=f"bar-{index}", number=bars[0][1].get("number", str(index + 1)))
+            bar.attrib.update(id=f"bar-{index}", number=printed)
             divisions[at] = number(bar.findtext("attributes/divisions")) or divisions[at]
             for note, start, end in _timed(bar, divisions[at]):
                 note.set("id", next(names))

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from svs._acoustics import FRAME_S, RATE
+from svs.score.song import Note
 from svs.synthesis.performance import Performance
 from svs.synthesis.singer import Take
 
@@ -14,7 +15,7 @@ _STEP_S = _EVERY * FRAME_S
 
 class SungPitch:
     def __init__(self, performance: Performance) -> None:
-        self._parts, self._lead_in = performance.parts, performance.settings.lead_in
+        self._parts, self._lead_in = performance.song.parts, performance.settings.lead_in
         steps = round(performance.samples / RATE / _STEP_S)
         self._cents = np.zeros((len(self._parts), steps), np.uint16)  # 0 where there is no pitch
 
@@ -31,7 +32,7 @@ class SungPitch:
             {
                 "cents": cents[first:stop].tolist(),
                 "notes": [
-                    {"start": n.start + by, "end": n.end + by, "midi": n.midi, "text": n.syllable}
+                    {"start": n.start + by, "end": n.end + by, "midi": n.midi, "text": _text(n)}
                     for n in part.notes
                     if n.end + by > start_s and n.start + by < end_s
                 ],
@@ -39,3 +40,8 @@ class SungPitch:
             for part, cents in zip(self._parts, self._cents, strict=True)
         ]
         return {"start": first * _STEP_S, "step": _STEP_S, "parts": parts}
+
+
+def _text(note: Note) -> str:
+    goes_on = note.syllables and not note.syllables[-1].ends_word
+    return "‿".join(syllable.text for syllable in note.syllables) + ("-" if goes_on else "")

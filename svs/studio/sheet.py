@@ -47,7 +47,7 @@ def _tracks(performance: Performance) -> list[dict[str, Any]]:
     ]
     if performance.piano:
         rows = [[balance.piano, 0], [0, balance.piano]]
-        tracks.append({"name": "Accompaniment", "sung": False, "rows": rows})
+        tracks.append({"name": "Piano", "sung": False, "rows": rows})
     return tracks
 
 

@@ -41,12 +41,11 @@ def words_in_bar(performance: Performance, index: int) -> list[dict[str, Any]]:
 
 
 def sounds_like(text: str, language: str) -> str:
-    """The phonemes of an ordinary spelling, such as "shahn" or "is-ray-el"."""
-    syllables = re.findall(r"[^\s-]+", text)
-    phonemes, readable = _alone(syllables, language, Lexicon()) if syllables else ("", False)
-    if not readable:
+    """The phonemes of an ordinary spelling, such as "is-ray-el". Each piece is read as a word."""
+    pieces = [_alone([piece], language, Lexicon()) for piece in re.findall(r"[^\s-]+", text)]
+    if not pieces or not all(readable for _, readable in pieces):
         raise SvsError("That spelling cannot be pronounced. Try ordinary letters.")
-    return phonemes
+    return " . ".join(phonemes for phonemes, _ in pieces)
 
 
 def _alone(syllables: Sequence[str], language: str, lexicon: Lexicon) -> tuple[str, bool]:

@@ -31,7 +31,11 @@ export class Choices {
   }
 
   #take({ name, value, checked }) {
-    const typed = { accompaniment: checked, transpose: Number(value), tempo: value ? Number(value) : null };
+    const typed = {
+      accompaniment: checked,
+      transpose: Number(value),
+      tempo: value ? Number(value) : null,
+    };
     const edit = { [name]: name in typed ? typed[name] : value || null };
     this.#change(({ vocoder }) => {
       const voice = name === "voice" && this.#catalogue.voices.find((each) => each.name === value);
@@ -42,7 +46,10 @@ export class Choices {
   #show() {
     const { score, sheet, choices } = this.#session;
     const { verses, language, tempo, transpose, voice, vocoder, accompaniment } = this.#fields;
-    const automatic = (chosen, found) => ["", chosen ? "Automatic" : `${[...new Set(found)].join(", ")} (auto)`];
+    const automatic = (chosen, found) => [
+      "",
+      chosen ? "Automatic" : `${[...new Set(found)].join(", ")} (auto)`,
+    ];
     const count = (length, from) => Array.from({ length }, (_, at) => from + at);
 
     offer(verses, choices.verses, [
@@ -51,19 +58,37 @@ export class Choices {
       ...count(score.verses, 1).map((verse) => [verse, `Verse ${verse}`]),
     ]);
     verses.disabled = score.verses < 2;
-    const spoken = sheet.tracks.filter(({ sung }) => sung).map((track) => languageName(track.language));
+    const spoken = sheet.tracks
+      .filter(({ sung }) => sung)
+      .map((track) => languageName(track.language));
     offer(language, choices.language, [
       automatic(choices.language, spoken),
       ...this.#catalogue.languages
         .map((code) => [code, languageName(code)])
         .sort((a, b) => a[1].localeCompare(b[1])),
     ]);
-    offer(transpose, choices.transpose, count(25, -12).reverse().map((by) => [by, interval(by)]));
+    offer(
+      transpose,
+      choices.transpose,
+      count(25, -12)
+        .reverse()
+        .map((by) => [by, interval(by)]),
+    );
     offer(voice, choices.voice, [
-      automatic(choices.voice, sheet.voices.map(({ name }) => name)),
-      ...this.#catalogue.voices.map((each) => [each.name, `${each.name} (${languageName(each.language)})`]),
+      automatic(
+        choices.voice,
+        sheet.voices.map(({ name }) => name),
+      ),
+      ...this.#catalogue.voices.map((each) => [
+        each.name,
+        `${each.name} (${languageName(each.language)})`,
+      ]),
     ]);
-    offer(vocoder, sheet.vocoder, sheet.vocoders.map((name) => [name, vocoderName(name)]));
+    offer(
+      vocoder,
+      sheet.vocoder,
+      sheet.vocoders.map((name) => [name, vocoderName(name)]),
+    );
     tempo.value = choices.tempo ?? Math.round(10 * score.tempo) / 10;
     accompaniment.checked = choices.accompaniment;
     accompaniment.parentElement.hidden = !score.instruments;
@@ -76,7 +101,12 @@ export class Choices {
     if (String(radios().map(({ value }) => value)) !== String(vocoders)) {
       group.replaceChildren(
         ...vocoders.map((value) =>
-          html("label", {}, html("input", { type: "radio", name: "vocoder", value }), vocoderName(value)),
+          html(
+            "label",
+            {},
+            html("input", { type: "radio", name: "vocoder", value }),
+            vocoderName(value),
+          ),
         ),
       );
     }

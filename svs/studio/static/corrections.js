@@ -14,10 +14,16 @@ export function setUpCorrections(session, complain) {
         {},
         html("b", {}, word),
         html("span", {}, phonemes),
-        html("button", { class: "link", "aria-label": `Undo ${word}`, onclick: () => undo(word) }, "Undo"),
+        html(
+          "button",
+          { class: "link", "aria-label": `Undo ${word}`, onclick: () => undo(word) },
+          "Undo",
+        ),
       ),
     );
     byId("corrections").hidden = !rows.length;
-    byId("corrections").querySelector("ul").replaceChildren(...rows);
+    byId("corrections")
+      .querySelector("ul")
+      .replaceChildren(...rows);
   });
 }

@@ -15,13 +15,13 @@ export class Cursor {
 
   move({ box, place }, bar, time, afresh) {
     if (afresh || box !== this.#box || bar !== this.#bar) {
-      const isNewSystem = box.parentElement !== this.#box?.parentElement;
+      const [system, before] = [box.parentElement, this.#box?.parentElement];
       this.#box?.removeAttribute("aria-current");
       box.setAttribute("aria-current", true);
-      box.parentElement.append(this.#line);
+      system.append(this.#line);
       [this.#box, this.#bar, this.#stops] = [box, bar, stops(place, bar)];
       this.markWords();
-      if (afresh || isNewSystem) this.#reveal(box.parentElement, afresh);
+      if (afresh || system !== before) this.#reveal(system, before, afresh);
     }
     this.#line.style.left = `${100 * interpolate(this.#stops, time)}%`;
   }
@@ -39,10 +39,16 @@ export class Cursor {
   }
 
   /** Scrolls the score alone: in a narrow window, the page may be at the controls. */
-  #reveal(system, atOnce) {
+  #reveal(system, before, atOnce) {
     const [seen, wanted] = [this.#view, system].map((each) => each.getBoundingClientRect());
     if (wanted.top >= seen.top && wanted.bottom <= seen.bottom) return;
-    this.#view.scrollBy({ top: wanted.top - seen.top - 8, behavior: atOnce ? "instant" : "auto" });
+    // In a system taller than the window, a singer who has scrolled to a low staff stays on it.
+    const down = before?.isConnected ? seen.top - before.getBoundingClientRect().top : 0;
+    const kept = Math.max(Math.min(down, wanted.height - seen.height), -8);
+    this.#view.scrollBy({
+      top: wanted.top - seen.top + kept,
+      behavior: atOnce ? "instant" : "auto",
+    });
   }
 }
 

@@ -30,7 +30,11 @@ export function setUpDownload(session, parts) {
     const { signal } = job;
     try {
       await session.settled();
-      const body = { ...Object.fromEntries(new FormData(form)), choices: session.choices, levels: parts.levels };
+      const body = {
+        ...Object.fromEntries(new FormData(form)),
+        choices: session.choices,
+        levels: parts.levels,
+      };
       const path = await prepare(session.path, body, signal, (done) => (meter.value = done));
       html("a", { href: `/api/${path}/file`, download: "" }).click();
       setJob(null);

@@ -29,11 +29,19 @@ export function drawLane(track, sung, { width, height, start, seconds, bars, col
       height: thickness,
       rx: 3,
     }),
-    note.start >= start && svg("text", { class: "sung-word", x: x(note.start), y: height - 9 }, note.text),
+    note.start >= start &&
+      svg("text", { class: "sung-word", x: x(note.start), y: height - 9 }, note.text),
   ]);
   return svg(
     "svg",
-    { class: "lane", width, height, role: "img", "aria-label": `Pitch of ${track.name}`, style: { "--part": colour } },
+    {
+      class: "lane",
+      width,
+      height,
+      role: "img",
+      "aria-label": `Pitch of ${track.name}`,
+      style: { "--part": colour },
+    },
     grid(low, high, y, width),
     barlines,
     notes,
@@ -59,5 +67,7 @@ function grid(low, high, y, width) {
 /** The pen is lifted where there is no pitch. */
 function curve({ cents, start, step }, x, y) {
   const point = (value, at) => `${x(start + at * step).toFixed(1)} ${y(value / 100).toFixed(1)}`;
-  return cents.map((value, at) => (value ? (cents[at - 1] ? "L" : "M") + point(value, at) : "")).join("");
+  return cents
+    .map((value, at) => (value ? (cents[at - 1] ? "L" : "M") + point(value, at) : ""))
+    .join("");
 }

@@ -17,7 +17,9 @@ export function setUpLibrary(session, catalogue, complain) {
     open(file.name, async () => {
       if (file.size > catalogue.upload.bytes) throw new Error(catalogue.upload.refusal);
       const data = await file.arrayBuffer().catch(() => {
-        throw new Error(`“${file.name}” cannot be read. If it is a folder, choose the score in it.`);
+        throw new Error(
+          `“${file.name}” cannot be read. If it is a folder, choose the score in it.`,
+        );
       });
       await session.open(`scores?name=${encodeURIComponent(file.name)}`, data);
     });
@@ -25,7 +27,10 @@ export function setUpLibrary(session, catalogue, complain) {
   byId("examples").replaceChildren(
     ...catalogue.examples.map((example) => {
       const onclick = () => open(example.title, () => session.open(`examples/${example.name}`));
-      const card = [html("b", {}, example.title), html("span", { class: "hint" }, describe(example))];
+      const card = [
+        html("b", {}, example.title),
+        html("span", { class: "hint" }, describe(example)),
+      ];
       return html("li", {}, html("button", { onclick }, card));
     }),
   );
@@ -59,7 +64,9 @@ function showLibrary(shown) {
 
 function describe({ singers, piano, language, verses }) {
   const cast = `${singers > 1 ? `${singers} parts` : "Solo"}${piano ? " with piano" : ""}`;
-  return [cast, languageName(language), verses > 1 && `${verses} verses`].filter(Boolean).join(" · ");
+  return [cast, languageName(language), verses > 1 && `${verses}\u00a0verses`]
+    .filter(Boolean)
+    .join(" · ");
 }
 
 function acceptDrops(take) {

@@ -14,7 +14,8 @@ export class Limiter {
   /** Writes the quantum before `next`. Unless that is `joined` to it, both fade at the seam. */
   process(next, joined, output) {
     let peak = CEILING;
-    for (const channel of next) for (const sample of channel) peak = Math.max(peak, Math.abs(sample));
+    for (const channel of next)
+      for (const sample of channel) peak = Math.max(peak, Math.abs(sample));
     const bearable = CEILING / peak;
     this.#wait = bearable < 1 && bearable <= this.#level * 1.05 ? HOLD : this.#wait - 1;
     const level = Math.min(bearable, this.#level * (this.#wait > 0 ? 1 : RECOVERY));

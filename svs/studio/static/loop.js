@@ -49,9 +49,14 @@ export class Loop extends Emitter {
   #list(before) {
     const { written } = this.#session.bars;
     if (!before) this.#on = false;
-    for (const [select, otherwise] of [[this.#first, 0], [this.#last, -1]]) {
+    for (const [select, otherwise] of [
+      [this.#first, 0],
+      [this.#last, -1],
+    ]) {
       const kept = before && written.find(({ index }) => index === Number(select.value));
-      select.replaceChildren(...written.map((bar) => html("option", { value: bar.index }, bar.number)));
+      select.replaceChildren(
+        ...written.map((bar) => html("option", { value: bar.index }, bar.number)),
+      );
       select.value = (kept || written.at(otherwise)).index;
     }
     this.#apply();

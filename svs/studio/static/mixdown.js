@@ -59,7 +59,7 @@ class Mixdown extends AudioWorkletProcessor {
   #mix(joined) {
     const state = this.#state;
     if (!joined) state.unbroken = 0;
-    for (let filled = 0; filled < QUANTUM; ) {
+    for (let filled = 0; filled < QUANTUM;) {
       const piece = this.#pieces[0];
       if (!piece || (filled && piece.at !== state.position)) break;
       const count = Math.min(QUANTUM - filled, piece.until - piece.at);

@@ -12,7 +12,8 @@ const COLOURS = 6;
 
 export const vocoderName = (name) => VOCODERS[name] ?? name;
 export const pitchName = (midi) => `${STEPS[((midi % 12) + 12) % 12]}${Math.floor(midi / 12) - 1}`;
-export const trackColour = (track, at) => `var(${track.sung ? `--part-${at % COLOURS}` : "--faint"})`;
+export const trackColour = (track, at) =>
+  `var(${track.sung ? `--part-${at % COLOURS}` : "--faint"})`;
 
 export function languageName(code) {
   try {

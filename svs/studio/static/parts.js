@@ -36,7 +36,9 @@ export class Parts extends Emitter {
     const same = (a, b) => a.name === b.name && a.sung === b.sung;
     const before = this.#strips;
     this.#strips = tracks.map((track, at) =>
-      Object.assign(before.find((strip) => same(strip.track, track)) ?? this.#strip(track), { track }),
+      Object.assign(before.find((strip) => same(strip.track, track)) ?? this.#strip(track), {
+        track,
+      }),
     );
     // Putting an element back in its place would take the keyboard's focus from it.
     if (before.length !== tracks.length || before.some((strip, at) => strip !== this.#strips[at])) {
@@ -51,7 +53,11 @@ export class Parts extends Emitter {
       this.#apply();
     };
     const [mute, solo] = ["Mute", "Solo"].map((verb) =>
-      html("button", { "aria-label": `${verb} ${name}`, "aria-pressed": false, onclick: flip }, verb),
+      html(
+        "button",
+        { "aria-label": `${verb} ${name}`, "aria-pressed": false, onclick: flip },
+        verb,
+      ),
     );
     const volume = html("input", {
       type: "range",

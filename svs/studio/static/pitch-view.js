@@ -83,7 +83,8 @@ export class PitchView extends Emitter {
       return drawLane(track, { ...pitch, ...pitch.parts[at] }, frame);
     });
     const onclick = ({ clientX, currentTarget }) => {
-      const along = (clientX - currentTarget.getBoundingClientRect().left - MARGIN) / (width - MARGIN);
+      const along =
+        (clientX - currentTarget.getBoundingClientRect().left - MARGIN) / (width - MARGIN);
       this.emit("time", Math.min(start + Math.max(along, 0) * seconds, sheet.bars.at(-1).end));
     };
     this.#view.replaceChildren(html("div", { onclick }, lanes, this.#line));

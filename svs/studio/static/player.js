@@ -63,7 +63,10 @@ export class Player extends Emitter {
   /** The left and right gain of each row of a block. */
   setGains(gains) {
     this.#gains = gains;
-    this.#output?.then(({ port }) => port.postMessage({ gains }), () => {});
+    this.#output?.then(
+      ({ port }) => port.postMessage({ gains }),
+      () => {},
+    );
   }
 
   #restart() {
@@ -122,7 +125,9 @@ export class Player extends Emitter {
   async #fetch(block, time, signal) {
     if (!this.#session.isReady(block)) await this.#session.singFrom(time);
     for (;;) {
-      const response = await request("GET", `${this.#session.rendition}/blocks/${block}`, { signal });
+      const response = await request("GET", `${this.#session.rendition}/blocks/${block}`, {
+        signal,
+      });
       if (response.status === 200) return response.arrayBuffer();
     }
   }

@@ -37,7 +37,7 @@ export class ScoreView extends Emitter {
       this.#say("Engraving…");
       this.#engrave();
     });
-    session.on("sheet", () => this.#markWarnings());
+    session.on("sheet", () => this.#markBars());
     loop.on("change", () => this.#markLoop());
     player.on("time", () => this.#follow(false));
   }
@@ -64,7 +64,11 @@ export class ScoreView extends Emitter {
 
   #lay(layout, source) {
     const systems = layout.systems.map(([width, height], number) =>
-      html("div", { class: "line", "data-number": number, style: { "aspect-ratio": width / height } }),
+      html("div", {
+        class: "line",
+        "data-number": number,
+        style: { "aspect-ratio": width / height },
+      }),
     );
     this.#bars.clear();
     for (const [key, place] of Object.entries(layout.bars)) {
@@ -89,7 +93,7 @@ export class ScoreView extends Emitter {
       { root: this.#view, rootMargin: "100% 0px" },
     );
     for (const system of systems) this.#sight.observe(system);
-    this.#markWarnings();
+    this.#markBars();
     this.#markLoop();
     this.#follow(true);
   }
@@ -133,17 +137,18 @@ export class ScoreView extends Emitter {
     for (const [index, { box }] of this.#bars) box.classList.toggle("looped", looped.has(index));
   }
 
-  #markWarnings() {
+  #markBars() {
     const { bars, sheet } = this.#session;
-    const sung = new Set(bars.passes.map(({ index }) => index));
+    const sung = new Map(bars.passes.map(({ index, number }) => [index, number]));
     if (!sung.has(this.#anchor)) this.#anchor = null;
     for (const [index, { box }] of this.#bars) {
       box.classList.toggle("unsung", !sung.has(index));
-      box.querySelector(".flag")?.remove();
+      box.title = sung.has(index) ? `Play from bar ${sung.get(index)}` : "";
+      box.querySelector(".caution")?.remove();
       const warnings = sheet.warnings.filter((warning) => warning.index === index);
       if (!warnings.length) continue;
-      const flag = {
-        class: "flag",
+      const sign = {
+        class: "caution",
         "aria-label": `Warning at bar ${warnings[0].bar}`,
         title: warnings.map(({ message }) => message).join("\n"),
         onclick: (event) => {
@@ -151,7 +156,7 @@ export class ScoreView extends Emitter {
           this.emit("warning", index);
         },
       };
-      box.append(html("button", flag, "!"));
+      box.append(html("button", sign, "!"));
     }
   }
 }

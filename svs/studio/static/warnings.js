@@ -7,11 +7,22 @@ export function setUpWarnings(session, visit) {
     const { warnings } = session.sheet;
     const rows = warnings.map(({ message, parts, bar, index }) => {
       const name = bar && `Bar ${bar}`;
-      const link = index === null ? name : html("button", { class: "link", onclick: () => visit(index) }, name);
-      const place = html("div", { class: "hint" }, link, bar && parts.length > 0 && " · ", parts.join(", "));
+      const link =
+        index === null
+          ? name
+          : html("button", { class: "link", onclick: () => visit(index) }, name);
+      const place = html(
+        "div",
+        { class: "hint" },
+        link,
+        bar && parts.length > 0 && " · ",
+        parts.join(", "),
+      );
       return html("li", { class: "warning" }, place, message);
     });
     byId("warnings").hidden = !warnings.length;
-    byId("warnings").querySelector("ul").replaceChildren(...rows);
+    byId("warnings")
+      .querySelector("ul")
+      .replaceChildren(...rows);
   });
 }

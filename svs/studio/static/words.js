@@ -36,7 +36,11 @@ export class Words {
     );
     byId("words-list").replaceChildren(
       ...words.map((entry) => {
-        const radio = html("input", { type: "radio", name: "word", onchange: () => this.#choose(entry) });
+        const radio = html("input", {
+          type: "radio",
+          name: "word",
+          onchange: () => this.#choose(entry),
+        });
         radio.checked = entry === first;
         return html("label", {}, radio, entry.word);
       }),

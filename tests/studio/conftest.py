@@ -1,0 +1,198 @@
+"""A studio served from this process, so that a test can hold its singers back."""
+
+import base64
+import socket
+import threading
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pytest
+from browserkit import PATIENCE_MS, browser, page  # noqa: F401
+from scorekit import part, score
+
+from svs.synthesis.singer import Singer
+
+# The first script of every page: it listens to what goes to the speakers, and notes each place.
+_WATCH = """
+const connect = AudioNode.prototype.connect;
+AudioNode.prototype.connect = function (target, ...rest) {
+  if (target instanceof AudioDestinationNode) {
+    window.ear = new AnalyserNode(this.context, { fftSize: 16384 });
+    connect.call(connect.call(this, new ChannelSplitterNode(this.context)), ear, 0);
+  }
+  return connect.call(this, target, ...rest);
+};
+window.places = [];
+new MutationObserver(() => {
+  const bar = document.querySelector(".bar[aria-current]");
+  if (!bar) return;
+  const words = [...document.querySelectorAll(".now")].map((word) => word.textContent);
+  const x = parseFloat(document.getElementById("cursor").style.left);
+  const place = document.getElementById("place").textContent;
+  places.push({ index: Number(bar.dataset.index), place, word: words[0], x });
+}).observe(document, { subtree: true, attributeFilter: ["aria-current", "style"] });
+"""
+
+
+def _until(condition):
+    deadline = time.monotonic() + PATIENCE_MS / 1000
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.05)
+    return result
+
+
+@pytest.fixture
+def until():
+    return _until
+
+
+@dataclass(frozen=True)
+class Served:
+    address: str
+    folder: Path
+
+
+@pytest.fixture(scope="module")
+def served(tmp_path_factory):
+    uvicorn = pytest.importorskip("uvicorn", reason="needs the studio extra")
+    from svs.studio.app import make_app
+    from svs.studio.shelf import Shelf
+
+    folder = tmp_path_factory.mktemp("studio")
+    shelf = Shelf(folder)
+    with pytest.MonkeyPatch.context() as patch, socket.create_server(("127.0.0.1", 0)) as listener:
+        patch.setenv("SVS_CACHE", str(tmp_path_factory.mktemp("cache")))
+        port = listener.getsockname()[1]
+        config = uvicorn.Config(make_app(shelf, port), log_config=None, lifespan="off", ws="none")
+        server = uvicorn.Server(config)
+        thread = threading.Thread(target=server.run, args=([listener],))
+        thread.start()
+        yield Served(f"http://127.0.0.1:{port}", folder)
+        server.should_exit = True
+        thread.join()
+        shelf.close_all()
+
+
+@pytest.fixture
+def gate(monkeypatch):
+    """A phrase that begins on C5 is not sung until this is set."""
+    opened, sing = threading.Event(), Singer.sing
+
+    def held_back(singer, cue, rng):
+        if cue.phrase.notes[0].midi == 72:
+            opened.wait()
+        return sing(singer, cue, rng)
+
+    monkeypatch.setattr(Singer, "sing", held_back)
+    yield opened
+    opened.set()
+
+
+@pytest.fixture
+def choir():
+    """Bars 1 2 1 3, a second each. Every part keeps to a note that is no harmonic of another's."""
+    notes = {"Soprano": "B4", "Alto": "F#4", "Tenor": "D4", "Bass": "A2"}
+    music = "|: {0}=Ah/Oh {0}=ma/no | [1 {0}*2=la :| [2 {0}*2=/lo ] |"
+    parts = (part(music.format(n), name=name, tempo=120, time="2/4") for name, n in notes.items())
+    return score(*parts, title="Round")
+
+
+def _strength(samples, midi):
+    """The share of the sound's amplitude that lies within half a semitone of a note."""
+    power = np.abs(np.fft.rfft(samples * np.hanning(len(samples)))) ** 2
+    pitches = 69 + 12 * np.log2(np.maximum(np.fft.rfftfreq(len(samples), 1 / 48_000), 1) / 440)
+    return np.sqrt(power[abs(pitches - midi) < 0.5].sum() / max(power.sum(), 1e-9))
+
+
+def _pitch(samples):
+    from svs._sptk import pyworld
+
+    f0, _ = pyworld.dio(np.asarray(samples, float), 48_000)
+    return 69 + 12 * np.log2(np.median(f0[f0 > 0]) / 440) if (f0 > 0).mean() > 0.5 else None
+
+
+@pytest.fixture
+def pitch_of():
+    """The median pitch of mono samples, as a MIDI note."""
+    return _pitch
+
+
+class Tab:
+    """The page, in the words of someone who uses it."""
+
+    def __init__(self, tab, address):
+        self.page = tab
+        tab.add_init_script(_WATCH)
+        tab.goto(address)
+        tab.locator("#examples button").first.wait_for()
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True)
+
+    def field(self, name):
+        return self.page.get_by_label(name, exact=True)
+
+    def bar(self, index):
+        return self.page.locator(f'.bar[data-index="{index}"]')
+
+    def choose_file(self, text, name="song.musicxml"):
+        with self.page.expect_file_chooser() as chooser:
+            self.button("Choose a file…").click()
+        chooser.value.set_files({"name": name, "mimeType": "text/xml", "buffer": text.encode()})
+
+    def open(self, text):
+        self.choose_file(text)
+        self.page.locator(".line > svg").first.wait_for()
+
+    def shows(self, selector, text):
+        from playwright.sync_api import expect
+
+        expect(self.page.locator(selector)).to_contain_text(text)
+
+    def changing(self):
+        """Waits for the answer to a change of the choices."""
+        return self.page.expect_response("**/renditions")
+
+    def places(self):
+        return self.page.evaluate("places")
+
+    def sound(self):
+        script = """() => {
+          const samples = new Float32Array(16384);
+          window.ear?.getFloatTimeDomainData(samples);
+          return btoa(String.fromCharCode(...new Uint8Array(samples.buffer)));
+        }"""
+        return np.frombuffer(base64.b64decode(self.page.evaluate(script)), np.float32)
+
+    def hears_alone(self, midi):
+        _until(lambda: abs((_pitch(self.sound()) or 0) - midi) < 0.5)
+
+    def hears(self, present, absent=()):
+        def is_so():
+            sound = self.sound()
+            return all(_strength(sound, midi) > 0.03 for midi in present) and all(
+                _strength(sound, midi) < 0.01 for midi in absent
+            )
+
+        _until(is_so)
+
+    def download(self, kind, form="WAV"):
+        self.button("Download…").click()
+        self.page.get_by_role("radio", name=kind).check()
+        self.field("Format").select_option(label=form)
+        with self.page.expect_download() as download:
+            self.button("Save").click()
+        return download.value
+
+
+@pytest.fixture
+def tab(page, served):  # noqa: F811
+    return Tab(page, served.address)
+
+
+@pytest.fixture
+def second_tab(tab, served):
+    return Tab(tab.page.context.new_page(), served.address)
