@@ -17,7 +17,7 @@ from svs.plugin import Acoustics, TrainingOptions, Vocoder, Weights
 
 
 class ExcitationOptions(TrainingOptions):
-    temperature: float = pydantic.Field(0.45, ge=0, le=2)  # of voiced frames; lower is less breathy
+    temperature: float = pydantic.Field(0.75, ge=0, le=2)  # of voiced frames; lower is less breathy
     levelling: bool = True
     precision: Precision = "int8"
 

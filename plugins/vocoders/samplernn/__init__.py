@@ -14,7 +14,7 @@ from svs.plugin import Weights
 class SampleRnnOptions(SampleRnnShape, ExcitationOptions):
     """The ``[vocoder]`` keys of ``samplernn``."""
 
-    temperature: float = pydantic.Field(0.65, ge=0, le=2)
+    temperature: float = pydantic.Field(0.8, ge=0, le=2)
 
     @pydantic.model_validator(mode="after")
     def _fits_the_hop(self) -> Self:
