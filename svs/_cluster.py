@@ -56,19 +56,22 @@ def share_out(
         shared = [] if common is None else client.scatter([common], hash=False)
         waiting = enumerate(items)
         running: dict[Any, int] = {}
+        finishing = distributed.as_completed(loop=client.loop)
         while True:
             room = 2 * max(sum(client.nthreads().values()), 1) - len(running)
             for at, item in itertools.islice(waiting, max(room, 0)):
                 (sent,) = client.scatter([item], hash=False)
-                running[client.submit(_attempt, work, sent, *shared, pure=False)] = at
+                future = client.submit(_attempt, work, sent, *shared, pure=False)
+                running[future] = at
+                finishing.add(future)
             if not running:
                 return
             try:
-                done = distributed.wait(list(running), return_when="FIRST_COMPLETED").done
-                results = [(running.pop(future), future.result()) for future in done]
+                future = next(finishing)
+                result = future.result()
             except Exception as error:
                 raise SvsError(
                     f"--cluster {address}: a worker failed ({type(error).__name__}: {error}). "
                     "Check that each has this version of Cantilena, and enough memory."
                 ) from error
-            yield from results
+            yield running.pop(future), result

@@ -21,7 +21,7 @@ from svs.corpus.recording import Corpus, Labels, Recording
 from svs.corpus.soundness import check_sound
 from svs.corpus.split import drawn_order, is_test
 
-_VERSION = 1  # raise it when the aligner gives other labels
+_VERSION = 2  # raise it when the aligner gives other labels
 _TEACHING_S = 600.0  # more would add time and memory, and no accuracy
 _ROUNDS = 3
 _FEWEST_VOICED = round(0.1 / FRAME_S)

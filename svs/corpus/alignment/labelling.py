@@ -34,9 +34,9 @@ def _breathing(search: Search, bounds: np.ndarray) -> np.ndarray:
         return pausing
     noise = ndimage.median_filter(cues.formants, 5)
     least = max(np.percentile(noise[pausing], 15) + _BREATH_OVER_FLOOR_DB, _FAINTEST_BREATH_DB)
-    breathing = pausing & ~cues.voiced & (noise > least)
+    breathing = pausing & (noise > least)
     for (run,) in ndimage.find_objects(ndimage.label(breathing)[0]):
-        ringing = run.start > 0 and cues.voiced[max(run.start - 4, 0) : run.start].any()
+        ringing = run.start > 0 and not pausing[run.start - 1]  # the room, after a note
         dying = noise[run][:3].mean() > noise[run][3:].max(initial=-np.inf)
         if (ringing and dying) or not _BREATH_STEPS[0] <= run.stop - run.start <= _BREATH_STEPS[1]:
             breathing[run] = False

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from svs.context.phonemes import MANNER, PAUSES, TRAITS, VOWELS, is_voiced, traits
+from svs.context.phonemes import MANNER, PAUSES, SILENCE, TRAITS, VOWELS, is_voiced, traits
 from svs.corpus.alignment.cues import Cues
 
 
@@ -29,6 +29,7 @@ _KINDS = {
     "fricative": _Kind((-22, -22, -14), 12, 0.3, 9),
     "voiced sibilant": _Kind((-14, -20, -2), 11, 0.6, 8),
     "sibilant": _Kind((-18, -22, 2), 12, 0.12, 11),
+    "inhaling": _Kind((-30, -26, -22), 12, 0.04, 30),
     "pause": _Kind((-42, -40, -32), 14, 0.04, 30),
 }
 _ANY = "any"  # stands in for a kind that was never heard
@@ -42,7 +43,7 @@ _LEVEL_WEIGHT, _VOICING_WEIGHT, _TIMBRE_WEIGHT = 0.25, 0.6, 0.2
 
 def kind_of(phoneme: str) -> str:
     if phoneme in PAUSES:
-        return "pause"
+        return "pause" if phoneme == SILENCE else "inhaling"
     if phoneme in VOWELS:
         return "vowel"
     manner = "sibilant" if traits(phoneme)[TRAITS.index("sibilant")] else MANNER[phoneme]
@@ -65,7 +66,7 @@ class Sounds:
         """The weighted log likelihood of each step."""
         kind = _KINDS[kind_of(phoneme)]
         db = np.column_stack([cues.level[span], cues.formants[span], cues.hiss[span]]) - kind.db
-        if phoneme in PAUSES:
+        if phoneme == SILENCE:
             db = np.maximum(db, 0)  # nothing is too quiet for a pause
         distance = np.square(db / kind.spread_db).sum(axis=1)
         fit = _LEVEL_WEIGHT * (-4 * np.log1p(distance / 5) - 1.5 * np.log(kind.spread_db))
