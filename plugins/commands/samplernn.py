@@ -25,16 +25,6 @@ def _warn(message: str) -> None:
     say(f"warning: {message}")
 
 
-def _start_torch(threads: int | None, purpose: str) -> None:
-    from svs._errors import require
-    from svs.synthesis.settings import count_threads
-
-    require("torch", "train", purpose)
-    import torch
-
-    torch.set_num_threads(count_threads(threads))
-
-
 Folder = Annotated[Path, typer.Argument(metavar="FOLDER", help="Recordings, at any depth.")]
 ModelFile = Annotated[Path, typer.Argument(metavar="MODEL", help="From `svs samplernn train`.")]
 Seed = Annotated[int, typer.Option(metavar="N", min=0, max=2**32, help="For all that is random.")]
@@ -57,11 +47,12 @@ def train(
     """Learn from all that no test.txt names. The same command carries on after a stop."""
     from cantilena_plugins.vocoders.unconditional.folder import read_folder
     from cantilena_plugins.vocoders.unconditional.options import FRAME_SIZES, Design
-    from svs._errors import SvsError
+    from svs._errors import SvsError, require
     from svs._files import check_writable
     from svs._progress import progress
     from svs._recipe import parse_value
     from svs.corpus.audio import AUDIO_SUFFIXES
+    from svs.synthesis.settings import count_threads
 
     asked = {"frame_sizes": FRAME_SIZES[tiers]} | ({} if embedding else {"embedding": 0})
     for pair in keys or ():
@@ -75,13 +66,14 @@ def train(
     found = read_folder(folder)
     for warning in found.warnings:
         _warn(warning)
-    _start_torch(threads, "Training")
+    require("torch", "train", "Training")
     from cantilena_plugins.vocoders.unconditional import training
+    from svs.training.team import assembled
 
-    material = training.gather(folder, found.train, design, _warn)
-    with progress("Training") as report:
+    with assembled(device, count_threads(threads)) as team, progress("Training") as report:
+        material = training.gather(folder, found.train, design, _warn)
         model = training.train(
-            design, material, output, 60 * minutes, seed=seed, device=device, report=report
+            design, material, output, 60 * minutes, seed=seed, device=team.device, report=report
         )
     print(
         f"{output}: {model.training['validation_bits']:.3f} bits a sample in validation, after "
@@ -123,7 +115,8 @@ def test(model: ModelFile, folder: Folder, threads: o.Threads = None) -> None:
     from cantilena_plugins.vocoders.unconditional import sequences
     from cantilena_plugins.vocoders.unconditional.folder import fingerprints, read_folder
     from cantilena_plugins.vocoders.unconditional.model import Model
-    from svs._errors import SvsError
+    from svs._errors import SvsError, require
+    from svs.synthesis.settings import count_threads
 
     loaded, found = Model.load(model), read_folder(folder)
     for warning in found.warnings:
@@ -132,9 +125,12 @@ def test(model: ModelFile, folder: Folder, threads: o.Threads = None) -> None:
     recordings = fingerprints({cut.path for cut in cuts})
     if known := sum(map(set(loaded.recordings).__contains__, recordings)):
         _warn(f"the model was trained on {known} of these recordings, so this is no fair test.")
-    _start_torch(threads, "Testing")
+    require("torch", "train", "Testing")
+    import torch
+
     from cantilena_plugins.vocoders.unconditional.likelihood import bits_per_sample, network_of
 
+    torch.set_num_threads(count_threads(threads))
     rate = loaded.design.rate
     bits, count = bits_per_sample(network_of(loaded), sequences.read(cuts, rate, _warn))
     if not count:

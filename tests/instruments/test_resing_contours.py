@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from cantilena_plugins.vocoders.resing import contours as contours_module
 from cantilena_plugins.vocoders.resing import loudness
 from cantilena_plugins.vocoders.resing.contours import Contours
 from cantilena_plugins.vocoders.resing.controls import Controls
@@ -45,9 +44,7 @@ def test_the_loudness_of_acoustics_is_that_of_their_sound(hz, amplitude):
     assert loudness.of_acoustics(acoustics, amplitude)[20] == pytest.approx(heard[20], abs=0.5)
 
 
-def test_a_faint_glide_is_tracked_across_blocks(monkeypatch):
-    monkeypatch.setattr(contours_module, "_BLOCK", 70)
-    monkeypatch.setattr(contours_module, "_OVERLAP", 20)
+def test_a_faint_glide_is_tracked():
     hz = np.geomspace(150, 300, RATE)
     found = Contours.of_audio(sine(hz, 1) * 2e-4)
     assert found.voiced[5:-5].all()

@@ -40,7 +40,13 @@ def treble_db(vocoder, midi):
 @pytest.mark.parametrize(("pitch", "tells"), [("pitch-cents", True), ("none", False)])
 def test_the_encoding_chooses_the_envelope(tmp_path, pitch, tells):
     options = ResingOptions(
-        pitch=pitch, units=32, batch_size=2, max_steps=30, learning_rate=0.02, dilations=[1]
+        pitch=pitch,
+        optimizer="adam",
+        units=32,
+        batch_size=2,
+        max_steps=30,
+        learning_rate=0.02,
+        dilations=[1],
     )
     job = Job(options, [clip(DULL), clip(BRIGHT)], [], 1e6, tmp_path / "checkpoint")
     vocoder = ResingVocoder(options, train(job))

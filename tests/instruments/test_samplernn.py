@@ -135,7 +135,19 @@ def test_a_stopped_run_carries_on_and_spares_the_old_model(folder, tmp_path, mon
 
 
 @pytest.mark.parametrize(
-    "line", ["two", "TWO_song.WAV ", "two_song", "b", "b/", r".\b\two_song.wav", "\ufeffb/two_song"]
+    "line",
+    [
+        "two",
+        '"two",',
+        "two|la la",
+        "# held out\ntwo # noisy",
+        "TWO_song.WAV ",
+        "two_song",
+        "b",
+        "b/",
+        r".\b\two_song.wav",
+        "\ufeffb/two_song",
+    ],
 )
 def test_a_listing_may_name_a_recording_in_many_ways(tmp_path, line):
     kept, named = record(tmp_path / "a/one.wav"), record(tmp_path / "b/two_song.wav")
@@ -148,7 +160,7 @@ def test_a_listing_holds_above_and_below_the_folder(tmp_path):
     named = record(tmp_path / "corpus/singer/wavs/one.wav")
     (tmp_path / "corpus/test.txt").write_text("one\nthree\n")
     assert read_folder(named.parent).test == read_folder(tmp_path).test == (named,)
-    assert "no recording is called three" in read_folder(tmp_path).warnings[0]
+    assert "line 2: no recording is named 'three'" in read_folder(tmp_path).warnings[0]
 
 
 def test_long_recordings_are_cut_and_bad_ones_named(tmp_path):
@@ -170,6 +182,7 @@ def test_long_recordings_are_cut_and_bad_ones_named(tmp_path):
         (TONE, ["--set", "unit=32"], "Did you mean 'units'"),
         (TONE, ["--set", "units=20"], "units = 20: .*multiple of 16"),
         (TONE, ["--set", "frame_sizes=[8,3]"], "must divide"),
+        (TONE, ["--device", "abacus"], "--device abacus"),
         (TONE, ["-o", "take.wav"], "a model is no recording"),
     ],
 )

@@ -8,9 +8,8 @@ import numpy as np
 from cantilena_plugins.vocoders.resing import loudness
 from cantilena_plugins.vocoders.resing.loudness import Amplitude
 from svs._acoustics import hz_to_midi
-from svs.plugin import HOP, Acoustics
+from svs.plugin import Acoustics
 
-_BLOCK, _OVERLAP = 12_000, 200  # frames; the tracker takes a megabyte for each second
 _NO_PITCH = 57.0  # stands in where nothing at all is voiced
 
 
@@ -47,10 +46,4 @@ def _track(audio: np.ndarray) -> np.ndarray:
     from svs.corpus.pitch import track_f0  # it loads scipy, which rendering does without
 
     # The tracker takes what is faint against full scale for silence.
-    gain = np.float32(1 / max(audio.max(), -audio.min(), 1e-4))
-    blocks = []
-    for first in range(0, -(-len(audio) // HOP), _BLOCK):
-        start = max(first - _OVERLAP, 0)
-        f0_hz = track_f0(audio[start * HOP : (first + _BLOCK + _OVERLAP) * HOP] * gain)
-        blocks.append(f0_hz[first - start :][:_BLOCK])
-    return np.concatenate(blocks)
+    return track_f0(audio * np.float32(1 / max(audio.max(), -audio.min(), 1e-4)))

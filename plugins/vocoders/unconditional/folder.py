@@ -1,13 +1,14 @@
 """The recordings in a folder, and which of them a test.txt keeps out of training."""
 
 import hashlib
-import unicodedata
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
 from svs._files import read_text
 from svs.corpus.audio import AUDIO_SUFFIXES
+from svs.corpus.recording import name_key
 from svs.plugin import SvsError
 
 _LISTING = "test.txt"
@@ -36,18 +37,20 @@ def read_folder(folder: Path) -> Folder:
     places = {path: root / path.relative_to(folder) for path in recordings}
     own = [root / path.relative_to(folder) for path in inside if path.name.lower() == _LISTING]
     above = [parent / _LISTING for parent in root.parents[:_FOLDERS_ABOVE]]
-    tested, warnings = set(), []
+    tested, warnings = set[Path](), []
     for listing in (*own, *filter(Path.is_file, above)):
         # A file of that name further up may be about anything, and must not stop the run.
         text = read_text(listing, fallback=None if listing in own else "latin-1")
-        listed, found = {_plain(line) for line in text.splitlines()} - {""}, set()
+        known: dict[str, list[Path]] = {}
         for path, place in places.items():
             if place.is_relative_to(listing.parent):
-                named = listed & _names(place.relative_to(listing.parent))
-                found |= named
-                tested |= {path} if named else set()
-        if listing in own and (missing := sorted(listed - found)):
-            warnings.append(f"{listing}: no recording is called {', '.join(missing)}.")
+                for name in _names(place.relative_to(listing.parent)):
+                    known.setdefault(name, []).append(path)
+        for number, line in enumerate(text.split("\n"), 1):
+            name = name_key(line) if name_key(line) in known else _bare(line)
+            tested.update(known.get(name, ()))
+            if name and name not in known and listing in own:
+                warnings.append(f"{listing}, line {number}: no recording is named '{name}'.")
     train = tuple(path for path in recordings if path not in tested)
     return Folder(train, tuple(sorted(tested)), tuple(warnings))
 
@@ -65,9 +68,10 @@ def _names(path: PurePath) -> set[str]:
     """All that a listing may call a recording. A corpus calls pjs001_song.flac pjs001."""
     names = {path.name, path.stem, path.stem.removesuffix("_song"), *path.parent.parts}
     paths = (path, path.with_suffix(""), *path.parents[:-1])
-    return set(map(_plain, names | {each.as_posix() for each in paths}))
+    return set(map(name_key, names | {each.as_posix() for each in paths}))
 
 
-def _plain(name: str) -> str:
-    name = unicodedata.normalize("NFC", name).casefold().strip().strip('"').replace("\\", "/")
-    return name.removeprefix("./").rstrip("/")
+def _bare(line: str) -> str:
+    """The name in a line that also holds a comment, quotes, or the rest of an Opencpop row."""
+    name = re.split(r"\||(?:^|\s)#", name_key(line))[0]
+    return name.strip(" \t,;\"'").removeprefix("./").rstrip("/")

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +10,8 @@ from pathlib import Path
 import numpy as np
 import torch
 
+from cantilena_plugins.vocoders.excitation.network import log_step
+from cantilena_plugins.vocoders.excitation.shape import LEVELS
 from cantilena_plugins.vocoders.excitation.task import Piece, Pool, Rows
 from cantilena_plugins.vocoders.samplernn.network import SampleRnn
 from cantilena_plugins.vocoders.unconditional import sequences
@@ -65,7 +68,9 @@ class NextLevel:
         self._excerpts = excerpts[:: -(-len(excerpts) // _EXCERPTS)]
 
     def loss(self, rng: np.random.Generator) -> torch.Tensor:
-        return self._rows.advance(self.module, rng).loss
+        """The network's own gradient, under a value in bits, which is what progress shows."""
+        score = self._rows.advance(self.module, rng)
+        return score.loss - score.loss.detach() + (score.nats - log_step(LEVELS)) / math.log(2)
 
     def validate(self) -> float:
         return bits_per_sample(self.module, self._excerpts)[0]
