@@ -28,7 +28,8 @@ def peak_mb(recordings: list[Recording], scratch: Path) -> float:
     for recording in recordings:
         (folder / recording.audio.name).symlink_to(recording.audio.resolve())
         shutil.copy(recording.audio.with_name(f"{recording.name}.musicxml"), folder)
-    command = [sys.executable, "-m", "svs", "train", folder, "-o", f"{folder}-voice", "--threads=1"]
+    command = [sys.executable, "-m", "svs", "train", str(folder), "-o", f"{folder}-voice"]
+    command += ["--threads=1"]
     command += [f"--set={stage}.max_steps={STEPS}" for stage in ("timing", "f0", "spectrum")]
     _, status, usage = os.wait4(subprocess.Popen(command).pid, 0)
     if status:

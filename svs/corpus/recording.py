@@ -15,6 +15,8 @@ Marks = tuple[tuple[float, float], ...]
 
 def name_key(name: str) -> str:
     """Names are compared so: file systems and editors differ in normal form and in capitals."""
+    # In an ASCII locale, a file's name comes with its UTF-8 bytes escaped.
+    name = name.encode(errors="surrogateescape").decode(errors="surrogateescape")
     return unicodedata.normalize("NFC", name.strip().replace("\\", "/")).casefold()
 
 

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 import soundfile
 from corpuskit import RATE, make_corpus, sing
+from typer.testing import CliRunner
 
-from svs import SvsError
+from svs import SvsError, cli
 from svs.context.phonemes import PAUSES
 from svs.corpus.alignment.aligner import Aligner
 from svs.corpus.alignment.cues import STEP_S, hear
@@ -163,5 +164,6 @@ def test_align_into_the_corpus_replaces_labels_only_when_asked(tmp_path):
     mine.write_text(corrected := sing(0, lead_s=0.57).lab())
     assert write_labels(tmp_path, tmp_path) == [tmp_path / "b" / "take.lab"]
     assert mine.read_text() == corrected
-    write_labels(tmp_path, tmp_path, overwrite=True)
+    arguments = ["align", str(tmp_path), "-o", str(tmp_path), "--overwrite", "--threads=1"]
+    assert CliRunner().invoke(cli.build(), arguments).exit_code == 0
     assert mine.read_text() != corrected

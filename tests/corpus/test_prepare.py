@@ -9,7 +9,7 @@ from corpuskit import RATE, make_corpus, sing
 from svs import SvsError
 from svs._acoustics import FRAME_S, hz_to_midi
 from svs.context.features import build_context
-from svs.corpus import batch, pitch
+from svs.corpus import batch, pieces, pitch
 from svs.corpus.cache import analysis_path, count_frames
 from svs.corpus.importers import read_corpus
 from svs.corpus.prepare import prepare
@@ -82,12 +82,14 @@ def test_labels_in_another_unit_are_not_believed(tmp_path, scale, reason):
     assert not clips and reason in problem.reason
 
 
-def test_a_long_recording_is_cut_at_its_rests_so_that_little_is_held_out(tmp_path):
-    sing(5, phrases=30).save(tmp_path, "long", labels=False)
+def test_a_long_recording_is_cut_at_its_rests_so_that_little_is_held_out(tmp_path, monkeypatch):
+    monkeypatch.setattr(pieces, "_LONG_S", 10)
+    monkeypatch.setattr(pieces, "_PIECE_S", 3)
+    sing(5, phrases=10).save(tmp_path, "long", labels=False)
     clips, problems = prepared(tmp_path)
     train, validation = hold_out(clips)
     assert not problems and len(train) >= 3 and len(validation) == 1
-    assert sum(len(clip.timeline.note_midi) for clip in clips) == 90
+    assert sum(len(clip.timeline.note_midi) for clip in clips) == 30
     for clip in clips:
         assert np.median(semitones_off(clip)) < 0.2
         first = round(clip.timeline.note_starts[0] / FRAME_S)

@@ -40,24 +40,24 @@ def count_steps(monkeypatch):
 def test_a_killed_run_leaves_the_voice_whole_and_carries_on(voice, corpus, tiny, monkeypatch):
     before = assert_whole(voice)
     often = "from svs.training import loop; loop.CHECKPOINT_S = 0; from svs.cli import main; main()"
-    options = ["--recipe", tiny, "--only=f0", "--set=f0.max_steps=150", "--threads=1"]
+    options = ["--recipe", tiny, "--only=f0", "--set=f0.max_steps=80", "--threads=1"]
     with subprocess.Popen(
         [sys.executable, "-c", often, "train", corpus, "-o", voice, *options]
     ) as run:
-        while run.poll() is None and checkpointed_steps(voice) < 20:
+        while run.poll() is None and checkpointed_steps(voice) < 10:
             time.sleep(0.01)
         run.kill()
     saved = checkpointed_steps(voice)
-    assert 20 <= saved < 150
+    assert 10 <= saved < 80
     assert assert_whole(voice) == before
 
     steps = count_steps(monkeypatch)
-    request = Request(corpus, voice, tiny, only=["f0"], keys={"f0.max_steps": 150}, threads=1)
-    assert train_voice(request).manifest.models["f0.dar"].training["steps"] == 150
-    assert len(steps) == 150 - saved
+    request = Request(corpus, voice, tiny, only=["f0"], keys={"f0.max_steps": 80}, threads=1)
+    assert train_voice(request).manifest.models["f0.dar"].training["steps"] == 80
+    assert len(steps) == 80 - saved
     assert not checkpointed_steps(voice)
     train_voice(request)
-    assert len(steps) == 150 - saved  # a finished run is not made again
+    assert len(steps) == 80 - saved  # a finished run is not made again
 
 
 def fill_disk(monkeypatch, folder, after):

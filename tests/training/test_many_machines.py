@@ -1,5 +1,6 @@
 """Two local processes on the loopback interface stand in for two machines."""
 
+import contextlib
 import os
 import socket
 import subprocess
@@ -18,6 +19,8 @@ from svs.corpus.prepare import prepare
 from svs.synthesis.cluster import render_on_cluster
 from svs.synthesis.order import plan_orders
 from svs.synthesis.settings import Settings
+from svs.training import loop
+from svs.training.voice import Request, train_voice
 
 LOOPBACK = "127.0.0.1"
 
@@ -79,7 +82,17 @@ def test_an_address_that_does_not_answer_is_one_clear_error(monkeypatch):
             list(_cluster.share_out(f"tcp://{LOOPBACK}:{ours.getsockname()[1]}", len, ["a"]))
 
 
-def test_torchrun_trains_one_voice_from_the_batches_of_both(trained, corpus, tiny, tmp_path):
+def test_torchrun_carries_on_a_run_with_the_batches_of_both(
+    trained, corpus, tiny, tmp_path, monkeypatch
+):
+    def stop(done, note):
+        if note.startswith("step 2,"):
+            raise InterruptedError
+
+    monkeypatch.setattr(loop, "CHECKPOINT_S", 0)
+    with pytest.raises(InterruptedError):
+        request = Request(corpus, tmp_path / "ann", tiny, threads=1)
+        train_voice(request, progress=lambda label: contextlib.nullcontext(stop))
     with socket.socket() as free:
         free.bind((LOOPBACK, 0))
         port = free.getsockname()[1]
@@ -90,6 +103,7 @@ def test_torchrun_trains_one_voice_from_the_batches_of_both(trained, corpus, tin
         env=os.environ | {"GLOO_SOCKET_IFNAME": "lo0" if sys.platform == "darwin" else "lo"},
         capture_output=True,
         text=True,
+        timeout=600,  # processes that are out of step would wait for each other
     )
     assert result.returncode == 0, result.stderr
     assert result.stderr.count("To learn from") == result.stderr.count("wrote ") == 1
@@ -97,5 +111,6 @@ def test_torchrun_trains_one_voice_from_the_batches_of_both(trained, corpus, tin
     for key, model in together.models.items():
         # The leader draws the batches that it would alone, so any difference is the other's work.
         assert model.training["run"] == alone.models[key].training["run"]
+        assert model.training["steps"] == alone.models[key].training["steps"]
         assert model.sha256 != alone.models[key].sha256
     assert together.figures["mcd_db"] < 1.1 * alone.figures["mcd_db"]

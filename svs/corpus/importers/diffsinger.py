@@ -49,4 +49,6 @@ def _rows(table: Path) -> list[Row]:
                 rows.append(Row(table, top + reader.line_num, named["name"], named))
     except csv.Error as error:
         raise SvsError(f"{table}, line {top + reader.line_num}: {error}. Correct it.") from error
+    if not rows:
+        raise SvsError(f"{table}: has no rows. Export it again, or delete it.")
     return rows

@@ -76,8 +76,12 @@ def _read_score(path: Path, language: str | None) -> tuple[str, tuple[SungNote, 
     parts = read_song(path).parts
     part = pronounce(parts[0], language=language)
     notes = tuple(note for phrase in part.phrases for note in phrase.notes)
-    several = f"its score has {len(parts)} singers, and it is taken to be the first, {part.name}"
-    return part.language, notes, several if len(parts) > 1 else ""
+    remarks = [str(warning) for warning in part.warnings[:1]]
+    if len(part.warnings) > 1:
+        remarks.append(f"svs notes lists {len(part.warnings) - 1} more such warnings.")
+    if len(parts) > 1:
+        remarks.append(f"Of the {len(parts)} singers in its score, it is taken for {part.name}.")
+    return part.language, notes, " ".join(remarks)
 
 
 def _recording(

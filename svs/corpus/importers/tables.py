@@ -56,4 +56,7 @@ def gather(
         for path in shelf.ending_in(AUDIO_SUFFIXES)
         if path.parent in tables and path not in listed
     ]
+    if scores := shelf.ending_in((".musicxml", ".mxl")):
+        reason = f"scores are not read in a corpus that has a {rows[0].table.name}"
+        problems.append(Problem(scores[0].name, reason, False))
     return Corpus(shelf.folder, language, tuple(recordings.values()), problems=tuple(problems))
