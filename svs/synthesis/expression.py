@@ -18,6 +18,7 @@ from svs._acoustics import (
 from svs._loudness import DB, VOWEL_DB, level_db
 from svs._stage import Options
 from svs.context.features import Context
+from svs.context.phonemes import MANNER, SYMBOLS
 from svs.context.phrase import SungNote
 from svs.context.timeline import Timeline
 from svs.models.postprocess import moving_average, runs
@@ -28,6 +29,9 @@ _VIBRATO_RISE_S, _VIBRATO_FALL_S = 0.3, 0.08
 _ACCENT_DB, _ACCENT_S = 4.0, 0.2
 _FADE_IN_S, _FADE_OUT_S, _SILENT_DB = 0.03, 0.07, -100
 _LEVEL_STEP = 4  # frames between the points at which a vowel's level is read
+_CLEAR_DB, _MOST_SHORTFALL_DB = VOWEL_DB - 8, 45
+_BURST_FRAMES = 12
+_STOPS = np.array([MANNER.get(phoneme) == "stop" for phoneme in SYMBOLS])
 
 
 class Expression(Options):
@@ -39,9 +43,10 @@ class Expression(Options):
     tremolo_db: float = Field(0.0, ge=0, le=24)  # to each side, in step with the vibrato
     breathiness: float = Field(0.0, ge=-1, le=1)
     formant_shift: float | None = Field(None, ge=-12, le=12)  # semitones; unset: by the part
-    sharpening: float = Field(0.15, ge=0, le=1)  # gives back the contrast that averaging takes
+    sharpening: float = Field(0.2, ge=0, le=1)  # gives back the contrast that averaging takes
     levelling: float = Field(0.85, ge=0, le=1)  # how far vowels are pulled to one level
     consonant_db: float = Field(2.0, ge=-24, le=24)  # added to unvoiced sounds
+    diction: float = Field(0.6, ge=0, le=1)  # how far weak consonants are lifted
     style: str = ""  # one of the voice's; unset: its first
 
 
@@ -77,7 +82,9 @@ def express(
     loudness_db: np.ndarray,
 ) -> Acoustics:
     """The acoustics to vocode, given the vibrato's ``wave`` and the score's dynamics."""
-    voiced = (pitch.voiced | context.nucleus) & (moving_average(context.sung, 8) > 0)
+    voiced = ((pitch.voiced & (context.voiceable | ~context.sung)) | context.nucleus) & (
+        moving_average(context.sung, 8) > 0
+    )
     voicing = moving_average(voiced, 2)
     cepstrum = np.array(spectrum.mel_cepstrum, np.float32)
     cepstrum[:, 2:] *= (1 + expression.sharpening * voicing[:, None]).astype(np.float32)
@@ -88,6 +95,7 @@ def express(
     cepstrum[:, 0] += DB * (
         voicing * _levelling_db(steady, context, expression.levelling)
         + (1 - voicing) * expression.consonant_db
+        + expression.diction * _shortfall_db(steady, context)
         + loudness_db
         + expression.tremolo_db * wave
         + _gate_db(context.sung)
@@ -117,6 +125,17 @@ def _levelling_db(acoustics: Acoustics, context: Context, strength: float) -> np
         # What is left of a vowel's own level is bounded: far from the singer's range it is noise.
         corrections.append(short_of - np.clip((1 - strength) * short_of.mean(), -3, 3))
     return np.interp(np.arange(len(context)), points, np.clip(np.concatenate(corrections), -30, 30))
+
+
+def _shortfall_db(acoustics: Acoustics, context: Context) -> np.ndarray:
+    """How far each consonant lies below a clear one. A stop's closure is meant to be quiet."""
+    sounding = context.sung & ~context.nucleus
+    ends = np.searchsorted(context.segment, context.segment, "right")
+    closed = _STOPS[context.phonemes[:, 1]] & (ends - np.arange(len(context)) > _BURST_FRAMES)
+    shortfall = np.zeros(len(context))
+    if (at := np.flatnonzero(sounding & ~closed)).size:
+        shortfall[at] = np.clip(_CLEAR_DB - level_db(acoustics[at]), 0, _MOST_SHORTFALL_DB)
+    return shortfall
 
 
 def _gate_db(sung: np.ndarray) -> np.ndarray:
