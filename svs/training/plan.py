@@ -92,9 +92,11 @@ def with_vocoders(
         kind, _, name = key.partition(".")
         if kind != "vocoder" or any(each.key == key for each in own):
             continue
-        table = {"name": name, **_unschooled(model.options)}
-        table |= {"clock": clocks[-1]} if clocks and "clock" in model.options else {}
         try:
+            plugin = Recipe(tables={kind: {"name": name}}).plugin(kind)
+            table = {"name": name, **model.options}
+            if issubclass(plugin.Options, TrainingOptions):  # elsewhere, "clock" may mean anything
+                table = _unschooled(table) | {"clock": clocks[-1] if clocks else "wall"}
             carried.append(lesson(Recipe(parent.recipe.source, {kind: table}), kind))
         except SvsError as error:
             say(f"warning: the vocoder '{name}' is not carried over: {error}")

@@ -15,11 +15,12 @@ from typer.testing import CliRunner
 
 import svs
 from svs import SvsError, cli
+from svs._recipe import from_keys
 from svs._registry import plugins
 from svs._stage import TrainingOptions
-from svs._voice import open_voice
+from svs._voice import Voice, open_voice
 from svs.context.phonemes import INVENTORY
-from svs.training import loop
+from svs.training import loop, plan
 from svs.training.job import Job
 from svs.training.survey import PHONEMES
 from svs.training.voice import Request, train_voice
@@ -108,6 +109,25 @@ def test_a_derived_voice_starts_from_its_parent_and_carries_its_terms(trained, t
 
     again = request(corpus, child.folder, None, child.folder, 0.02, keys=BRIEF)
     assert train_voice(again).manifest.credit == child.manifest.credit
+
+
+def test_a_parent_s_vocoders_keep_their_shapes_and_take_little_time(trained):
+    manifest = trained[0].manifest
+    wavernn = manifest.models["vocoder.wavernn"]
+    more = {
+        "vocoder.conceptor": wavernn.model_copy(update={"options": {"clock": [1, 5]}}),
+        "vocoder.uninstalled": wavernn,
+    }
+    parent = Voice(
+        trained[0].folder, manifest.model_copy(update={"models": manifest.models | more})
+    )
+    asked, said = from_keys({"spectrum.clock": "cpu"}), []
+    planned = plan.lessons(plan.full_recipe(asked, parent), ())
+    *own, neural, conceptor = plan.with_vocoders(planned, asked, parent, said.append)
+    assert (neural.options.units, neural.options.clock, neural.options.max_steps) == (32, "cpu", 0)
+    assert conceptor.options.clock == [1, 5]
+    assert neural.time_share + conceptor.time_share < 0.15 * sum(each.time_share for each in own)
+    assert len(said) == 1 and "'uninstalled' is not carried over" in said[0]
 
 
 def test_a_new_training_keeps_the_vocoders_of_the_same_singer_only(voice, corpus, tiny, tmp_path):
