@@ -10,7 +10,7 @@ from svs.context.phrase import Phrase
 from svs.context.timeline import Timeline
 
 EDGE_S = 0.12  # of silence on each side of a phrase
-_CONSONANT_SHARE = 0.62  # the most that consonants take from a note
+_CONSONANT_SHARE = 0.5  # the most that consonants take from a note
 _HURRIED_ONSET_S = 0.07  # what each opening consonant may take when there is no room before it
 
 

@@ -10,6 +10,8 @@ from svs._acoustics import hz_to_midi, midi_to_hz
 from svs.context.features import Context
 from svs.models.stages import Pitch, Postprocess
 
+_ATTACK_FRAMES, _RELEASE_FRAMES = 18, 10
+
 
 def moving_average(values: np.ndarray, w: int) -> np.ndarray:
     """Equation 1: the mean of 2w + 1 frames, with the first and last copied w times."""
@@ -23,6 +25,11 @@ def runs(flags: np.ndarray) -> list[slice]:
     return [slice(start, stop) for start, stop in edges.reshape(-1, 2)]
 
 
+def vowel_runs(context: Context) -> list[slice]:
+    """Each note's share of its vowel."""
+    return runs(context.nucleus & (np.diff(context.note, append=context.note[-1:]) == 0))
+
+
 class MovingAverage(Postprocess):
     """Replaces the slow part of F0 by the notes."""
 
@@ -31,23 +38,37 @@ class MovingAverage(Postprocess):
         # "steps" is the paper's. It jumps at each change of note, and overshoots by half the
         # interval; "offset" averages the distance from the notes instead, and does neither.
         notes: Literal["offset", "steps"] = "offset"
+        hold_cents: float = Field(30.0, gt=0)  # with "offset": how far a vowel's heart may stray
 
     def apply(self, pitch: Pitch, context: Context) -> Pitch:
         w = self.options.window
         if self.options.notes == "offset":
-            offset = pitch.midi - context.glide_midi
-            slow = np.zeros(len(offset))
-            for run in runs(pitch.voiced):
-                slow[run] = moving_average(offset[run], w)
-            if pitch.voiced.any():
-                frames = np.arange(len(slow))
-                slow = np.interp(frames, frames[pitch.voiced], slow[pitch.voiced])
-            return Pitch(pitch.midi - slow, pitch.voiced)
+            return Pitch(context.glide_midi + self._tuned(pitch, context), pitch.voiced)
         f0_hz, note_hz = midi_to_hz(pitch.midi), midi_to_hz(context.note_midi)
         pulled = note_hz.copy()
         for run in runs(pitch.voiced):
             pulled[run] += f0_hz[run] - moving_average(f0_hz[run], w)  # equation 2
         return Pitch(hz_to_midi(np.maximum(pulled, note_hz / 2)), pitch.voiced)
+
+    def _tuned(self, pitch: Pitch, context: Context) -> np.ndarray:
+        """The offset from the notes, less its moving average over the heart of each vowel.
+
+        A scoop or a consonant's dip is left out of the average, or it would mistune the note.
+        """
+        w, most = self.options.window, self.options.hold_cents / 100
+        offset = pitch.midi - context.glide_midi
+        heart, slow = np.zeros(len(offset)), np.zeros(len(offset))
+        for run in vowel_runs(context):
+            at = np.arange(run.stop - run.start) + 0.5
+            rise, fall = min(len(at) / 3, _ATTACK_FRAMES), min(len(at) / 4, _RELEASE_FRAMES)
+            heart[run] = np.minimum(np.minimum(at / rise, at[::-1] / fall), 1)
+            weight = heart[run] ** 4
+            slow[run] = moving_average(offset[run] * weight, w) / moving_average(weight, w)
+        if not heart.any():
+            return offset
+        frames, firm = np.arange(len(offset)), heart > 0.5
+        rest = offset - np.interp(frames, frames[firm], slow[firm])
+        return rest + heart * (most * np.tanh(rest / most) - rest)
 
 
 class Unchanged(Postprocess):

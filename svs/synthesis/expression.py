@@ -21,7 +21,7 @@ from svs.context.features import Context
 from svs.context.phonemes import MANNER, SYMBOLS
 from svs.context.phrase import SungNote
 from svs.context.timeline import Timeline
-from svs.models.postprocess import moving_average, runs
+from svs.models.postprocess import moving_average, vowel_runs
 from svs.models.stages import Pitch, Spectrum
 from svs.native.layers import Dense
 
@@ -112,7 +112,7 @@ def _shifter(semitones: float) -> Dense:
 def _levelling_db(acoustics: Acoustics, context: Context, strength: float) -> np.ndarray:
     """Read in the heart of each vowel and drawn straight between, so attacks keep their shape."""
     hearts = []
-    for run in runs(context.nucleus & (np.diff(context.note, append=-1) == 0)):
+    for run in vowel_runs(context):
         edge = min((run.stop - run.start) // 4, 16)
         hearts.append(np.arange(run.start + edge, run.stop - 3 * edge // 2, _LEVEL_STEP))
     if not hearts or not strength:

@@ -21,8 +21,15 @@ def test_the_average_copies_the_first_and_last_frame():
 
 def test_a_flat_singer_is_tuned_and_keeps_the_vibrato():
     vibrato = 0.4 * np.sin(2 * np.pi * 6.5 * np.arange(len(CONTEXT)) * 0.005)
-    result = pulled(CONTEXT.glide_midi - 0.8 + vibrato, window=15)
-    assert np.allclose((result - CONTEXT.glide_midi)[20:-20], vibrato[20:-20], atol=0.02)
+    result = pulled(CONTEXT.glide_midi - 0.8 + vibrato, window=15, hold_cents=1e4)
+    assert np.allclose((result - CONTEXT.glide_midi)[35:165], vibrato[35:165], atol=0.02)
+
+
+def test_a_scoop_is_kept_and_does_not_mistune_the_note():
+    scoop = -3 * np.exp(-np.arange(len(CONTEXT)) / 6)
+    offset = pulled(CONTEXT.glide_midi + scoop, window=30) - CONTEXT.glide_midi
+    assert offset[0] < -2
+    assert np.abs(offset[18:]).max() < 0.15
 
 
 def test_the_papers_form_is_its_equation_2():
@@ -39,6 +46,5 @@ def test_a_change_of_note_has_no_jump_by_default():
 
 def test_voiced_segments_do_not_pull_on_each_other():
     frames = np.arange(len(CONTEXT))
-    voiced = frames != 100
-    result = pulled(CONTEXT.glide_midi + np.where(frames < 100, 2, -2), voiced)
-    assert np.allclose(result[voiced], CONTEXT.glide_midi[voiced])
+    result = pulled(60 + np.where(frames < 100, 2.0, -2.0), frames != 100, notes="steps")
+    assert np.allclose(result[:190], 60)

@@ -50,6 +50,21 @@ def test_vowels_start_on_the_beat_and_rests_are_silent(tmp_path, voice):
         assert level_db(samples, beat + 0.02, beat + 0.04) > level_db(samples, beat, beat + 1) - 12
 
 
+@pytest.mark.parametrize("voice", VOICES)
+def test_quick_wide_leaps_with_words_are_in_tune(tmp_path, voice):
+    music = "C4=sing B4=songs D4=of A4=blue C4=skies C5=and E4=bright A4=days"
+    score = write(tmp_path, part(music, tempo=170, time=None))
+    notes = svs.notes(score, lead_in=0.5)["parts"][0]["notes"]
+    assert cents_off(svs.render(score, voice=voice, lead_in=0.5).samples, notes).max() < 50
+
+
+def test_diction_lifts_a_weak_consonant_and_leaves_the_vowel(tmp_path):
+    score = write(tmp_path, "r A4*2=key")
+    plain, clear = (svs.render(score, keys={"expression.diction": d}).samples for d in (0, 0.6))
+    assert level_db(clear, 0.955, 0.975) > level_db(plain, 0.955, 0.975) + 6
+    assert level_db(clear, 1.2, 2.5) == pytest.approx(level_db(plain, 1.2, 2.5), abs=0.1)
+
+
 def test_lead_in_makes_room_for_the_first_consonant(tmp_path):
     score = write(tmp_path, "A4*2=sea")
     samples, _ = svs.render(score, lead_in=1)
