@@ -1,6 +1,6 @@
 """Tables 1 and 4 of Mehri et al. (2017): test NLL after equal processor time.
 
-python benchmarks/tiers.py FOLDER [--seconds 45] [--variant NAME]... [--seed N] [--keep DIR]
+python benchmarks/tiers.py FOLDER [--seconds 40] [--variant NAME]... [--seed N] [--keep DIR]
 """
 
 import argparse
@@ -48,7 +48,7 @@ def warn(message: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--seconds", type=float, default=45)
+    parser.add_argument("--seconds", type=float, default=40)
     parser.add_argument("--variant", action="append", choices=list(VARIANTS))
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--keep", type=Path, help="a folder for the models")
