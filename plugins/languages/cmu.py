@@ -23,11 +23,11 @@ def look_up(word: str) -> list[str]:
             high = middle
     start = data.rfind(b"\n", 0, max(low - _MARGIN, 0)) + 1
     end = data.find(b"\n", high + _MARGIN + 64)
-    lines = data[start : end if end >= 0 else len(data)].splitlines()
+    _, *found = (b"\n" + data[start : end if end >= 0 else len(data)]).split(b"\n" + key)
     return [
-        line.partition(b" ")[2].partition(b"#")[0].strip().decode()
-        for line in lines
-        if line.startswith(key) and _headword(line) == key
+        rest.partition(b"\n")[0].partition(b" ")[2].partition(b"#")[0].strip().decode()
+        for rest in found
+        if rest.startswith((b" ", b"("))
     ]
 
 

@@ -1,5 +1,6 @@
 """English: each word gets the pronunciation that fits its notes and its neighbours."""
 
+import functools
 import re
 from collections.abc import Sequence
 
@@ -89,6 +90,7 @@ def _mend_lost_hyphens(words: Sequence[Word], readings: list[Reading]) -> None:
                 break
 
 
+@functools.lru_cache(maxsize=4096)  # the parts of a choir sing the same words
 def _pronounce(written: tuple[str, ...], notes: int) -> tuple[str, ...] | None:
     text = without_accents("".join(written))
     if not text.strip("'"):

@@ -4,7 +4,9 @@ Each module here that has a ``register(app)`` adds its commands, and so does eac
 the group ``svs.command``. They import what they need only when they run.
 """
 
+import atexit
 import contextlib
+import gc
 import importlib
 import os
 import pkgutil
@@ -69,6 +71,9 @@ def _interrupt(number: int, frame: object) -> None:
 def main() -> None:
     # Our own threads use the cores; a pool of BLAS threads would only cost time to start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # it would scan every package
+    gc.set_threshold(100_000)  # start-up makes many objects, and next to no garbage
+    atexit.register(gc.freeze)  # nor need they be collected on the way out
     signal.signal(signal.SIGTERM, _interrupt)
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(AttributeError):

@@ -11,12 +11,12 @@ import svs
 VOICES = ("nangong", "pjs")
 
 
-def centroid_hz(samples):
-    """Of the formant region."""
-    size = np.abs(np.fft.rfft(samples))
-    hz = np.fft.rfftfreq(len(samples), 1 / RATE)
-    band = (hz > 400) & (hz < 2500)
-    return np.average(hz[band], weights=size[band])
+def formant_ratio(one, other):
+    """How far the envelope of ``other`` must be stretched to fit that of ``one``. Both sing A2."""
+    hz = 110 * np.arange(2, 45)
+    ours, theirs = (np.log(np.abs(np.fft.rfft(x[RATE // 2 :][:RATE] * np.hanning(RATE))))[hz] for x in (one, other))
+    ratios = np.arange(0.7, 1.3, 0.01)
+    return min(ratios, key=lambda ratio: np.std((ours - np.interp(hz / ratio, hz, theirs))[:30]))
 
 
 @pytest.mark.parametrize("voice", VOICES)
@@ -94,12 +94,11 @@ def test_examples_have_a_sensible_loudness_and_never_clip(name):
 
 
 def test_a_bass_has_a_mans_formants(tmp_path):
-    def sung(name, **options):
-        score = write(tmp_path, part("C3*2=ah", name=name, clef="F"))
-        return svs.render(score, voice="nangong", **options).samples
+    def sung(**keys):
+        score = write(tmp_path, part("A2*3=eh", name="Bass", clef="F"))
+        return svs.render(score, voice="nangong", keys={"expression.vibrato_cents": 0, **keys}).samples
 
-    unshifted = sung("Bass", keys={"expression.formant_shift": 0})
-    assert 0.78 < centroid_hz(sung("Bass")) / centroid_hz(unshifted) < 0.93
+    assert 0.8 < formant_ratio(sung(), sung(**{"expression.formant_shift": 0})) < 0.88
 
 
 def test_singers_in_unison_differ_and_stay_in_tune(tmp_path):
