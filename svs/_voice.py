@@ -31,7 +31,12 @@ class Model(pydantic.BaseModel, frozen=True, defer_build=True):
     file: str = pydantic.Field(pattern=r"^\w[\w.-]*\.safetensors$")
     sha256: str
     options: dict[str, Any]
+    options_sha256: str | None = None  # other options would sing wrongly, and without an error
     training: dict[str, Any] = {}
+
+    def sealed(self) -> "Model":
+        digest = hashlib.sha256(json.dumps(self.options, sort_keys=True).encode()).hexdigest()
+        return self.model_copy(update={"options_sha256": digest})
 
 
 class Manifest(pydantic.BaseModel, frozen=True, extra="allow", defer_build=True):
@@ -61,6 +66,8 @@ class Voice:
         path = self.folder / model.file
         if not path.is_file():
             raise _damaged(path, "the file is missing")
+        if model.options_sha256 not in (None, model.sealed().options_sha256):
+            raise _damaged(self.folder / MANIFEST, f"the options of {model.file} were changed")
         data = read_bytes(path)
         if hashlib.sha256(data).hexdigest() != model.sha256:
             raise _damaged(path, "its checksum is wrong")

@@ -36,12 +36,22 @@ HARMS = {
     "phonemes": lambda v: edit(v, lambda m: m.update(phonemes=["?"])),
     "pattern": lambda v: edit(v, lambda m: m["models"]["f0.dar"].update(file="../x.safetensors")),
     "no weights": lambda v: edit(v, lambda m: m["models"].pop("f0.dar")),
+    "were changed": lambda v: edit(
+        v, lambda m: m["models"]["spectrum.dar"]["options"].update(heads=1)
+    ),
 }
+
+
+def misfit(model, key, value):
+    model["options"][key] = value
+    del model["options_sha256"]
+
+
 for key, value in {
     "history": 9, "frames_per_step": 8, "levels": 255, "embedding_units": 64, "convolutions": 1,
 }.items():  # fmt: skip
     HARMS[f"do not fit|{key}"] = lambda v, key=key, value=value: edit(
-        v, lambda m: m["models"]["f0.dar"]["options"].update({key: value})
+        v, lambda m: misfit(m["models"]["f0.dar"], key, value)
     )
 
 

@@ -52,7 +52,7 @@ def pack(
     data = safetensors.numpy.save({name: np.ascontiguousarray(w) for name, w in weights.items()})
     digest = hashlib.sha256(data).hexdigest()
     file = f"{re.sub('[^A-Za-z0-9]+', '-', key)}.{digest[:8]}.safetensors"
-    return Model(file=file, sha256=digest, options=options, training=training), data
+    return Model(file=file, sha256=digest, options=options, training=training).sealed(), data
 
 
 def commit(
