@@ -11,7 +11,7 @@ from cantilena_plugins.vocoders.excitation.clock import CHUNK, LOW_HOP, LOW_RATE
 from cantilena_plugins.vocoders.excitation.envelope import EnvelopeFilter
 from cantilena_plugins.vocoders.excitation.features import CHANNELS, describe
 from cantilena_plugins.vocoders.excitation.guide import GUIDE_TOP_HZ, pulses
-from cantilena_plugins.vocoders.excitation.levelling import Leveller
+from cantilena_plugins.vocoders.excitation.levelling import Leveller, limit
 from cantilena_plugins.vocoders.excitation.tilt import tilt, untilt
 from svs._acoustics import COEFFICIENTS
 from svs._recipe import from_keys
@@ -123,6 +123,13 @@ def test_levelling_undoes_a_tilt_and_leaves_the_gaps_between_harmonics(hz):
     assert np.abs(20 * np.log10(gains / wanted))[:, :220].max() < 1
 
 
+def test_a_runaway_is_turned_down_and_the_lowest_pulses_are_not():
+    guide = guide_of(note(20, 40))
+    np.testing.assert_array_equal(limit(guide), guide)
+    guide[1200:1400] = 40
+    assert np.abs(limit(guide)[1200:1400]).max() < 4
+
+
 def test_the_features_do_not_depend_on_the_level():
     assert describe(note(200)).shape == (FRAMES, CHANNELS)
     np.testing.assert_array_equal(describe(note(200)), describe(note(200, level=-9)))
@@ -138,6 +145,12 @@ def test_a_trained_network_sings_cleanly_and_hisses_where_unvoiced(name):
     assert likeness(True) > 0.7
     assert likeness(True, temperature=1.0) < likeness(True) < likeness(True, temperature=0.1)
     assert abs(likeness(False)) < 0.1
+
+
+def test_samplernn_is_not_told_of_pitches_far_from_the_singers():
+    told = shipped("samplernn").features
+    np.testing.assert_array_equal(told(note(65)), told(note(90)))
+    np.testing.assert_array_equal(told(note(200)), describe(note(200)))
 
 
 def test_a_long_phrase_needs_little_more_memory_than_its_sound():

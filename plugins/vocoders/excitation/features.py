@@ -6,6 +6,7 @@ from svs.plugin import Acoustics
 
 _CEPSTRA = 12
 CHANNELS = 10 + _CEPSTRA
+OCTAVES = 2  # the channel that holds the pitch
 
 
 def describe(acoustics: Acoustics) -> np.ndarray:

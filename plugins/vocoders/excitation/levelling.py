@@ -17,11 +17,24 @@ _PERIODS = 3  # under a Hann window of this length, power does not depend on whe
 _LONGEST = 1152  # samples; three periods of the lowest notes
 _UNVOICED_PERIOD = 96
 _POWER_RANGE = (0.05, 1000.0)  # a hole in the spectrum is raised by at most 13 dB
+_MOST_RMS = 3.0  # of a hop; even pulses at 20 Hz stay under it
 
 
 def _hann(position: np.ndarray) -> np.ndarray:
     """One at 0, and zero from -1 and 1 outwards."""
     return 0.5 + 0.5 * np.cos(np.float32(np.pi) * np.clip(position, -1, 1))
+
+
+def limit(excitation: np.ndarray) -> np.ndarray:
+    """Turns down hops that ran away, as a plosive can: they are too short for the filter."""
+    hops = excitation.reshape(-1, LOW_HOP)
+    rms = np.sqrt(np.einsum("fi,fi->f", hops, hops) / LOW_HOP)
+    gains = np.pad(_MOST_RMS / np.maximum(rms, _MOST_RMS), 1, mode="edge")
+    knots = np.minimum(gains[:-1], gains[1:])[:, None]
+    limited = np.diff(knots, axis=0) * (np.arange(LOW_HOP, dtype=np.float32) / LOW_HOP)
+    limited += knots[:-1]
+    limited *= hops
+    return limited.reshape(-1)
 
 
 class Leveller:

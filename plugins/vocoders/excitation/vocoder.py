@@ -9,7 +9,7 @@ import pydantic
 from cantilena_plugins.vocoders.excitation.envelope import EnvelopeFilter
 from cantilena_plugins.vocoders.excitation.features import describe
 from cantilena_plugins.vocoders.excitation.guide import pulses
-from cantilena_plugins.vocoders.excitation.levelling import Leveller
+from cantilena_plugins.vocoders.excitation.levelling import Leveller, limit
 from cantilena_plugins.vocoders.excitation.sampler import Sampler
 from cantilena_plugins.vocoders.excitation.shape import Precision
 from cantilena_plugins.vocoders.excitation.tilt import tilt, untilt
@@ -38,10 +38,13 @@ class ExcitationVocoder(Vocoder):
             return np.zeros(0, np.float32)
         return self.colour(self.excite(acoustics, rng), acoustics, rng)
 
+    def features(self, acoustics: Acoustics) -> np.ndarray:
+        return describe(acoustics)
+
     def excite(self, acoustics: Acoustics, rng: np.random.Generator) -> np.ndarray:
         """The network's part: every sample of the excitation."""
         tilted = self.sampler.generate(
-            describe(acoustics),
+            self.features(acoustics),
             rng,
             guide=tilt(pulses(acoustics.f0_hz, acoustics.voiced)),
             temperature=np.where(acoustics.voiced, self.options.temperature, 1.0),
@@ -52,7 +55,8 @@ class ExcitationVocoder(Vocoder):
         self, excitation: np.ndarray, acoustics: Acoustics, rng: np.random.Generator
     ) -> np.ndarray:
         """The fixed part: from an excitation to sound."""
-        gains = functools.partial(self._leveller.gains, excitation, acoustics)
-        return self._envelope.apply(
-            excitation, acoustics.mel_cepstrum, rng, gains if self.options.levelling else None
-        )
+        gains = None
+        if self.options.levelling:
+            excitation = limit(excitation)
+            gains = functools.partial(self._leveller.gains, excitation, acoustics)
+        return self._envelope.apply(excitation, acoustics.mel_cepstrum, rng, gains)

@@ -2,13 +2,15 @@
 
 from typing import Self
 
+import numpy as np
 import pydantic
 
 from cantilena_plugins.vocoders.excitation.clock import LOW_HOP
+from cantilena_plugins.vocoders.excitation.features import OCTAVES
 from cantilena_plugins.vocoders.excitation.vocoder import ExcitationOptions, ExcitationVocoder
 from cantilena_plugins.vocoders.samplernn.sampler import SampleRnnSampler
 from cantilena_plugins.vocoders.samplernn.shape import SampleRnnShape
-from svs.plugin import Weights
+from svs.plugin import Acoustics, Weights
 
 
 class SampleRnnOptions(SampleRnnShape, ExcitationOptions):
@@ -31,3 +33,11 @@ class SampleRnnVocoder(ExcitationVocoder):
     def __init__(self, options: SampleRnnOptions, weights: Weights) -> None:
         sampler = SampleRnnSampler(options, weights, LOW_HOP, options.precision)
         super().__init__(options, weights, sampler)
+        mean, spread = (weights[f"conditioning.{name}"][OCTAVES] for name in ("mean", "spread"))
+        self._usual_octaves = mean - spread, mean + spread
+
+    def features(self, acoustics: Acoustics) -> np.ndarray:
+        """Told of a pitch that the singer seldom sang, the tiers can ring and drown the guide."""
+        features = super().features(acoustics)
+        features[:, OCTAVES] = features[:, OCTAVES].clip(*self._usual_octaves)
+        return features
