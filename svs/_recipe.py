@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 import pydantic
 
@@ -62,8 +62,13 @@ class Recipe:
     def options(
         self, kind: str, model: type[_AnyOptions], below: Mapping[str, Any] | None = None
     ) -> _AnyOptions:
+        values = {**(below or {}), **self.keys(kind)}
+        for key, info in model.model_fields.items():
+            if isinstance(typed := values.get(key), str) and typed not in get_args(info.annotation):
+                word = unicodedata.normalize("NFKC", typed).strip().lower()
+                values[key] = word if word in get_args(info.annotation) else typed
         try:
-            return model.model_validate({**(below or {}), **self.keys(kind)})
+            return model.model_validate(values)
         except pydantic.ValidationError as error:
             first = error.errors()[0]
             key = str(first["loc"][0]) if first["loc"] else ""
@@ -92,7 +97,8 @@ def read_recipe(wanted: str | os.PathLike[str]) -> Recipe:
         raise SvsError(
             f"There is no recipe '{name}', and no such file. {choices(name, recipe_names())}"
         )
-    document = _tidy(_parse(read_text(path, fallback="cp1252"), name), name)
+    # Only Shift_JIS can hide a backslash in a letter; other code pages pass through it unharmed.
+    document = _tidy(_parse(read_text(path, fallback="cp932"), name), name)
     if not document:
         raise SvsError(f"{name}: the recipe is empty. Add a table, such as [vocoder].")
     version = document.pop("format", FORMAT)

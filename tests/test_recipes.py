@@ -6,8 +6,8 @@ import svs
 from svs._recipe import from_keys, read_recipe, recipe_names
 from svs.training import plan
 
-TEXT = """# さくら
-format = 1
+TEXT = """format = 1
+description = "さくらの表"
 [postprocess]
 name = "moving-average"
 window = 7
@@ -35,7 +35,7 @@ def test_every_shipped_recipe_is_valid(name):
             TEXT.replace("\n", "\r\n").encode(e)
             for e in ("utf-8-sig", "utf-16", "utf-16-be", "cp932")
         ),
-        TEXT.replace("さくら", "café").encode("latin-1"),
+        TEXT.replace("さくらの表", "café").encode("latin-1"),
         TEXT.replace('"moving-average"', "“ Moving-Average ”").encode(),
         TEXT.upper().replace(" = ", "\u3000=\u00a0").encode(),
     ],
@@ -46,6 +46,11 @@ def test_a_recipe_as_people_save_it(tmp_path, data):
         read_recipe(saved(tmp_path, data, "mine.txt")).tables
         == read_recipe(saved(tmp_path, TEXT)).tables
     )
+
+
+def test_a_choice_may_be_typed_in_capitals():
+    recipe = from_keys({"postprocess.notes": "Steps "}).over(read_recipe("default"))
+    assert plan.resolved(recipe)["postprocess"]["notes"] == "steps"
 
 
 def test_naming_another_plugin_drops_the_old_ones_keys():

@@ -37,37 +37,43 @@ class PitchCurve:
 
 def read_curve(path: Path) -> PitchCurve:
     """Rows of seconds and hertz, under an optional header. An empty or zero pitch is a gap."""
+    lines = enumerate(read_text(path, fallback="cp1252").replace('"', "").split("\n"), 1)
+    rows = [(n, _cells(line)) for n, line in lines if line.strip(" \t,;") and line[:2] != "# "]
+    columns, width = (0, 1), 2
+    if rows and rows[0][1][0][:1].isalpha():
+        number, names = rows.pop(0)
+        if re.search("midi|cent|semi", " ".join(names), re.IGNORECASE):
+            raise SvsError(f"{path}, line {number}: the pitch must be in hertz. Convert it.")
+        columns = _column(names, "sec|time", 0), _column(names, "hz|hertz|f0|freq|pitch", 1)
+        width = len(names)
     seconds: list[float] = []
     midi: list[float] = []
-    lines = enumerate(read_text(path, fallback="cp1252").replace('"', "").split("\n"), 1)
-    rows = [(n, line) for n, line in lines if line.strip(" \t,;") and not line.startswith("#")]
-    for at, (number, line) in enumerate(rows):
-        # Where semicolons or tabs part the columns, a comma is a decimal mark.
-        cells = (
-            re.split("[;\t]", line.replace(",", "."))
-            if re.search("[;\t]", line)
-            else line.split(",")
-        )
-        cells = [cell.strip() for cell in (cells if len(cells) > 1 else line.split())]
-        if at == 0 and cells[0][:1].isalpha():
-            if re.search("midi|note|cent|semi", line, re.IGNORECASE):
-                raise SvsError(f"{path}, line {number}: the pitch must be in hertz. Convert it.")
-            continue
+    for number, cells in rows:
+        place = f"{path}, line {number}"
         try:
-            time, hz = float(cells[0]), float(cells[1] or 0)
-            if any(cells[2:]):
-                raise ValueError(line)
+            time, hz = float(cells[columns[0]]), float(cells[columns[1]] or 0)
+            if any(cells[width:]) or not math.isfinite(time):
+                raise ValueError(cells)
         except (ValueError, IndexError):
-            raise SvsError(f"{path}, line {number}: is not 'SECONDS,HERTZ'. Correct it.") from None
-        if not math.isfinite(time) or (seconds and time <= seconds[-1]):
-            raise SvsError(f"{path}, line {number}: the times must rise. Sort the rows.")
+            raise SvsError(f"{place}: is not two numbers, SECONDS,HERTZ. Correct it.") from None
+        if seconds and time <= seconds[-1]:
+            raise SvsError(f"{place}: the times must rise. Sort the rows.")
         gap = hz == 0 or math.isnan(hz)
         if not gap and not _HZ_RANGE[0] <= hz <= _HZ_RANGE[1]:
-            raise SvsError(
-                f"{path}, line {number}: {hz:g} Hz cannot be sung. Give 20 to 4000, or 0."
-            )
+            raise SvsError(f"{place}: {hz:g} Hz cannot be sung. Give 20 to 4000, or 0.")
         seconds.append(time)
         midi.append(math.nan if gap else float(hz_to_midi(hz)))
-    if len(seconds) < 2:
-        raise SvsError(f"{path}: a curve needs two rows of 'SECONDS,HERTZ' or more. Add them.")
+    if np.isfinite(midi).sum() < 2:
+        raise SvsError(f"{path}: a curve needs two rows with a pitch, or more. Add them.")
     return PitchCurve(tuple(seconds), tuple(midi))
+
+
+def _cells(line: str) -> list[str]:
+    """Where semicolons or tabs part the columns, a comma is a decimal mark."""
+    if re.search("[;\t]", line):
+        return [cell.strip() for cell in re.split("[;\t]", line.replace(",", "."))]
+    return [cell.strip() for cell in line.split("," if "," in line else None)]
+
+
+def _column(names: list[str], pattern: str, otherwise: int) -> int:
+    return next((at for at, n in enumerate(names) if re.search(pattern, n.lower())), otherwise)

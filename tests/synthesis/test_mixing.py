@@ -42,6 +42,7 @@ def test_part_names_cannot_steer_or_share_a_path():
     "text",
     [
         "0.5,220\n1,0\n1.5,440",
+        "remark,Hz,seconds\nup,220,0.5\n,,1\n,440,1.5",
         '\ufeff"Time","Hz"\r\n0,5;220\r\n1;\r\n1,5;440\r\n',
         ".5\t220\n1\tnan\n1.5 440\n\n",
     ],
@@ -53,7 +54,7 @@ def test_curves_as_spreadsheets_save_them(tmp_path, text):
     assert np.array_equal(curve.midi, (57, np.nan, 69), equal_nan=True)
 
 
-@pytest.mark.parametrize("row", ["0,220", "2,high", "2,9000", "2", "2,5,220,5"])
+@pytest.mark.parametrize("row", ["0,220", "2,high", "2,9000", "2", "2,5,220,5", "#N/A,220"])
 def test_a_bad_row_of_a_curve_is_named(tmp_path, row):
     (tmp_path / "c.csv").write_text(f"1,220\n{row}\n")
     with pytest.raises(svs.SvsError, match=r"c\.csv, line 2"):
