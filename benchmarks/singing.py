@@ -23,8 +23,8 @@ import numpy as np
 
 import svs
 
-# In place of this folder, whose kernels.py would hide a package that Whisper looks for.
-sys.path[0] = str(Path(__file__).parents[1] / "tests")
+sys.path.pop(0)  # this folder's kernels.py would hide a package that Whisper looks for
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from earkit import between, level_db, swing
 from scorekit import part, write
 

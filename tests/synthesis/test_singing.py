@@ -14,7 +14,10 @@ VOICES = ("nangong", "pjs")
 def formant_ratio(one, other):
     """How far the envelope of ``other`` must be stretched to fit that of ``one``. Both sing A2."""
     hz = 110 * np.arange(2, 45)
-    ours, theirs = (np.log(np.abs(np.fft.rfft(x[RATE // 2 :][:RATE] * np.hanning(RATE))))[hz] for x in (one, other))
+    ours, theirs = (
+        np.log(np.abs(np.fft.rfft(x[RATE // 2 :][:RATE] * np.hanning(RATE))))[hz]
+        for x in (one, other)
+    )
     ratios = np.arange(0.7, 1.3, 0.01)
     return min(ratios, key=lambda ratio: np.std((ours - np.interp(hz / ratio, hz, theirs))[:30]))
 
@@ -96,7 +99,9 @@ def test_examples_have_a_sensible_loudness_and_never_clip(name):
 def test_a_bass_has_a_mans_formants(tmp_path):
     def sung(**keys):
         score = write(tmp_path, part("A2*3=eh", name="Bass", clef="F"))
-        return svs.render(score, voice="nangong", keys={"expression.vibrato_cents": 0, **keys}).samples
+        return svs.render(
+            score, voice="nangong", keys={"expression.vibrato_cents": 0, **keys}
+        ).samples
 
     assert 0.8 < formant_ratio(sung(), sung(**{"expression.formant_shift": 0})) < 0.88
 
