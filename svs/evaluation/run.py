@@ -1,6 +1,7 @@
 """Measuring a voice on a corpus's test recordings."""
 
 import warnings
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
@@ -18,7 +19,7 @@ from svs.evaluation.tables import write_csv
 from svs.evaluation.testset import clips_for_test
 from svs.evaluation.trial import Trial, figures, try_clip
 from svs.evaluation.whisper import Hearing, Whisper
-from svs.evaluation.words import words_of
+from svs.evaluation.words import Words, words_of
 from svs.synthesis.settings import PathLike, Settings
 from svs.synthesis.singer import Singer
 
@@ -51,11 +52,14 @@ def evaluate(
     clips, skipped = clips_for_test(corpus, say)
 
     trials: list[Trial] = []
+    pieces = Counter(clip.path for clip in clips)
     with progress("Measuring") as tell:
         for clip in clips:
             trial = try_clip(singer, clip, vocoded="vocoder" in asked.tables, seed=seed)
             if page or table or listener:
-                trial = replace(trial, words=words_of(clip.path))
+                title, lyrics = words_of(clip.path)
+                # A long recording comes in pieces, and which words are whose is not known.
+                trial = replace(trial, words=Words(title, lyrics if pieces[clip.path] == 1 else ""))
             if listener:
                 both = clip.audio(*clip.sung), sound(singer, trial.rendered, seed)
                 heard = (listener.transcribe(audio, corpus.language) for audio in both)
@@ -63,7 +67,7 @@ def evaluate(
             trials.append(trial)
             tell(len(trials) / len(clips), clip.name)
 
-    total = figures(trials, corpus.language) | {"recordings": len(trials), "skipped": skipped}
+    total = figures(trials, corpus.language) | {"recordings": len(pieces), "skipped": skipped}
     total |= {"whisper_model": whisper} if whisper else {}
     if table:
         write_csv(table, _rows(trials, corpus.language))

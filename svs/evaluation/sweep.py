@@ -69,7 +69,7 @@ def run_sweep(
         "recipe": Path(asked.recipe).name,
         "keys": dict(asked.keys),
         "seconds": asked.seconds,
-        "validation_recordings": len(validation),
+        "validation_clips": len(validation),
         "rows": rows,
     }
     for number, (point, (recipe, kinds)) in enumerate(zip(asked.points, plans, strict=True), 1):

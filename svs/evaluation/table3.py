@@ -62,7 +62,8 @@ def run_table3(
     """Trains what is not yet trained, and writes the table and each system's test songs."""
     clips, skipped = clips_for_test(read_corpus(asked.corpus), say)
     voices = _train(asked, progress, say)
-    counts = mixes(len(clips))
+    recordings, owners = np.unique([str(clip.path) for clip in clips], return_inverse=True)
+    counts = mixes(len(recordings))[:, owners]  # the pieces of a long recording are drawn together
     mixed = {}
     for system, (_, voice, keys) in SYSTEMS.items():
         singer = Singer(voices[voice], from_keys(keys))
@@ -75,7 +76,7 @@ def run_table3(
         "format": FORMAT,
         "corpus": asked.corpus.resolve().name,
         "minutes": asked.minutes,
-        "recordings": len(clips),
+        "recordings": len(recordings),
         "skipped": skipped,
         "singer": {"vibrato_stretches": len(swings), **vibrato_figures("natural", swings)},
         "training": {name: _training(voice) for name, voice in voices.items()},

@@ -6,7 +6,7 @@ from dataclasses import replace
 from svs._errors import SvsError
 from svs.corpus.clip import Clip
 from svs.corpus.prepare import prepare
-from svs.corpus.recording import Corpus, Problem
+from svs.corpus.recording import Corpus, Problem, name_key
 from svs.corpus.split import is_test
 
 
@@ -18,12 +18,12 @@ def clips_for_test(corpus: Corpus, say: Callable[[str], None]) -> tuple[list[Cli
         )
     recordings = [each for each in corpus.recordings if is_test(corpus, each)]
     clips, problems = prepare(corpus, recordings)
-    unread = {problem.name: problem for problem in corpus.problems if problem.skipped}
+    unread = {name_key(problem.name): problem for problem in corpus.problems if problem.skipped}
     for name in sorted(corpus.test_names):
         alone = replace(corpus, test_names=frozenset([name]))
         if not any(is_test(alone, each) for each in recordings):
             absent = Problem(name, "test.txt names it, but the corpus has no such recording")
-            problems.append(unread.get(name, absent))
+            problems.append(unread.get(name_key(name), absent))
     for problem in problems:
         say(str(problem))
     if not clips:

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import corpuskit
 import numpy as np
 import pytest
 from browserkit import browser, page  # noqa: F401
@@ -153,3 +154,13 @@ def test_evaluation_and_the_baseline_do_not_import_torch():
         "assert 'torch' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_piece_of_a_long_recording_is_not_given_all_its_lyrics(corpus, voice, tmp_path):
+    copy = shutil.copytree(corpus, tmp_path / "corpus")
+    corpuskit.sing(5, phrases=8, slower=4).save(copy, "long")
+    (copy / "test.txt").write_text("long\n")
+    assert svs.evaluate(copy, voice=voice, csv=tmp_path / "t.csv")["recordings"] == 1
+    with (tmp_path / "t.csv").open(encoding="utf-8-sig", newline="") as file:
+        lyrics = [row["lyrics"] for row in csv.DictReader(file)]
+    assert len(lyrics) > 1 and not any(lyrics)
