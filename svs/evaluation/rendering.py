@@ -9,7 +9,7 @@ from svs.context.features import Context
 from svs.corpus.clip import Clip
 from svs.models.stages import Pitch, Spectrum
 from svs.plugin import Vocoder
-from svs.synthesis.expression import Expression, express, swing
+from svs.synthesis.expression import Expression, express, part_vibrato
 from svs.synthesis.singer import Singer, vocode
 
 
@@ -22,8 +22,8 @@ def rendered(
     notes = replace(
         timeline, note_starts=timeline.note_starts - origin, note_ends=timeline.note_ends - origin
     )
-    wave = swing(expression, notes, context, np.random.default_rng(seed))
     pitch = Pitch(hz_to_midi(made.f0_hz), made.voiced)
+    pitch, wave = part_vibrato(expression, pitch, notes, context, np.random.default_rng(seed))
     spectrum = Spectrum(made.mel_cepstrum, made.aperiodicity_db)
     return express(expression, context, pitch, spectrum, wave, np.zeros(len(context)))
 

@@ -56,10 +56,6 @@ class DarSpectrum(SpectrumModel):
         own_feedback: float = Field(1.0, ge=0, le=1)
         loss: Literal["distance", "mse"] = "distance"
         consonant_weight: float = Field(2.0, gt=0)
-        # How much of a recording's own colour (microphone, room, mood) is taken out of it.
-        equalize: float = Field(0.0, ge=0, le=1)
-        # Noise on lengths and intervals, by which a model could tell the recordings apart.
-        context_noise: float = Field(0.0, ge=0, le=4)
 
         @pydantic.model_validator(mode="after")
         def _heads_divide(self) -> Self:

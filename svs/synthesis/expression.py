@@ -24,8 +24,8 @@ from svs.context.timeline import Timeline
 from svs.models.postprocess import moving_average, vowel_runs
 from svs.models.stages import Pitch, Spectrum
 from svs.native.layers import Dense
+from svs.synthesis.vibrato import Source, swing
 
-_VIBRATO_RISE_S, _VIBRATO_FALL_S = 0.3, 0.08
 _ACCENT_DB, _ACCENT_S = 4.0, 0.2
 _FADE_IN_S, _FADE_OUT_S, _SILENT_DB = 0.03, 0.07, -100
 _LEVEL_STEP = 4  # frames between the points at which a vowel's level is read
@@ -37,6 +37,7 @@ _STOPS = np.array([MANNER.get(phoneme) == "stop" for phoneme in SYMBOLS])
 class Expression(Options):
     """The ``[expression]`` table of a recipe."""
 
+    vibrato: Source = "auto"
     vibrato_cents: float = Field(32.0, ge=0, le=400)  # to each side
     vibrato_hz: float = Field(5.6, ge=0.5, le=15)
     vibrato_delay_s: float = Field(0.3, ge=0, le=10)
@@ -50,18 +51,21 @@ class Expression(Options):
     style: str = ""  # one of the voice's; unset: its first
 
 
-def swing(
-    expression: Expression, timeline: Timeline, context: Context, rng: np.random.Generator
-) -> np.ndarray:
-    """The vibrato's wave, from -1 to 1. It grows in each long note, and never quite repeats."""
-    times = np.arange(len(context)) * FRAME_S
-    since = times - timeline.note_starts[context.note] - expression.vibrato_delay_s
-    until = timeline.note_ends[context.note] - times
-    depth = np.clip(since / _VIBRATO_RISE_S, 0, 1) * np.clip(until / _VIBRATO_FALL_S, 0, 1)
-    knots = np.arange(0, times[-1] + 1, 0.5)
-    haste, width = (np.interp(times, knots, rng.uniform(-1, 1, len(knots))) for _ in range(2))
-    turns = np.cumsum(expression.vibrato_hz * (1 + 0.04 * haste) * FRAME_S) + rng.random()
-    return depth * (1 + 0.12 * width) * np.sin(2 * np.pi * turns)
+def part_vibrato(
+    expression: Expression,
+    pitch: Pitch,
+    timeline: Timeline,
+    context: Context,
+    rng: np.random.Generator,
+) -> tuple[Pitch, np.ndarray]:
+    """The steady pitch and the vibrato's wave. A rate of one's own needs an added vibrato."""
+    own_rate = expression.vibrato_hz != Expression.model_fields["vibrato_hz"].default
+    source = "added" if own_rate and expression.vibrato == "auto" else expression.vibrato
+    midi, wave = swing(
+        pitch.midi, timeline, context, rng, source=source, rate_hz=expression.vibrato_hz,
+        delay_s=expression.vibrato_delay_s,
+    )  # fmt: skip
+    return Pitch(midi, pitch.voiced), wave
 
 
 def dynamics_db(notes: Sequence[SungNote], timeline: Timeline, context: Context) -> np.ndarray:

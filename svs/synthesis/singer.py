@@ -15,7 +15,7 @@ from svs.context.slots import Slots, lay_out
 from svs.models.stages import F0Model, Pitch, Postprocess, Spectrum, SpectrumModel, TimingModel
 from svs.plugin import Vocoder
 from svs.synthesis.curve import PitchCurve
-from svs.synthesis.expression import Expression, dynamics_db, express, swing
+from svs.synthesis.expression import Expression, dynamics_db, express, part_vibrato
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,7 +61,7 @@ class Singer:
         context = build_context(replace(timeline, style=self._style))
         pitch, spectrum = self.predict(context, rng)
 
-        wave = swing(cue.expression, timeline, context, rng)
+        pitch, wave = part_vibrato(cue.expression, pitch, timeline, context, rng)
         midi = pitch.midi + cue.detune
         if cue.curve is not None:
             drawn = cue.curve.at(origin + np.arange(len(context)) * FRAME_S)

@@ -18,7 +18,6 @@ from svs.models.dar import STYLES, numeric_inputs
 class Crop:
     context: Context
     acoustics: Acoustics
-    clip: int = 0  # which of the clips it is from
 
 
 def draw_crops(
@@ -35,7 +34,7 @@ def draw_crops(
         source = source.astype(int)
         acoustics = clip.acoustics(int(source[0]), int(source[-1]) + 1)[source - source[0]]
         context = build_context(clip.timeline.stretched(factor), first, first + frames)
-        crops.append(Crop(context, acoustics, int(at)))
+        crops.append(Crop(context, acoustics))
     return crops
 
 

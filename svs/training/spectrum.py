@@ -6,16 +6,13 @@ import torch
 from svs._acoustics import COEFFICIENTS
 from svs._stage import Weights
 from svs.evaluation.measures import distortion_db
-from svs.models.dar import FEATURES
 from svs.models.networks.spectrum import SpectrumNetwork
-from svs.models.spectrum import WIDTH, DarSpectrum, to_frames
+from svs.models.spectrum import DarSpectrum, to_frames
 from svs.training import crops
 from svs.training.job import Job
 
 _PAUSE_WEIGHT = 0.15
 _APERIODICITY_WEIGHT = 0.025  # of a decibel, against a unit of the cepstrum
-_COLOUR_RATE = 0.06
-_TELLTALE = np.array([("length" in n or "leap" in n) + 0.2 for n in FEATURES] + [0.2])
 
 
 def train(job: Job) -> Weights:
@@ -32,7 +29,6 @@ class _Task:
         # A parent's mean and range are replaced too: that alone moves it towards the new singer.
         self.module.mean.copy_(torch.tensor(frames.mean(axis=0)))
         self.module.deviation.copy_(torch.tensor(frames.std(axis=0) + 1e-3))
-        self.colours = torch.zeros(len(job.train), WIDTH, device=job.device)
         self.module.trunk.pitch_range.copy_(torch.tensor(crops.pitch_range(job.train)))
 
     def loss(self, rng: np.random.Generator) -> torch.Tensor:
@@ -41,20 +37,10 @@ class _Task:
         batch = crops.draw_crops(self.job.train, rng, options.batch_size, frames, options.stretch)
         truth = crops.stacked([to_frames(crop.acoustics) for crop in batch], device)
         truth = (truth - network.mean) / network.deviation
-        sung = crops.stacked([crop.context.sung for crop in batch], device)
-        clips = torch.tensor([crop.clip for crop in batch], device=device)
-        colours = self.colours[clips] - self.colours.mean(0)
-        truth = truth - options.equalize * colours[:, None] * sung[..., None]
-        phonemes, numeric, style = crops.network_inputs(batch, network.trunk.pitch_range)
-        noise = (
-            options.context_noise * _TELLTALE * rng.standard_normal((len(batch), 1, len(_TELLTALE)))
-        )
         steps = (len(batch), frames // options.frames_per_step)
         heard = torch.rand(steps, device=device) >= options.feedback_dropout
         with crops.mixed_precision(device):
-            encoded = network.trunk.encode(
-                phonemes, numeric + crops.stacked(list(noise), device), style
-            )
+            encoded = network.trunk.encode(*crops.network_inputs(batch, network.trunk.pitch_range))
             history = truth
             if options.own_feedback:
                 with torch.no_grad():
@@ -62,15 +48,12 @@ class _Task:
                 chosen = torch.rand(len(batch), 1, 1, device=device) < options.own_feedback
                 history = torch.where(chosen, own, truth)
             error = network(encoded, history, heard) - truth
-        # A clip's colour is the running mean of what the model misses in it.
-        missed = options.equalize * colours[:, None] - error.detach()
-        missed = (missed * sung[..., None]).sum(1) / sung.sum(1, keepdim=True).clamp(min=frames / 2)
-        self.colours[clips] = self.colours[clips].lerp(missed, _COLOUR_RATE)
         if options.loss == "mse":
             return error.square().mean()
         # The length of the error in cepstral units is the log-spectral distance, as in MCD.
         scale = network.deviation.clone()
         scale[COEFFICIENTS:] *= _APERIODICITY_WEIGHT
+        sung = crops.stacked([crop.context.sung for crop in batch], device)
         vowel = crops.stacked([crop.context.nucleus for crop in batch], device)
         weight = torch.where(vowel, 1, torch.where(sung, options.consonant_weight, _PAUSE_WEIGHT))
         return ((error * scale).norm(dim=-1) * weight).sum() / weight.sum()

@@ -152,6 +152,15 @@ def test_vibrato_tremolo_and_breathiness_follow_their_keys(tmp_path):
     assert noise_db(sung(vibrato_cents=0, breathiness=0.8)) > noise_db(sung(vibrato_cents=0)) + 3
 
 
+@pytest.mark.parametrize("voice", VOICES)
+def test_vibrato_has_the_depth_asked_for_whether_learned_or_added(tmp_path, voice):
+    score = write(tmp_path, part("A3*2=あ C4*4=ら", time=None))
+    for cents in (0, 60):
+        samples, _ = svs.render(score, voice=voice, keys={"expression.vibrato_cents": cents})
+        curve = between(track(samples), 2.8, 5.7)
+        assert 100 * np.sqrt(2) * np.std(curve) == pytest.approx(cents, abs=12)
+
+
 def test_a_pitch_curve_is_followed_where_it_is_drawn(tmp_path):
     (tmp_path / "curve.csv").write_text("seconds,hz\n1,330\n2,330\n")
     curve = track(
