@@ -4,6 +4,7 @@ import numpy as np
 
 from svs import native
 from svs._acoustics import ALPHA, COEFFICIENTS, FRAME_S, TOP_HZ, aperiodicity_basis
+from svs.native.cores import both
 from svs.native.layers import Dense
 from svs.plugin import HOP, RATE, Acoustics, Options, Vocoder, Weights, envelope_basis
 
@@ -24,7 +25,14 @@ class World(Vocoder):
         self._window = np.sin(np.pi * np.arange(2 * HOP) / (2 * HOP)).astype(np.float32)
 
     def synthesize(self, acoustics: Acoustics, rng: np.random.Generator) -> np.ndarray:
-        audio = self.noise(acoustics, rng)
+        audio, noise = np.zeros(len(acoustics) * HOP, np.float32), []
+        both(
+            lambda: noise.append(self.noise(acoustics, rng)),
+            lambda: self._harmonics(acoustics, audio),
+        )
+        return np.add(audio, noise[0], out=audio)
+
+    def _harmonics(self, acoustics: Acoustics, audio: np.ndarray) -> None:
         native.call(
             "harmonics",
             np.clip(acoustics.f0_hz / RATE, 1e-4, 0.45).astype(np.float32),
@@ -37,7 +45,6 @@ class World(Vocoder):
             TOP_HZ / RATE,
             audio,
         )
-        return audio
 
     def noise(self, acoustics: Acoustics, rng: np.random.Generator) -> np.ndarray:
         """The aperiodic half: a random spectrum for each frame, overlapped and added."""

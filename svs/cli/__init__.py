@@ -6,6 +6,7 @@ the group ``svs.command``. They import what they need only when they run.
 
 import atexit
 import contextlib
+import ctypes
 import gc
 import importlib
 import os
@@ -22,6 +23,7 @@ from svs._errors import SvsError, SvsWarning
 from svs.cli.console import say
 
 _FIRST = ("render", "play", "notes", "studio", "listing", "train")  # the order in the help
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 def _show_version(wanted: bool) -> None:
@@ -68,12 +70,21 @@ def _interrupt(number: int, frame: object) -> None:
     raise SystemExit(128 + number)  # unwinds, so that scratch files are removed
 
 
+def _keep_freed_memory() -> None:
+    """glibc hands each large array back to the system, and faulting it in again costs 15 %."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+        mallopt(_M_TRIM_THRESHOLD, 256 << 20)
+
+
 def main() -> None:
     # Our own threads use the cores; a pool of BLAS threads would only cost time to start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # it would scan every package
     gc.set_threshold(100_000)  # start-up makes many objects, and next to no garbage
     atexit.register(gc.freeze)  # nor need they be collected on the way out
+    if sys.argv[1:2] == ["render"]:
+        _keep_freed_memory()
     signal.signal(signal.SIGTERM, _interrupt)
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(AttributeError):

@@ -7,10 +7,12 @@ from typing import Literal, Self
 import numpy as np
 
 from svs import native
+from svs.native.cores import both
 
 PANEL = 64  # as in kernels/layers.h
 Activation = Literal["linear", "relu", "tanh"]
 _ACTIVATIONS = ("linear", "relu", "tanh")
+_ROWS_WORTH_SHARING = 400
 
 
 def padded(size: int) -> int:
@@ -68,7 +70,15 @@ class Dense(ctypes.Structure):
         if x.ndim != 2 or x.shape[1] * taps != self.inputs:
             raise ValueError(f"a layer of {self.inputs} inputs was given {x.shape} x {taps}")
         y = np.empty((max(len(x) - taps + 1, 0), padded(self.outputs)), np.float32)
-        native.call("dense", self, x, len(y), x.shape[1], _ACTIVATIONS.index(activation), y)
+        kind, half = _ACTIVATIONS.index(activation), len(y) // 2
+
+        def rows(first: int, count: int) -> None:
+            native.call("dense", self, x[first:], count, x.shape[1], kind, y[first:])
+
+        if half < _ROWS_WORTH_SHARING:
+            rows(0, len(y))
+        else:
+            both(lambda: rows(0, half), lambda: rows(half, len(y) - half))
         return y
 
     def __call__(self, x: np.ndarray, activation: Activation = "linear") -> np.ndarray:
@@ -101,9 +111,12 @@ class BiGru:
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         """(time, inputs) -> (time, 2 * units)."""
-        halves = []
-        for backwards, (incoming, recurrent) in enumerate(self._directions):
-            states = np.empty((len(x), recurrent.inputs), np.float32)
-            native.call("gru", recurrent, incoming.padded_rows(x), len(x), backwards, states)
-            halves.append(states)
+        halves = [np.empty((len(x), each.inputs), np.float32) for _, each in self._directions]
+
+        def run(backwards: int) -> None:
+            incoming, recurrent = self._directions[backwards]
+            gates = incoming.padded_rows(x)
+            native.call("gru", recurrent, gates, len(x), backwards, halves[backwards])
+
+        both(lambda: run(0), lambda: run(1))
         return np.concatenate(halves, axis=1)

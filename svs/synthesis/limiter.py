@@ -10,15 +10,14 @@ _MARGIN = _HOLD + _EASE + 1
 
 
 class Limiter:
-    """Takes blocks of (channels, samples), and gives each back when it has seen the next."""
+    """Takes blocks of (samples, channels), and gives each back when it has seen the next."""
 
     def __init__(self) -> None:
         self._held: np.ndarray | None = None
         self._gains = np.ones(_MARGIN, np.float32)  # what each cell can bear, up to the held end
 
     def push(self, block: np.ndarray) -> np.ndarray | None:
-        cells = block.reshape(len(block), -1, _CELL)
-        peaks = np.maximum(cells.max(axis=2), -cells.min(axis=2)).max(axis=0)
+        peaks = np.abs(block).reshape(len(block) // _CELL, -1).max(axis=1)
         bearable = CEILING / np.maximum(peaks, CEILING)
         held, around = self._held, np.append(self._gains, bearable[:_MARGIN])
         self._held, self._gains = block, np.append(self._gains[-_MARGIN:], bearable)
@@ -26,8 +25,8 @@ class Limiter:
             return held
         lowest = sliding_window_view(around, 2 * _HOLD + 1).min(axis=1)
         eased = sliding_window_view(lowest, 2 * _EASE + 1).mean(axis=1)
-        at = (np.arange(held.shape[1]) + 0.5) / _CELL + 0.5
-        return held * np.interp(at, np.arange(len(eased)), eased).astype(np.float32)
+        at = (np.arange(len(held)) + 0.5) / _CELL + 0.5
+        return held * np.interp(at, np.arange(len(eased)), eased).astype(np.float32)[:, None]
 
     def flush(self) -> np.ndarray | None:
         return None if self._held is None else self.push(np.zeros_like(self._held))

@@ -66,22 +66,20 @@ class _Bus:
         self._limiter = Limiter()
 
     def push(self, block: Block) -> np.ndarray:
-        mixed = np.einsum("cp,pn->cn", self._gains, block.voices)
+        mixed = block.voices.T @ self._gains.T
         if block.piano is not None and self._balance.piano:
-            mixed += np.float32(self._balance.piano) * block.piano.T
-        if self._room:
-            mixed = np.ascontiguousarray(self._room.process(mixed.T).T)
-        return self._cut(self._limiter.push(mixed))
+            mixed += np.float32(self._balance.piano) * block.piano
+        return self._cut(self._limiter.push(self._room.process(mixed) if self._room else mixed))
 
     def flush(self) -> np.ndarray:
         return self._cut(self._limiter.flush())
 
-    def _cut(self, rows: np.ndarray | None) -> np.ndarray:
-        rows = (
-            np.empty((len(self._gains), 0), np.float32) if rows is None else rows[:, : self._left]
-        )
-        self._left -= rows.shape[1]
-        return rows[0] if len(rows) == 1 else np.stack(list(rows), axis=1)
+    def _cut(self, samples: np.ndarray | None) -> np.ndarray:
+        if samples is None:
+            return np.empty(0, np.float32)
+        samples = samples[: self._left]
+        self._left -= len(samples)
+        return samples[:, 0] if self._balance.channels == 1 else samples
 
 
 def mix(

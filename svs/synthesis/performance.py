@@ -1,6 +1,7 @@
 """A score with its singers: phrases are sung on all cores and come out as blocks, in order."""
 
 import collections
+import contextlib
 import hashlib
 import itertools
 from collections.abc import Callable, Generator, Iterator
@@ -14,6 +15,7 @@ from svs._acoustics import RATE
 from svs._errors import SvsError
 from svs._voice import default_voice, open_voice
 from svs.context.slots import EDGE_S
+from svs.native.cores import second_core
 from svs.score.song import Notice
 from svs.synthesis import casting
 from svs.synthesis.cache import PhraseCache, fingerprint
@@ -27,6 +29,7 @@ from svs.synthesis.singer import Singer, Take
 BLOCK = 24_000
 _REACH_S = casting.MOST_ROOM_S + EDGE_S + 0.25  # no phrase sounds earlier than this before its beat
 _TAIL_S = 0.15
+_LONG_S = 20  # a phrase that is worth two cores
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,7 +119,10 @@ class Performance:
         if take is None:
             # Chance follows the notes alone, so that changing a control changes nothing else.
             notes = hashlib.sha256(repr(cue.phrase.notes).encode()).digest()
-            take = singer.sing(cue, np.random.default_rng((cue.seed, int.from_bytes(notes[:8]))))
+            rng = np.random.default_rng((cue.seed, int.from_bytes(notes[:8])))
+            shared = cue.phrase.end > _LONG_S and count_threads(self.settings.threads) > 1
+            with second_core() if shared else contextlib.nullcontext():
+                take = singer.sing(cue, rng)
             if self._cache:
                 self._cache.put(key, take)
         return replace(take, first=take.first + round(entry.seconds * RATE))

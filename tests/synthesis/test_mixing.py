@@ -17,8 +17,8 @@ from svs.synthesis.tracks import file_names
 
 def limited(samples):
     limiter = Limiter()
-    blocks = [limiter.push(block) for block in np.split(samples, samples.shape[1] // BLOCK, axis=1)]
-    return np.concatenate([*blocks[1:], limiter.flush()], axis=1)
+    blocks = [limiter.push(block) for block in np.split(samples.T, samples.shape[1] // BLOCK)]
+    return np.concatenate([*blocks[1:], limiter.flush()]).T
 
 
 @pytest.mark.parametrize("at", [0, 5000, BLOCK - 1, BLOCK, BLOCK + 100, 3 * BLOCK - 1])

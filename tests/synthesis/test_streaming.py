@@ -43,6 +43,13 @@ def test_any_thread_count_and_a_stream_give_the_same_samples(duet):
     assert not np.array_equal(alone, svs.render(duet, seed=1, reverb=True).samples)
 
 
+@pytest.mark.parametrize("vocoder", ["world", "wavernn"])
+def test_a_long_phrase_is_the_same_on_one_core_or_two(tmp_path, vocoder):
+    score = write(tmp_path, " | ".join(["C4=sing D4=a E4*2=song"] * 6))
+    one, two = (svs.render(score, threads=n, cache=False, vocoder=vocoder).samples for n in (1, 2))
+    assert np.array_equal(one, two)
+
+
 def test_a_stream_starts_before_the_song_is_rendered_and_stops_when_closed(tmp_path, sung):
     stream = svs.stream(write(tmp_path, " | ".join(["C4*2=la r*2"] * 50)), threads=1, cache=False)
     assert np.abs(next(stream)).max() > 0.05
