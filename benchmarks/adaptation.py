@@ -1,6 +1,6 @@
 """How much of the gap between two voices five unlabelled minutes of the second singer close.
 
-    python benchmarks/adaptation.py ../shared/corpora/pjs ADAPTED
+    python benchmarks/adaptation.py PJS ADAPTED
 
 Trains the voice ADAPTED from `nangong`, unless it is already there, and then measures MCD on the
 corpus's test songs. Training sees no label, no test song, and no other song of the corpus.

@@ -1,6 +1,6 @@
 """How near the aligner comes to a corpus's own labels, on its test songs.
 
-    python benchmarks/alignment.py ../shared/corpora/pjs
+    python benchmarks/alignment.py PJS
 
 Every label is taken away before aligning, and the aligner learns nothing from the test songs.
 """

@@ -1,6 +1,6 @@
 """The peak memory of `svs train` on a corpus, and on one ten times its size.
 
-    python benchmarks/training_memory.py ../shared/corpora/pjs
+    python benchmarks/training_memory.py PJS
 
 The small corpus is the first songs of the large one. Both are without labels, so the peak covers
 alignment, training and the report, and analysis too unless the recordings are in the cache.

@@ -10,7 +10,8 @@ from svs._errors import SvsError
 _MARGIN = 512  # bytes: the file is sorted by word, but for a few swapped neighbours
 
 
-def look_up(word: str) -> list[str]:
+@functools.lru_cache(maxsize=8192)
+def look_up(word: str) -> tuple[str, ...]:
     """The word's variants in ARPAbet with stress digits, in the dictionary's order."""
     data, key = _data(), word.encode()
     low, high = 0, len(data)
@@ -24,11 +25,11 @@ def look_up(word: str) -> list[str]:
     start = data.rfind(b"\n", 0, max(low - _MARGIN, 0)) + 1
     end = data.find(b"\n", high + _MARGIN + 64)
     _, *found = (b"\n" + data[start : end if end >= 0 else len(data)]).split(b"\n" + key)
-    return [
+    return tuple(
         rest.partition(b"\n")[0].partition(b" ")[2].partition(b"#")[0].strip().decode()
         for rest in found
         if rest.startswith((b" ", b"("))
-    ]
+    )
 
 
 def _headword(line: bytes) -> bytes:

@@ -69,7 +69,7 @@ def variants(word: str, depth: int = 2) -> list[str]:
 
 def listed(word: str) -> list[str]:
     """The pronunciations of a word that is known just as it is spelled."""
-    return [_SUNG[word]] if word in _SUNG else look_up(word) if word else []
+    return [_SUNG[word]] if word in _SUNG else list(look_up(word)) if word else []
 
 
 def _restored(word: str) -> Iterator[str]:

@@ -5,17 +5,17 @@ import abc
 import numpy as np
 import torch
 
-from svs._acoustics import COEFFICIENTS, hz_to_midi
+from svs._acoustics import COEFFICIENTS
 from svs._stage import Weights
-from svs.evaluation.measures import distortion_db
 from svs.models.baseline import BaselineF0, BaselineSpectrum, f0_feature, with_deltas
 from svs.models.networks.baseline import BaselineNetwork
 from svs.models.spectrum import WIDTH, to_frames
 from svs.training import crops
 from svs.training.job import Job
+from svs.training.validation import f0_error, spectral_error
 
 # The DAR trainers' weights, so that Table 3 compares models and not what they were told to mind.
-_VOICING_COST, _PAUSE_WEIGHT, _APERIODICITY_WEIGHT = 5.0, 0.15, 0.025
+_PAUSE_WEIGHT, _APERIODICITY_WEIGHT = 0.15, 0.025
 
 
 def train_f0(job: Job) -> Weights:
@@ -76,12 +76,7 @@ class _F0Task(_Task):
 
     def validate(self) -> float:
         model = BaselineF0(self.job.options, crops.current_weights(self.module))
-        errors = []
-        for crop in map(crops.whole, self.job.validation):
-            made, truth = model.generate(crop.context, np.random.default_rng(0)), crop.acoustics
-            off = np.minimum(np.abs(made.midi - hz_to_midi(truth.f0_hz)), _VOICING_COST)
-            errors.append(off * truth.voiced + _VOICING_COST * (made.voiced != truth.voiced))
-        return float(np.concatenate(errors).mean())
+        return f0_error(model, self.job.validation)
 
 
 class _SpectrumTask(_Task):
@@ -102,9 +97,4 @@ class _SpectrumTask(_Task):
 
     def validate(self) -> float:
         model = BaselineSpectrum(self.job.options, crops.current_weights(self.module))
-        distortions = []
-        for crop in map(crops.whole, self.job.validation):
-            made = model.generate(crop.context, np.random.default_rng(0))
-            distortion = distortion_db(made.mel_cepstrum, crop.acoustics.mel_cepstrum)
-            distortions.append(distortion[crop.context.sung])
-        return float(np.concatenate(distortions).mean())
+        return spectral_error(model, self.job.validation)

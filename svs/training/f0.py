@@ -3,14 +3,12 @@
 import numpy as np
 import torch
 
-from svs._acoustics import hz_to_midi
 from svs._stage import Weights
 from svs.models.f0 import DarF0, Quantizer
 from svs.models.networks.f0 import F0Network, hierarchical_softmax_loss
 from svs.training import crops
 from svs.training.job import Job
-
-_VOICING_COST = 5.0  # in semitones, of a frame that is wrongly voiced or unvoiced
+from svs.training.validation import f0_error
 
 
 def train(job: Job) -> Weights:
@@ -42,11 +40,5 @@ class _Task:
         return hierarchical_softmax_loss(logits, classes, targets)
 
     def validate(self) -> float:
-        """The mean error in semitones, running free, with a price on wrong voicing."""
         model = DarF0(self.job.options, crops.current_weights(self.module))
-        errors = []
-        for crop in map(crops.whole, self.job.validation):
-            made, truth = model.generate(crop.context, np.random.default_rng(0)), crop.acoustics
-            off = np.minimum(np.abs(made.midi - hz_to_midi(truth.f0_hz)), _VOICING_COST)
-            errors.append(off * truth.voiced + _VOICING_COST * (made.voiced != truth.voiced))
-        return float(np.concatenate(errors).mean())
+        return f0_error(model, self.job.validation)

@@ -5,11 +5,11 @@ import torch
 
 from svs._acoustics import COEFFICIENTS
 from svs._stage import Weights
-from svs.evaluation.measures import distortion_db
 from svs.models.networks.spectrum import SpectrumNetwork
 from svs.models.spectrum import DarSpectrum, to_frames
 from svs.training import crops
 from svs.training.job import Job
+from svs.training.validation import spectral_error
 
 _PAUSE_WEIGHT = 0.15
 _APERIODICITY_WEIGHT = 0.025  # of a decibel, against a unit of the cepstrum
@@ -59,11 +59,5 @@ class _Task:
         return ((error * scale).norm(dim=-1) * weight).sum() / weight.sum()
 
     def validate(self) -> float:
-        """MCD running free: fed the truth, a model that copies its history would win."""
         model = DarSpectrum(self.job.options, crops.current_weights(self.module))
-        distortions = []
-        for crop in map(crops.whole, self.job.validation):
-            made = model.generate(crop.context, np.random.default_rng(0))
-            distortion = distortion_db(made.mel_cepstrum, crop.acoustics.mel_cepstrum)
-            distortions.append(distortion[crop.context.sung])
-        return float(np.concatenate(distortions).mean())
+        return spectral_error(model, self.job.validation)
