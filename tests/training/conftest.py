@@ -21,8 +21,8 @@ def tiny(tmp_path_factory):
 @pytest.fixture(scope="package")
 def trained(corpus, tiny):
     """A voice from recordings and scores alone, with a vocoder, and what its training said."""
-    folder, said = corpus.with_name("ann"), []
-    about = {"credit": "Ann <b>Lee</b> [me](x)", "terms": "Ask *first*", "threads": 1}
+    folder, said = corpus.with_name("first"), []
+    about = {"credit": "A <b>singer</b> [me](x)", "terms": "Ask *first*", "threads": 1}
     train_voice(Request(corpus, folder, tiny, **about), say=said.append)
     keys = {"vocoder.max_steps": 2, "vocoder.batch_size": 2, "vocoder.units": 32}
     return train_voice(Request(corpus, folder, vocoder="wavernn", keys=keys, threads=1)), said
@@ -31,4 +31,4 @@ def trained(corpus, tiny):
 @pytest.fixture
 def voice(trained, tmp_path):
     """A copy to train into."""
-    return shutil.copytree(trained[0].folder, tmp_path / "ann")
+    return shutil.copytree(trained[0].folder, tmp_path / "first")

@@ -77,7 +77,7 @@ def test_check_reports_and_writes_nothing(tmp_path):
 
 def test_credit_and_terms_stay_text_in_the_card(trained):
     card = (trained[0].folder / "README.md").read_text("utf-8")
-    assert r"Ann \<b\>Lee\</b\> \[me\](x)" in card and r"Ask \*first\*" in card
+    assert r"A \<b\>singer\</b\> \[me\](x)" in card and r"Ask \*first\*" in card
 
 
 def test_test_recordings_have_no_part_in_the_weights(tiny, tmp_path):
@@ -94,10 +94,15 @@ def test_test_recordings_have_no_part_in_the_weights(tiny, tmp_path):
 def test_a_derived_voice_starts_from_its_parent_and_carries_its_terms(trained, tmp_path):
     parent, said = trained[0], []
     corpus = make_corpus(tmp_path / "songs", songs=3, labels=False, transpose=-7, formants=0.9)
-    asked = request(corpus, tmp_path / "bo", None, parent.folder, 0.02, keys=BRIEF, credit="Bo")
+    asked = request(
+        corpus, tmp_path / "second", None, parent.folder, 0.02, keys=BRIEF, credit="Another"
+    )
     child = train_voice(asked, say=said.append)
     assert not [line for line in said if "warning" in line]
-    assert child.manifest.credit == f"Bo. Derived from the voice 'ann': {parent.manifest.credit}"
+    assert (
+        child.manifest.credit
+        == f"Another. Derived from the voice 'first': {parent.manifest.credit}"
+    )
     assert child.manifest.terms.endswith("also hold: Ask *first*")
     assert child.manifest.range[1] < parent.manifest.range[1] - 4
     assert set(child.manifest.models) == set(parent.manifest.models)
@@ -132,7 +137,7 @@ def test_a_parent_s_vocoders_keep_their_shapes_and_take_little_time(trained):
 
 def test_a_new_training_keeps_the_vocoders_of_the_same_singer_only(voice, corpus, tiny, tmp_path):
     same = train_voice(request(corpus, voice, tiny, keys=BRIEF)).manifest
-    assert "vocoder.wavernn" in same.models and same.credit.startswith("Ann")
+    assert "vocoder.wavernn" in same.models and same.credit.startswith("A <b>")
     twin = make_corpus(tmp_path / "twin", songs=6, formants=1.1)  # the same language and range
     other = train_voice(request(twin, voice, tiny, keys=BRIEF)).manifest
     assert "vocoder.wavernn" not in other.models and other.credit == "Not stated"
