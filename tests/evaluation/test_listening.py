@@ -93,7 +93,13 @@ def test_a_listener_takes_the_test_in_a_browser(test, command, page, tmp_path): 
 
 
 def test_preferences_count_answers_and_listeners(test, command):
-    given = (("ann", "llll"), ("ann", "ll"), ("bo", "llhn"), ("cy", "lhn"), ("di", "llll"))
+    given = (
+        ("first", "llll"),
+        ("first", "ll"),
+        ("second", "llhn"),
+        ("third", "lhn"),
+        ("fourth", "llll"),
+    )
     files = [save_answers(test, *each) for each in given]
     result = command("experiment", "preferences", test, *files, "--json")
     found = json.loads(result.stdout)
@@ -121,7 +127,7 @@ def test_the_sign_test_is_scipys(wins, losses):
 )
 def test_foreign_answers_are_refused(test, command, changes, message):
     with pytest.raises(SvsError, match=message):
-        command("experiment", "preferences", test, save_answers(test, "ann", "l", **changes))
+        command("experiment", "preferences", test, save_answers(test, "first", "l", **changes))
 
 
 def test_a_key_is_never_overwritten(test, command):

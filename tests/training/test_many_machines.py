@@ -91,13 +91,13 @@ def test_torchrun_carries_on_a_run_with_the_batches_of_both(
 
     monkeypatch.setattr(loop, "CHECKPOINT_S", 0)
     with pytest.raises(InterruptedError):
-        request = Request(corpus, tmp_path / "ann", tiny, threads=1)
+        request = Request(corpus, tmp_path / "first", tiny, threads=1)
         train_voice(request, progress=lambda label: contextlib.nullcontext(stop))
     with socket.socket() as free:
         free.bind((LOOPBACK, 0))
         port = free.getsockname()[1]
     launch = ["--nproc-per-node=2", f"--master-addr={LOOPBACK}", f"--master-port={port}"]
-    train = ["svs", "train", corpus, "-o", tmp_path / "ann", "--recipe", tiny, "--threads", "1"]
+    train = ["svs", "train", corpus, "-o", tmp_path / "first", "--recipe", tiny, "--threads", "1"]
     result = subprocess.run(
         [sys.executable, "-m", "torch.distributed.run", *launch, "-m", *train],
         env=os.environ | {"GLOO_SOCKET_IFNAME": "lo0" if sys.platform == "darwin" else "lo"},
@@ -107,7 +107,7 @@ def test_torchrun_carries_on_a_run_with_the_batches_of_both(
     )
     assert result.returncode == 0, result.stderr
     assert result.stderr.count("To learn from") == result.stderr.count("wrote ") == 1
-    together, alone = open_voice(tmp_path / "ann").manifest, trained[0].manifest
+    together, alone = open_voice(tmp_path / "first").manifest, trained[0].manifest
     for key, model in together.models.items():
         # The leader draws the batches that it would alone, so any difference is the other's work.
         assert model.training["run"] == alone.models[key].training["run"]
