@@ -88,7 +88,7 @@ class Performance:
             )
 
         try:
-            start(2 * threads)
+            start(2 * threads + 2 * len(self.parts))  # ahead by two phrases of every part
             for first in range(0, self.samples, BLOCK):
                 piano = self.piano.block(first, BLOCK) if self.piano else None
                 while running and running[0][0].seconds - _REACH_S < (first + BLOCK) / RATE:

@@ -59,8 +59,14 @@ class Loop:
         self.rank = distributed.get_rank() if distributed.is_initialized() else 0
 
     def run(self) -> Weights:
+        torch.set_flush_denormal(True)  # they slow a GRU's gradients; the caller gets them back
+        try:
+            return self._run()
+        finally:
+            torch.set_flush_denormal(False)
+
+    def _run(self) -> Weights:
         history = self.job.history
-        torch.set_flush_denormal(True)
         if distributed.is_initialized():
             for tensor in (*self.module.state_dict().values(), *self.average.values()):
                 distributed.broadcast(tensor, 0)

@@ -323,6 +323,7 @@ def test_a_long_score_is_drawn_and_fetched_only_near_the_listener(tab):
     systems = tab.page.locator(".line")
     tab.button("Play").click()
     tab.shows("#work-text", "Ready")
+    expect(tab.field("Position")).not_to_have_value("0")
     tab.button("Pause").click()
     heard = float(tab.field("Position").input_value())
     assert max(int(url.rpartition("/")[2]) for url in blocks) / 2 < heard + 4

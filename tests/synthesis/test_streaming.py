@@ -54,7 +54,7 @@ def test_a_stream_starts_before_the_song_is_rendered_and_stops_when_closed(tmp_p
     stream = svs.stream(write(tmp_path, " | ".join(["C4*2=la r*2"] * 50)), threads=1, cache=False)
     assert np.abs(next(stream)).max() > 0.05
     stream.close()
-    assert len(sung) < 6
+    assert len(sung) < 8
 
 
 def test_only_the_changed_phrase_is_sung_again(duet, sung):

@@ -204,3 +204,8 @@ def test_fine_tuning_that_does_harm_gives_back_the_parent(tmp_path):
     job = Job(options, [], [], 600, tmp_path / "checkpoint", parent)
     job.start_from_parent(module)
     assert job.fit(task)["bias"] == 0
+
+
+def test_training_leaves_the_callers_arithmetic_as_it_was(trained):
+    assert trained
+    assert float("1e-310") * 2 > 0
