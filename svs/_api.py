@@ -37,7 +37,7 @@ def _warn(messages: Iterable[object]) -> None:
 def _tracks(performance: Performance, balances: list[mixer.Balance]) -> list[Audio]:
     shapes = [(performance.samples, b.channels)[: b.channels] for b in balances]
     tracks, done = [np.empty(shape, np.float32) for shape in shapes], 0
-    for stretches in mixer.mix(performance.blocks(), balances, performance.samples):
+    for stretches in mixer.mix(performance, balances):
         for track, stretch in zip(tracks, stretches, strict=True):
             track[done : done + len(stretch)] = stretch
         done += len(stretches[0])
@@ -66,10 +66,8 @@ def stream(score: PathLike, **options: Any) -> Generator[np.ndarray, None, None]
     _warn(performance.warnings)
 
     def stretches() -> Generator[np.ndarray, None, None]:
-        with contextlib.closing(performance.blocks()) as blocks:
-            for (stretch,) in mixer.mix(
-                blocks, [mixer.mix_balance(performance)], performance.samples
-            ):
+        with contextlib.closing(mixer.mix(performance, [mixer.mix_balance(performance)])) as mixed:
+            for (stretch,) in mixed:
                 yield stretch
 
     return stretches()

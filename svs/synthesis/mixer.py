@@ -1,6 +1,7 @@
 """From the parts' blocks to a track: the mix, a stem, or a rehearsal track."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import contextlib
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from svs.synthesis.limiter import Limiter
 from svs.synthesis.performance import Block, Performance
 from svs.synthesis.room import Room
+from svs.synthesis.singer import Take
 
 _GAIN = 1.15  # a mezzo-forte solo comes to about -18 LUFS
 _WIDTH = 0.6  # of the stage that a choir stands on, where 1 is from speaker to speaker
@@ -83,12 +85,15 @@ class _Bus:
 
 
 def mix(
-    blocks: Iterable[Block], balances: Sequence[Balance], samples: int
-) -> Iterator[list[np.ndarray]]:
-    """The next stretch of each track, as (n,) or (n, 2); ``samples`` in all."""
-    buses = [_Bus(balance, samples) for balance in balances]
-    for block in blocks:
-        stretches = [bus.push(block) for bus in buses]
-        if block.first:
-            yield stretches
+    performance: Performance,
+    balances: Sequence[Balance],
+    on_take: Callable[[int, Take], None] | None = None,
+) -> Generator[list[np.ndarray], None, None]:
+    """The next stretch of each track, as (n,) or (n, 2). Closing it stops the singing."""
+    buses = [_Bus(balance, performance.samples) for balance in balances]
+    with contextlib.closing(performance.blocks(on_take)) as blocks:
+        for block in blocks:
+            stretches = [bus.push(block) for bus in buses]
+            if block.first:
+                yield stretches
     yield [bus.flush() for bus in buses]

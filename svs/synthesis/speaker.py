@@ -22,9 +22,9 @@ def play(performance: Performance, report: Report) -> None:
     try:
         with (
             sounddevice.OutputStream(RATE, channels=balance.channels, latency=0.3) as device,
-            contextlib.closing(performance.blocks()) as blocks,
+            contextlib.closing(mix(performance, [balance])) as mixed,
         ):
-            for (stretch,) in mix(blocks, [balance], performance.samples):
+            for (stretch,) in mixed:
                 device.write(stretch)
                 done += len(stretch)
                 report(done / performance.samples, "")

@@ -70,8 +70,8 @@ def write_tracks(
             else wav_stream(track.target, samples, track.balance.channels)
             for track in tracks
         ]
-        blocks = stack.enter_context(contextlib.closing(performance.blocks(on_take)))
-        for stretches in mixer.mix(blocks, [track.balance for track in tracks], samples):
+        mixed = mixer.mix(performance, [track.balance for track in tracks], on_take)
+        for stretches in stack.enter_context(contextlib.closing(mixed)):
             for write, stretch in zip(writers, stretches, strict=True):
                 write(stretch)
             done += len(stretches[0])

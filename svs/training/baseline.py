@@ -12,10 +12,8 @@ from svs.models.networks.baseline import BaselineNetwork
 from svs.models.spectrum import WIDTH, to_frames
 from svs.training import crops
 from svs.training.job import Job
+from svs.training.spectrum import APERIODICITY_WEIGHT, PAUSE_WEIGHT
 from svs.training.validation import f0_error, spectral_error
-
-# The DAR trainers' weights, so that Table 3 compares models and not what they were told to mind.
-_PAUSE_WEIGHT, _APERIODICITY_WEIGHT = 0.15, 0.025
 
 
 def train_f0(job: Job) -> Weights:
@@ -90,9 +88,9 @@ class _SpectrumTask(_Task):
         batch, error, _ = self.errors(rng)
         # Each coefficient counts by its spread, as in MCD; else the many small ones would rule.
         scale = self.module.deviation[0].clone()
-        scale[COEFFICIENTS:] *= _APERIODICITY_WEIGHT
+        scale[COEFFICIENTS:] *= APERIODICITY_WEIGHT
         sung = crops.stacked([self.counted(crop) for crop in batch], self.job.device)
-        weight = torch.where(sung, 1, _PAUSE_WEIGHT)
+        weight = torch.where(sung, 1, PAUSE_WEIGHT)
         return ((error * scale).square().sum(-1).mean(-1) * weight).sum() / weight.sum()
 
     def validate(self) -> float:

@@ -11,8 +11,8 @@ from svs.training import crops
 from svs.training.job import Job
 from svs.training.validation import spectral_error
 
-_PAUSE_WEIGHT = 0.15
-_APERIODICITY_WEIGHT = 0.025  # of a decibel, against a unit of the cepstrum
+PAUSE_WEIGHT = 0.15
+APERIODICITY_WEIGHT = 0.025  # of a decibel, against a unit of the cepstrum
 
 
 def train(job: Job) -> Weights:
@@ -52,10 +52,10 @@ class _Task:
             return error.square().mean()
         # The length of the error in cepstral units is the log-spectral distance, as in MCD.
         scale = network.deviation.clone()
-        scale[COEFFICIENTS:] *= _APERIODICITY_WEIGHT
+        scale[COEFFICIENTS:] *= APERIODICITY_WEIGHT
         sung = crops.stacked([crop.context.sung for crop in batch], device)
         vowel = crops.stacked([crop.context.nucleus for crop in batch], device)
-        weight = torch.where(vowel, 1, torch.where(sung, options.consonant_weight, _PAUSE_WEIGHT))
+        weight = torch.where(vowel, 1, torch.where(sung, options.consonant_weight, PAUSE_WEIGHT))
         return ((error * scale).norm(dim=-1) * weight).sum() / weight.sum()
 
     def validate(self) -> float:
