@@ -13,12 +13,12 @@ import tempfile
 from pathlib import Path
 
 import svs
-from svs._progress import progress
-from svs._voice import MANIFEST, open_voice
-from svs.corpus.audio import open_audio
+from svs.audio.read import open_audio
+from svs.core.progress import progress
 from svs.corpus.importers import read_corpus
 from svs.corpus.split import is_test
-from svs.training.voice import Request, train_voice
+from svs.training.train import Request, train_voice
+from svs.voice.manifest import MANIFEST, open_voice
 
 AUDIO_S = 300
 

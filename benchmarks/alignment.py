@@ -14,14 +14,14 @@ from pathlib import Path
 
 import numpy as np
 
-from svs._errors import SvsError
-from svs.context.phonemes import BREATH, SILENCE
+from svs.core.errors import SvsError
 from svs.corpus.alignment.aligner import Aligner
 from svs.corpus.cache import ensure_analysed
 from svs.corpus.importers import read_corpus
-from svs.corpus.matching import pair_up
+from svs.corpus.labels.matching import pair_up
 from svs.corpus.recording import Labels
 from svs.corpus.split import is_test
+from svs.lyrics.phonetics.inventory import BREATH, SILENCE
 
 
 def starts(labels: Labels) -> tuple[list[str], np.ndarray]:

@@ -19,12 +19,12 @@ from cantilena_plugins.vocoders.conceptor.options import ConceptorOptions
 from cantilena_plugins.vocoders.conceptor.patterns import likeness
 from cantilena_plugins.vocoders.conceptor.storing import draw, recall
 from cantilena_plugins.vocoders.world import World
-from svs._voice import open_voice
 from svs.corpus.cache import read_frames
 from svs.corpus.importers import read_corpus
 from svs.corpus.prepare import prepare
 from svs.corpus.split import is_test
 from svs.plugin import RATE, Options, Weights
+from svs.voice.manifest import open_voice
 
 CYCLES = 2000
 

@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 from conceptor_sounds import cuts, percussion
 
-from cantilena_plugins.commands.conceptor import Method
-from cantilena_plugins.vocoders.conceptor.instrument.experiment import RATE, table
-from cantilena_plugins.vocoders.conceptor.instrument.fitting import CLOCKED, fit_once
-from cantilena_plugins.vocoders.conceptor.instrument.model import Model
-from cantilena_plugins.vocoders.conceptor.instrument.playing import Controls, play
-from cantilena_plugins.vocoders.conceptor.instrument.slicing import at_zero_crossings
+from cantilena_plugins.instruments.conceptular.command import Method
+from cantilena_plugins.instruments.conceptular.experiment import RATE, table
+from cantilena_plugins.instruments.conceptular.fitting import CLOCKED, fit_once
+from cantilena_plugins.instruments.conceptular.model import Model
+from cantilena_plugins.instruments.conceptular.playing import Controls, play
+from cantilena_plugins.instruments.conceptular.slicing import at_zero_crossings
 from svs.corpus.importers import read_corpus
 from svs.corpus.split import is_test
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from scipy import signal
 
-from svs.corpus.audio import read_audio
+from svs.audio.read import read_audio
 
 RATE, LENGTH = 22_050, 5000
 

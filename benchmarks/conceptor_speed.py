@@ -18,9 +18,9 @@ import torch
 
 from cantilena_plugins.vocoders.conceptor.source import GlottalSource
 from svs import native
-from svs._recipe import from_keys
-from svs._voice import open_voice
 from svs.plugin import HOP, RATE, Acoustics, Weights
+from svs.voice.manifest import open_voice
+from svs.voice.recipe import from_keys
 
 STEPS = 4000
 F0_HZ = 262  # C4, at which the speeds are given

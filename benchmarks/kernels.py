@@ -19,17 +19,17 @@ import onnxruntime
 import torch
 from torch import Tensor, nn
 
-from cantilena_plugins.vocoders.excitation.clock import LOW_HOP, LOW_RATE
 from cantilena_plugins.vocoders.excitation.features import CHANNELS
 from cantilena_plugins.vocoders.excitation.guide import pulses
 from cantilena_plugins.vocoders.excitation.network import SampleNetwork, quantize
-from cantilena_plugins.vocoders.excitation.shape import AHEAD, GUIDE_SCALE, LEVELS, PEAK
+from cantilena_plugins.vocoders.excitation.rates import LOW_HOP, LOW_RATE
+from cantilena_plugins.vocoders.excitation.sizes import AHEAD, GUIDE_SCALE, LEVELS, PEAK
 from cantilena_plugins.vocoders.excitation.tilt import tilt
 from cantilena_plugins.vocoders.samplernn.network import NormalizedLinear, SampleRnn
 from cantilena_plugins.vocoders.wavernn.network import WaveRnn
 from svs import native
-from svs._recipe import from_keys
-from svs._voice import Voice, open_voice
+from svs.voice.manifest import Voice, open_voice
+from svs.voice.recipe import from_keys
 
 UNROLLED = 24
 LIBRARY_FRAMES, KERNEL_FRAMES = 8, 200

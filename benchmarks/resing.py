@@ -14,18 +14,19 @@ from typing import Any
 
 import numpy as np
 
-from cantilena_plugins.vocoders.resing import ResingOptions, ResingVocoder, loudness
-from cantilena_plugins.vocoders.resing.contours import Contours
-from cantilena_plugins.vocoders.resing.measures import compare, summarize
-from svs._acoustics import FRAME_S, RATE, hz_to_midi
-from svs._recipe import from_keys
-from svs._sptk import pyworld
-from svs._voice import open_voice
-from svs.corpus.audio import read_audio
+from cantilena_plugins.instruments.resing import loudness
+from cantilena_plugins.instruments.resing.contours import Contours
+from cantilena_plugins.instruments.resing.measures import compare, summarize
+from cantilena_plugins.instruments.resing.vocoder import ResingOptions, ResingVocoder
+from svs.audio.read import read_audio
+from svs.audio.world import pyworld
 from svs.corpus.importers import read_corpus
 from svs.corpus.prepare import prepare
 from svs.corpus.recording import Corpus
 from svs.corpus.split import hold_out, is_test
+from svs.dsp.acoustics import FRAME_S, RATE, hz_to_midi
+from svs.voice.manifest import open_voice
+from svs.voice.recipe import from_keys
 
 VARIANTS: dict[str, dict[str, Any]] = {
     "none": {"pitch": "none"},
@@ -42,8 +43,8 @@ def trained(
 ) -> Iterator[tuple[str, ResingVocoder]]:
     import torch
 
-    from cantilena_plugins.vocoders.resing.training import train
-    from svs.training.job import Job
+    from cantilena_plugins.instruments.resing.training import train
+    from svs.voice.job import Job
 
     torch.set_num_threads(1)
     clips, _ = prepare(corpus, [each for each in corpus.recordings if not is_test(corpus, each)])

@@ -24,7 +24,7 @@ import numpy as np
 import svs
 
 sys.path.pop(0)  # this folder's kernels.py would hide a package that Whisper looks for
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "kits"))
 from earkit import between, level_db, swing
 from scorekit import part, write
 

@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 import torch
 
-from cantilena_plugins.vocoders.excitation.shape import LEVELS
-from cantilena_plugins.vocoders.unconditional import sequences
-from cantilena_plugins.vocoders.unconditional.folder import read_folder
-from cantilena_plugins.vocoders.unconditional.likelihood import bits_per_sample, network_of
-from cantilena_plugins.vocoders.unconditional.options import FRAME_SIZES, Design
-from cantilena_plugins.vocoders.unconditional.training import gather, train
+from cantilena_plugins.instruments.samplernn import sequences
+from cantilena_plugins.instruments.samplernn.folder import read_folder
+from cantilena_plugins.instruments.samplernn.likelihood import bits_per_sample, network_of
+from cantilena_plugins.instruments.samplernn.options import FRAME_SIZES, Design
+from cantilena_plugins.instruments.samplernn.training import gather, train
+from cantilena_plugins.vocoders.excitation.sizes import LEVELS
 
 VARIANTS: dict[str, dict[str, Any]] = {
     "rnn": {"frame_sizes": [1], "history": 1},  # equation 2: a GRU step for every sample

@@ -14,7 +14,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from svs.corpus.audio import open_audio
+from svs.audio.read import open_audio
 from svs.corpus.importers import read_corpus
 from svs.corpus.recording import Recording
 from svs.corpus.split import is_test

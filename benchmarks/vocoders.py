@@ -23,19 +23,19 @@ import numpy as np
 import soundfile
 
 import svs
-from cantilena_plugins.vocoders.excitation.clock import LOW_HOP, hann, segments
 from cantilena_plugins.vocoders.excitation.features import CHANNELS
 from cantilena_plugins.vocoders.excitation.guide import pulses
+from cantilena_plugins.vocoders.excitation.rates import LOW_HOP, hann, segments
 from cantilena_plugins.vocoders.excitation.tilt import untilt
 from cantilena_plugins.vocoders.excitation.vocoder import ExcitationVocoder
-from svs._recipe import from_keys
-from svs._voice import Voice, open_voice
-from svs.corpus.audio import read_audio
+from svs.audio.read import read_audio
 from svs.corpus.cache import ensure_analysed, read_frames
 from svs.corpus.importers import read_corpus
 from svs.corpus.prepare import prepare
 from svs.corpus.split import hold_out, is_test
 from svs.plugin import HOP, RATE, Acoustics, Weights
+from svs.voice.manifest import Voice, open_voice
+from svs.voice.recipe import from_keys
 
 Synthesize = Callable[[Acoustics, np.random.Generator], np.ndarray]
 Example = tuple[Path, np.ndarray, Acoustics]

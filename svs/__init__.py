@@ -6,12 +6,11 @@ module and name is private, and may change in any release.
 
 from typing import TYPE_CHECKING, Any
 
-from svs._errors import SvsError, SvsWarning
+from svs.core.constants import RATE
+from svs.core.errors import SvsError, SvsWarning
 
 if TYPE_CHECKING:
-    from svs._api import Audio, evaluate, notes, render, stems, stream, train, vocode
-
-RATE = 48_000
+    from svs.api import Audio, evaluate, notes, render, stems, stream, train, vocode
 
 __all__ = [
     "RATE",
@@ -30,9 +29,9 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     if name in __all__:  # loaded late, so that `svs --help` starts at once
-        from svs import _api
+        from svs import api
 
-        return getattr(_api, name)
+        return getattr(api, name)
     raise AttributeError(f"module 'svs' has no attribute '{name}'")
 
 

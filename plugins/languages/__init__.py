@@ -1,1 +1,1 @@
-"""The built-in languages."""
+"""The built-in languages: written words go in, and phonemes come out."""

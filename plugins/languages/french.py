@@ -3,13 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from svs.context.dealing import deal_word
-from svs.context.language import BREAK, Reading, Word
-from svs.context.phonemes import VOWELS
-from svs.context.spelling import without_accents
-
-from . import espeak
-from .glides import count_vowels, fit_glides
+from cantilena_plugins.languages.shared import espeak
+from cantilena_plugins.languages.shared.glides import count_vowels, fit_glides
+from svs.plugin import Reading, Word
+from svs.plugin.phonetics import BREAK, VOWELS, deal_word, without_accents
 
 _ESPEAK = {"r": "ʁ", "ʔ": ""}
 _MUTE_ENDING = re.compile("(?:[^aeiouyéèê]|[qg]u)*e(?:s|nt)?")

@@ -3,12 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from svs.context.language import Reading, Word
-from svs.context.phonemes import VOWELS
-from svs.context.spelling import vowel_groups
-
-from . import espeak
-from .glides import count_vowels, fit_glides
+from cantilena_plugins.languages.shared import espeak
+from cantilena_plugins.languages.shared.glides import count_vowels, fit_glides
+from svs.plugin import Reading, Word
+from svs.plugin.phonetics import VOWELS, vowel_groups
 
 _ESPEAK = {
     "ɜ": "ə ɾ", "r": "ɾ", "ʊɐ": "ʊ ɾ", "ɔø": "ɔɪ", "ɔʏ": "ɔɪ", "ɑː": "a", "ɑ": "a", "ʔ": "",

@@ -3,11 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from svs.context.language import Reading, Word
-from svs.context.spelling import without_accents
-
-from . import espeak
-from .letters import LetterRules
+from cantilena_plugins.languages.shared import espeak
+from cantilena_plugins.languages.shared.letter_rules import LetterRules
+from svs.plugin import Reading, Word
+from svs.plugin.phonetics import without_accents
 
 _VOWEL = "[aeiouàèéìòóù]"
 _FRONT = "(?:i(?=[aeouàèéòóù])|(?=[eièéì]))"  # an i before a vowel only softens the consonant

@@ -4,8 +4,8 @@ import itertools
 import re
 from collections.abc import Sequence
 
-from svs.context.language import BREAK, Reading, Word
-from svs.context.spelling import script, without_accents
+from svs.plugin import Reading, Word
+from svs.plugin.phonetics import BREAK, script, without_accents
 
 _VOWELS = ("a", "i", "ɯ", "e", "o")
 _ROWS = {

@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-from svs.context.language import Reading, Word
-from svs.context.spelling import without_accents
-
-from .letters import LetterRules
+from cantilena_plugins.languages.shared.letter_rules import LetterRules
+from svs.plugin import Reading, Word
+from svs.plugin.phonetics import without_accents
 
 _FRONT = "(?=[eiy]|[ao]e)"
 _RULES = LetterRules({

@@ -5,9 +5,8 @@ import re
 from collections.abc import Sequence
 from typing import Any, cast
 
-from svs.context.language import BREAK, Reading, Word
-from svs.context.pinyin import syllable_phonemes
-from svs.context.spelling import script, without_accents
+from svs.plugin import Reading, Word
+from svs.plugin.phonetics import BREAK, script, syllable_phonemes, without_accents
 
 _LONGEST_SYLLABLE = len("zhuangr")
 _HUMS = {"m": ("m",), "n": ("n",), "ng": ("ŋ",), "hm": ("x", "m"), "hng": ("x", "ŋ")}

@@ -1,1 +1,1 @@
-"""The built-in vocoders."""
+"""The built-in vocoders: acoustics go in, and samples come out."""

@@ -2,11 +2,17 @@
 
 import numpy as np
 
-from svs import native
-from svs._acoustics import ALPHA, COEFFICIENTS, FRAME_S, TOP_HZ, aperiodicity_basis
-from svs.native.cores import both
-from svs.native.layers import Dense
 from svs.plugin import HOP, RATE, Acoustics, Options, Vocoder, Weights, envelope_basis
+from svs.plugin.signal import (
+    ALPHA,
+    COEFFICIENTS,
+    FRAME_S,
+    TOP_HZ,
+    Dense,
+    aperiodicity_basis,
+    both,
+    native,
+)
 
 _NOISE_FFT = 512
 _CHUNK = 400  # frames of noise made at a time
@@ -66,7 +72,7 @@ class PyWorld(Vocoder):
     """WORLD's own synthesis code, through pyworld: the reference for ``world``."""
 
     def synthesize(self, acoustics: Acoustics, rng: np.random.Generator) -> np.ndarray:
-        from svs._sptk import pyworld
+        from svs.plugin.signal import pyworld
 
         audio = np.zeros(len(acoustics) * HOP, np.float32)
         if len(acoustics) < 2:

@@ -1,7 +1,7 @@
-"""Private. The ``svs`` command.
+"""The ``svs`` command: arguments go in, and files, messages and an exit status come out.
 
-Each module here that has a ``register(app)`` adds its commands, and so does each entry point in
-the group ``svs.command``. They import what they need only when they run.
+Each module in ``_COMMANDS`` adds its commands with ``register(app)``, and so does each entry
+point in the group ``svs.command``. They import what they need only when they run.
 """
 
 import atexit
@@ -10,7 +10,6 @@ import ctypes
 import gc
 import importlib
 import os
-import pkgutil
 import signal
 import sys
 import warnings
@@ -19,10 +18,14 @@ from typing import Annotated, Any
 
 import typer
 
-from svs._errors import SvsError, SvsWarning
-from svs.cli.console import say
+from svs.core.console import say
+from svs.core.errors import SvsError, SvsWarning
 
-_FIRST = ("render", "play", "notes", "studio", "listing", "train")  # the order in the help
+# The modules that add commands, in the order of the help.
+_COMMANDS = (
+    "render", "play", "notes", "studio", "listing", "train", "align", "evaluate", "experiment",
+    "vocode",
+)  # fmt: skip
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
@@ -45,17 +48,16 @@ def _root(
 def build(arguments: Sequence[str] = ()) -> typer.Typer:
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
     app.callback()(_root)
-    if arguments and arguments[0] in _FIRST[:3]:
+    if arguments and arguments[0] in _COMMANDS[:3]:
         importlib.import_module(f"{__name__}.{arguments[0]}").register(app)
         return app
-    present = [module.name for module in pkgutil.iter_modules(__path__)]
-    for name in dict.fromkeys([*(name for name in _FIRST if name in present), *present]):
-        getattr(importlib.import_module(f"{__name__}.{name}"), "register", bool)(app)
-    from svs import _registry
+    for name in _COMMANDS:
+        importlib.import_module(f"{__name__}.{name}").register(app)
+    from svs.core import registry
 
-    for name in _registry.plugins("command"):
+    for name in registry.plugins("command"):
         try:
-            _registry.load("command", name)(app)
+            registry.load("command", name)(app)
         except Exception as error:  # one broken plugin must not take the command down
             if name in arguments[:1]:
                 raise SvsError(str(error)) from error

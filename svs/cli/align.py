@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from svs.cli import options as o
-from svs.cli.console import say
+from svs.core.console import say
 
 
 def register(app: typer.Typer) -> None:
@@ -29,9 +29,9 @@ def align(
     ] = None,
 ) -> None:
     """Find when each phoneme is sung, and write labels to correct. Training does not need this."""
-    from svs._progress import progress
+    from svs.core.progress import progress
+    from svs.core.threads import count_threads
     from svs.corpus.export import write_labels
-    from svs.synthesis.settings import count_threads
 
     workers = count_threads(threads)
     with progress("Aligning") as report:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from svs.cli import options as o
-from svs.cli.console import say
+from svs.core.console import say
 
 
 def register(app: typer.Typer) -> None:
@@ -37,9 +37,10 @@ def evaluate(
     ] = None,
 ) -> None:
     """Measure a voice against recordings that it never learned from."""
-    from svs._progress import progress
-    from svs.evaluation import run, tables
-    from svs.evaluation.whisper import DEFAULT_MODEL
+    from svs.core.progress import progress
+    from svs.evaluation import run
+    from svs.metrics import tables
+    from svs.metrics.whisper import DEFAULT_MODEL
 
     figures = run.evaluate(
         corpus, voice=voice, recipe=recipe, vocoder=vocoder, keys=o.recipe_keys(keys), seed=seed,

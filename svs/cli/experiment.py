@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from svs._errors import require
 from svs.cli import options as o
-from svs.cli.console import plain, say
+from svs.core.console import plain, say
+from svs.core.errors import require
 
 Corpus = Annotated[Path, typer.Argument(metavar="CORPUS", help="The folder of recordings.")]
 Folder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="For all it writes.")]
@@ -38,8 +38,8 @@ def table3(
 ) -> None:
     """Train the baseline and DAR for equal time, and compare them. Carries on after a stop."""
     require("torch", "train", "Training")
-    from svs._progress import progress
-    from svs.evaluation.table3 import Table3, as_markdown, run_table3
+    from svs.core.progress import progress
+    from svs.experiments.table3 import Table3, as_markdown, run_table3
 
     asked = Table3(corpus, output, minutes, recipe, baseline, o.recipe_keys(keys), seed, threads)
     result = run_table3(asked, progress=progress, say=say)
@@ -63,9 +63,9 @@ def sweep(
 ) -> None:
     """Try values of recipe keys on validation clips. Carries on after a stop."""
     require("torch", "train", "Training")
-    from svs._progress import progress
-    from svs.evaluation.grid import points, read_axes
-    from svs.evaluation.sweep import Sweep, as_markdown, run_sweep
+    from svs.core.progress import progress
+    from svs.experiments.grid import points, read_axes
+    from svs.experiments.sweep import Sweep, as_markdown, run_sweep
 
     grid = points(read_axes(vary), each_alone=each_alone)
     asked = Sweep(corpus, output, grid, seconds, recipe, o.recipe_keys(keys), threads)
@@ -79,7 +79,7 @@ def listen(
     output: Folder,
 ) -> None:
     """Write a blind A/B listening page for two folders of songs."""
-    from svs.evaluation.listening import KEY, PAGE, make_test
+    from svs.experiments.listening.page import KEY, PAGE, make_test
 
     key, unpaired = make_test(first, second, output)
     for name in unpaired:
@@ -93,8 +93,8 @@ def preferences(
     as_json: o.Json = False,
 ) -> None:
     """Turn listeners' answers into preferences with p-values."""
-    from svs.evaluation.preferences import count_preferences
-    from svs.evaluation.tables import markdown
+    from svs.experiments.listening.preferences import count_preferences
+    from svs.metrics.tables import markdown
 
     result = count_preferences(test, answers, say)
     if as_json:

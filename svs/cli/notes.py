@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from svs.cli import options as o
-from svs.cli.console import plain, say
+from svs.core.console import plain, say
 
 
 def register(app: typer.Typer) -> None:
@@ -23,15 +23,15 @@ def notes(
     tempo: o.Tempo = None, lead_in: o.LeadIn = 0, recipe: o.Recipe = None,
 ) -> None:  # fmt: skip
     """Show what will be sung: notes, syllables and phonemes."""
-    from svs._acoustics import note_name
-    from svs.synthesis.libretto import Libretto
+    from svs.dsp.acoustics import note_name
     from svs.synthesis.settings import Settings
+    from svs.synthesis.sung_score import SungScore
 
     settings = Settings(
         parts=part or (), verses=verses, bars=bars, language=language, lexicon=lexicon,
         transpose=transpose, tempo=tempo, lead_in=lead_in, recipe=recipe,
     )  # fmt: skip
-    listing = Libretto.read(score, settings).listing()
+    listing = SungScore.read(score, settings).listing()
     for warning in listing["warnings"]:
         say(f"warning: {warning}")
     if as_json:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from svs._errors import SvsError
+from svs.core.errors import SvsError
 
 RESEARCH = "Research and instruments"  # the panel of the help that keeps `render` in sight
 
@@ -67,7 +67,7 @@ Json = Annotated[bool, _option(None, "Print JSON.", "--json")]
 
 def recipe_keys(pairs: list[str] | None, **expression: float | None) -> dict[str, Any]:
     """``--set`` and the expression flags, as dotted recipe keys."""
-    from svs._recipe import parse_value
+    from svs.voice.recipe import parse_value
 
     keys = {}
     for pair in pairs or ():

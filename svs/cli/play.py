@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from svs.cli import options as o
-from svs.cli.console import say
+from svs.core.console import say
 
 
 def register(app: typer.Typer) -> None:
@@ -23,9 +23,9 @@ def play(
     threads: o.Threads = None, no_cache: o.NoCache = False,
 ) -> None:  # fmt: skip
     """Sing a score through the speakers, while it renders."""
-    from svs._progress import progress
-    from svs.synthesis import speaker
-    from svs.synthesis.order import announce
+    from svs.core.progress import progress
+    from svs.render import playback
+    from svs.render.job import announce
     from svs.synthesis.performance import Performance
     from svs.synthesis.settings import Settings
 
@@ -39,4 +39,4 @@ def play(
     for line in announce(score, performance):
         say(line)
     with progress("Playing") as report:
-        speaker.play(performance, report)
+        playback.play(performance, report)

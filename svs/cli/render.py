@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from svs._errors import SvsError
 from svs.cli import options as o
-from svs.cli.console import say
+from svs.core.console import say
+from svs.core.errors import SvsError
 
 
 def register(app: typer.Typer) -> None:
@@ -43,7 +43,7 @@ def render(
     ] = None,
 ) -> None:  # fmt: skip
     """Sing a score."""
-    from svs.synthesis.order import plan_orders
+    from svs.render.job import plan_jobs
     from svs.synthesis.settings import Settings
 
     settings = Settings(
@@ -58,19 +58,19 @@ def render(
     )  # fmt: skip
     if output == "-" and sys.stdout.isatty():
         raise SvsError("-o - writes WAV, which a terminal cannot show. Pipe it to a program.")
-    orders = plan_orders(scores, output, stems, practice, plot, settings)
+    jobs = plan_jobs(scores, output, stems, practice, plot, settings)
     if cluster is not None:
-        from svs.synthesis.cluster import render_on_cluster
+        from svs.render.cluster import render_on_cluster
 
-        failures = render_on_cluster(cluster, orders, say)
+        failures = render_on_cluster(cluster, jobs, say)
     else:
-        from svs._progress import progress
+        from svs.core.progress import progress
 
         failures = []
-        for order in orders:
+        for job in jobs:
             try:
-                with progress(order.score.name) as report:
-                    order.fill(say, report)
+                with progress(job.score.name) as report:
+                    job.run(say, report)
             except SvsError as error:
                 failures.append(str(error))
     for failure in dict.fromkeys(failures):

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from svs._errors import require
-from svs.cli.console import say
+from svs.core.console import say
+from svs.core.errors import require
 
 Port = Annotated[
     int,

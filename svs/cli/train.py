@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from svs._errors import SvsError, require
 from svs.cli import options as o
-from svs.cli.console import plain, say
+from svs.core.console import plain, say
+from svs.core.errors import SvsError, require
 
 if TYPE_CHECKING:
     from svs.training.request import Request
@@ -51,7 +51,7 @@ def train(
     ] = None,
 ) -> None:
     """Train a voice from recordings. The same command carries on after a stop."""
-    from svs._progress import progress
+    from svs.core.progress import progress
     from svs.training.request import Request
 
     if output is None and not check:
@@ -64,23 +64,23 @@ def train(
         _check(request)
         return
     require("torch", "train", "Training")
-    from svs.training.voice import train_voice
+    from svs.training.train import train_voice
 
     train_voice(request, progress=progress, say=say)
 
 
 def _check(request: "Request") -> None:
-    from svs._progress import progress
-    from svs._voice import open_voice
-    from svs.synthesis.settings import count_threads
-    from svs.training.material import gather
+    from svs.core.progress import progress
+    from svs.core.threads import count_threads
+    from svs.training.dataset import gather
     from svs.training.survey import survey
+    from svs.voice.manifest import open_voice
 
     parent = open_voice(request.parent) if request.parent else None
     language, workers = request.asked_recipe().language, count_threads(request.threads)
     with progress("Analysing") as report:
-        material = gather(request, language, workers, report)
-    for line in survey(material, parent):
+        dataset = gather(request, language, workers, report)
+    for line in survey(dataset, parent):
         print(plain(line))
-    if not material.train:
+    if not dataset.train:
         raise SvsError(f"{request.corpus}: no recording can be learned from. Mend those named.")

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from svs.cli import options as o
-from svs.cli.console import say
+from svs.core.console import say
 
 
 def register(app: typer.Typer) -> None:
@@ -24,8 +24,8 @@ def vocode(
 ) -> None:
     """Analyse a recording, and make it again with a vocoder."""
     import svs
-    from svs._files import check_writable
-    from svs.synthesis.output import check_format
+    from svs.audio.write import check_format
+    from svs.core.files import check_writable
 
     check_format(output)
     if check_writable(output) == audio.resolve():

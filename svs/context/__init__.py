@@ -1,1 +1,1 @@
-"""Private. From a song's words and notes to named features every 5 ms."""
+"""A phrase goes in, and timed phonemes and features for each frame come out."""

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from svs._acoustics import FRAME_S
-from svs.context.phonemes import PAUSES, SYMBOLS, is_voiced
 from svs.context.timeline import Timeline
+from svs.dsp.acoustics import FRAME_S
+from svs.dsp.smoothing import runs
+from svs.lyrics.phonetics.inventory import PAUSES, SYMBOLS, is_voiced
 
 # A phoneme or a note that is longer than this is shown to the models as one of this length
 # whose middle passes slowly. So ten seconds hold no input that training did not.
@@ -34,6 +35,10 @@ class Context:
 
     def __len__(self) -> int:
         return len(self.note_midi)
+
+    def vowel_runs(self) -> list[slice]:
+        """Each note's share of its vowel."""
+        return runs(self.nucleus & (np.diff(self.note, append=self.note[-1:]) == 0))
 
 
 def _place(name: str, since: np.ndarray, length: np.ndarray) -> dict[str, np.ndarray]:

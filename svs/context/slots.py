@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from svs.context.phonemes import PAUSES, SILENCE, VOWELS
-from svs.context.phrase import Phrase
 from svs.context.timeline import Timeline
+from svs.lyrics.phonetics.inventory import PAUSES, SILENCE, VOWELS
+from svs.lyrics.phrase import Phrase
 
 EDGE_S = 0.12  # of silence on each side of a phrase
 _CONSONANT_SHARE = 0.5  # the most that consonants take from a note

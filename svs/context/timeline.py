@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from svs._acoustics import FRAME_S
-from svs.context.phonemes import NUCLEI, VOWELS
+from svs.dsp.acoustics import FRAME_S
+from svs.lyrics.phonetics.inventory import NUCLEI, VOWELS
 
 
 @dataclass(frozen=True, slots=True)

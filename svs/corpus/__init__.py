@@ -1,1 +1,1 @@
-"""Private. Recordings, their labels and their analysis."""
+"""A folder of recordings goes in, and clips that are ready to learn from come out."""

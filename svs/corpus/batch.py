@@ -12,10 +12,10 @@ from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 
-from svs._cluster import share_out
-from svs._errors import SvsError
-from svs._files import read_bytes
-from svs._progress import Report
+from svs.core.dask import share_out
+from svs.core.errors import SvsError
+from svs.core.files import read_bytes
+from svs.core.progress import Report
 from svs.corpus.cache import (
     CacheError,
     analysed_bytes,

@@ -11,11 +11,11 @@ from typing import Any
 import safetensors
 import safetensors.numpy
 
-from svs._acoustics import Acoustics
-from svs._errors import SvsError
-from svs._files import make_folder, write_bytes
-from svs._places import cache_folder
-from svs.corpus.audio import open_audio, read_audio
+from svs.audio.read import open_audio, read_audio
+from svs.core.errors import SvsError
+from svs.core.files import make_folder, write_bytes
+from svs.core.paths import cache_folder
+from svs.dsp.acoustics import Acoustics
 
 _ANALYSIS_VERSION = 1  # raise it when the analysis gives other numbers
 _FIELDS = tuple(field.name for field in dataclasses.fields(Acoustics))
@@ -58,7 +58,7 @@ def remembered(path: Path, make: Callable[[], Any]) -> Any:
 
 
 def analysed_bytes(audio: Path) -> bytes:
-    from svs.corpus.analysis import analyse
+    from svs.audio.analysis import analyse
 
     acoustics = analyse(read_audio(audio))
     return safetensors.numpy.save({name: getattr(acoustics, name) for name in _FIELDS})

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from svs._acoustics import FRAME_S, HOP, Acoustics
+from svs.audio.read import read_audio
 from svs.context.timeline import Timeline
-from svs.corpus.audio import read_audio
 from svs.corpus.cache import read_frames
+from svs.dsp.acoustics import FRAME_S, HOP, Acoustics
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,16 +3,16 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from svs._errors import SvsError
-from svs._files import make_folder, write_text
-from svs._progress import Report
+from svs.core.errors import SvsError
+from svs.core.files import make_folder, write_text
+from svs.core.progress import Report
 from svs.corpus.alignment.aligner import Aligner
 from svs.corpus.batch import analyse_all
 from svs.corpus.cache import CacheError
 from svs.corpus.importers import read_corpus
-from svs.corpus.label_files import label_text
+from svs.corpus.labels.files import label_text
 from svs.corpus.recording import Problem
-from svs.corpus.soundness import check_sound
+from svs.corpus.sound_check import check_sound
 
 
 def write_labels(

@@ -5,22 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from svs._acoustics import FRAME_S, Acoustics, hz_to_midi
-from svs._errors import SvsError
-from svs._loudness import VOWEL_DB, level_db
-from svs._progress import Report
 from svs.context.features import build_context
-from svs.context.phonemes import PAUSES, SILENCE
 from svs.context.timeline import Timeline
+from svs.core.errors import SvsError
+from svs.core.progress import Report
 from svs.corpus.alignment.aligner import Aligner
 from svs.corpus.batch import analyse_all
 from svs.corpus.cache import CacheError, ensure_analysed, read_frames
 from svs.corpus.clip import Clip
-from svs.corpus.matching import match, overlay
-from svs.corpus.pieces import cut, sung_frames
+from svs.corpus.labels.matching import match, overlay
+from svs.corpus.labels.transcription import transcribe
 from svs.corpus.recording import Corpus, Labels, Problem, Recording
-from svs.corpus.soundness import check_sound
-from svs.corpus.transcription import transcribe
+from svs.corpus.segmenting import cut, sung_frames
+from svs.corpus.sound_check import check_sound
+from svs.dsp.acoustics import FRAME_S, Acoustics, hz_to_midi
+from svs.dsp.loudness import VOWEL_DB, level_db
+from svs.lyrics.phonetics.inventory import PAUSES, SILENCE
 
 _MOST_OFF_PITCH = 0.35  # of the sung frames, by more than a semitone and a half
 _ANALYSIS_SHARE = 0.8  # of the progress

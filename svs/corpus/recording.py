@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from svs.context.phonemes import PAUSES
-from svs.context.phrase import SungNote
+from svs.lyrics.phonetics.inventory import PAUSES
+from svs.lyrics.phrase import SungNote
 
 Marks = tuple[tuple[float, float], ...]
 """Notes as (the second of the recording at which the vowel takes the pitch, MIDI number)."""

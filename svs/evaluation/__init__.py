@@ -1,1 +1,1 @@
-"""Private. Measuring a voice."""
+"""``svs eval``: a voice and test recordings go in, and figures and a report come out."""

@@ -8,20 +8,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from svs._errors import SvsWarning
-from svs._files import check_writable, make_folder
-from svs._progress import Report, silent
-from svs._voice import open_voice
+from svs.core.errors import SvsWarning
+from svs.core.files import check_writable, make_folder
+from svs.core.progress import Report, silent
 from svs.corpus.importers import read_corpus
-from svs.evaluation.rendering import sound
-from svs.evaluation.report import write_report
-from svs.evaluation.tables import write_csv
-from svs.evaluation.testset import clips_for_test
-from svs.evaluation.trial import Trial, figures, try_clip
-from svs.evaluation.whisper import Hearing, Whisper
-from svs.evaluation.words import Words, words_of
+from svs.evaluation.per_recording import Trial, figures, try_clip
+from svs.evaluation.reference_text import Words, words_of
+from svs.evaluation.report.page import write_report
+from svs.evaluation.test_set import clips_for_test
+from svs.evaluation.vocoded import sound
+from svs.metrics.tables import write_csv
+from svs.metrics.whisper import Hearing, Whisper
 from svs.synthesis.settings import PathLike, Settings
 from svs.synthesis.singer import Singer
+from svs.voice.manifest import open_voice
 
 
 def _warn(message: str) -> None:

@@ -5,40 +5,24 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from svs import _stage
-from svs._acoustics import hz_to_midi, midi_to_hz
 from svs.context.features import Context
-from svs.models.stages import Pitch, Postprocess
+from svs.dsp.acoustics import hz_to_midi, midi_to_hz
+from svs.dsp.smoothing import moving_average, runs
+from svs.voice import stages
+from svs.voice.stages import Pitch, Postprocess
 
 _ATTACK_FRAMES, _RELEASE_FRAMES = 18, 10
-
-
-def moving_average(values: np.ndarray, w: int) -> np.ndarray:
-    """Equation 1: the mean of 2w + 1 frames, with the first and last copied w times."""
-    sums = np.cumsum(np.concatenate([[0], values[:1].repeat(w), values, values[-1:].repeat(w)]))
-    return (sums[2 * w + 1 :] - sums[: -2 * w - 1]) / (2 * w + 1)
-
-
-def runs(flags: np.ndarray) -> list[slice]:
-    """The stretches in which ``flags`` is true."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
-    return [slice(start, stop) for start, stop in edges.reshape(-1, 2)]
-
-
-def vowel_runs(context: Context) -> list[slice]:
-    """Each note's share of its vowel."""
-    return runs(context.nucleus & (np.diff(context.note, append=context.note[-1:]) == 0))
 
 
 class MovingAverage(Postprocess):
     """Replaces the slow part of F0 by the notes."""
 
-    class Options(_stage.Options):
+    class Options(stages.Options):
         window: int = Field(15, ge=0, le=2000)  # the paper's w: frames on each side
         # "steps" is the paper's. It jumps at each change of note, and overshoots by half the
         # interval; "offset" averages the distance from the notes instead, and does neither.
         notes: Literal["offset", "steps"] = "offset"
-        hold_cents: float = Field(30.0, gt=0)  # with "offset": how far a vowel's heart may stray
+        hold_cents: float = Field(30.0, gt=0)  # with "offset": how far a vowel's centre may stray
 
     def apply(self, pitch: Pitch, context: Context) -> Pitch:
         w = self.options.window
@@ -47,28 +31,28 @@ class MovingAverage(Postprocess):
         f0_hz, note_hz = midi_to_hz(pitch.midi), midi_to_hz(context.note_midi)
         pulled = note_hz.copy()
         for run in runs(pitch.voiced):
-            pulled[run] += f0_hz[run] - moving_average(f0_hz[run], w)  # equation 2
+            pulled[run] += f0_hz[run] - moving_average(f0_hz[run], w)  # equations 1 and 2
         return Pitch(hz_to_midi(np.maximum(pulled, note_hz / 2)), pitch.voiced)
 
     def _tuned(self, pitch: Pitch, context: Context) -> np.ndarray:
-        """The offset from the notes, less its moving average over the heart of each vowel.
+        """The offset from the notes, less its moving average over the centre of each vowel.
 
         A scoop or a consonant's dip is left out of the average, or it would mistune the note.
         """
         w, most = self.options.window, self.options.hold_cents / 100
         offset = pitch.midi - context.glide_midi
-        heart, slow = np.zeros(len(offset)), np.zeros(len(offset))
-        for run in vowel_runs(context):
+        centre, slow = np.zeros(len(offset)), np.zeros(len(offset))
+        for run in context.vowel_runs():
             at = np.arange(run.stop - run.start) + 0.5
             rise, fall = min(len(at) / 3, _ATTACK_FRAMES), min(len(at) / 4, _RELEASE_FRAMES)
-            heart[run] = np.minimum(np.minimum(at / rise, at[::-1] / fall), 1)
-            weight = heart[run] ** 4
+            centre[run] = np.minimum(np.minimum(at / rise, at[::-1] / fall), 1)
+            weight = centre[run] ** 4
             slow[run] = moving_average(offset[run] * weight, w) / moving_average(weight, w)
-        if not heart.any():
+        if not centre.any():
             return offset
-        frames, firm = np.arange(len(offset)), heart > 0.5
+        frames, firm = np.arange(len(offset)), centre > 0.5
         rest = offset - np.interp(frames, frames[firm], slow[firm])
-        return rest + heart * (most * np.tanh(rest / most) - rest)
+        return rest + centre * (most * np.tanh(rest / most) - rest)
 
 
 class Unchanged(Postprocess):

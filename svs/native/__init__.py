@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from svs._errors import SvsError, choices
+from svs.core.errors import SvsError, choices
 from svs.native import _kernels  # type: ignore[attr-defined]
 
 

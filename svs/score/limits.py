@@ -1,6 +1,6 @@
 """How large a score may be. Past these it is refused before the work begins."""
 
-from svs._errors import SvsError
+from svs.core.errors import SvsError
 
 MAX_BYTES = 100 * 2**20  # of XML, after unzipping
 MAX_SECONDS = 2 * 60 * 60

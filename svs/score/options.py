@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from numbers import Real
 
-from svs._errors import SvsError
+from svs.core.errors import SvsError
 from svs.score.limits import MAX_VERSES
 
 _RANGE = re.compile(r"(\d{1,6})(?:\s*([-–])\s*(\d{1,6})?)?")

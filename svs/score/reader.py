@@ -7,23 +7,23 @@ from dataclasses import replace
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from svs._errors import SvsError
-from svs.score.clock import Clock
-from svs.score.document import load_tree
-from svs.score.excerpt import excerpt, find_passage
-from svs.score.grid import make_grid
-from svs.score.jumps import find_jumps
+from svs.core.errors import SvsError
+from svs.score.file.document import load_tree
+from svs.score.form.bar_grid import make_grid
+from svs.score.form.excerpt import excerpt, find_passage
+from svs.score.form.jumps import find_jumps
+from svs.score.form.repeats import find_sections
+from svs.score.form.unrolled import Unrolled
+from svs.score.form.verses import count_verses, plan_verses
 from svs.score.limits import MAX_NOTES, MAX_SECONDS, too_long
+from svs.score.notation.parts import read_parts, read_title
 from svs.score.options import ScoreOptions
-from svs.score.parsing import read_parts, read_title
-from svs.score.performance import play, sing
-from svs.score.repeats import find_sections
-from svs.score.roles import Staff, cast
-from svs.score.singers import Singer, choose, find_singers
+from svs.score.parts.assemble import play, sing
+from svs.score.parts.roles import Staff, cast
+from svs.score.parts.singers import VocalLine, choose, find_singers
 from svs.score.song import Bar, Note, Notice, Song
-from svs.score.tempo import tempo_curve
-from svs.score.timeline import Timeline
-from svs.score.verses import count_verses, plan_verses
+from svs.score.time.clock import Clock
+from svs.score.time.tempo import tempo_curve
 
 _NO_NOTES = "the score has no notes to sing. Export it again with its vocal parts."
 
@@ -79,22 +79,22 @@ def _perform(root: Element, options: ScoreOptions) -> Song:
     lines = _lyric_lines(singers, len(grid))
     verses = count_verses(lines)
     sections, jumps = find_sections(grid, notices), find_jumps(grid, notices)
-    timeline = Timeline(grid, plan_verses(lines, sections, jumps, options.verse_numbers(verses)))
-    _check_work(timeline, [*(singer.staff for singer in singers), *played])
-    tempo = tempo_curve(timeline, options.tempo, notices)
-    clock = Clock(timeline, tempo)
-    if clock.end(timeline.end) > MAX_SECONDS:
+    unrolled = Unrolled(grid, plan_verses(lines, sections, jumps, options.verse_numbers(verses)))
+    _check_work(unrolled, [*(singer.staff for singer in singers), *played])
+    tempo = tempo_curve(unrolled, options.tempo, notices)
+    clock = Clock(unrolled, tempo)
+    if clock.end(unrolled.end) > MAX_SECONDS:
         raise too_long()
 
-    parts, heard = sing(singers, timeline, clock, verses, notices)
+    parts, heard = sing(singers, unrolled, clock, verses, notices)
     if options.verses is None and verses > 1:
         notices += _left_over(set().union(*lines) - heard)
     song = Song(
         title="",
         parts=tuple(parts[at] for at in chosen),
-        seconds=clock.end(timeline.end),
-        bars=_bars(timeline, clock),
-        accompaniment=play(played, timeline, clock),
+        seconds=clock.end(unrolled.end),
+        bars=_bars(unrolled, clock),
+        accompaniment=play(played, unrolled, clock),
         warnings=tuple(dict.fromkeys(notices)),
         verses=verses,
         tempo=tempo.at(0),
@@ -106,7 +106,7 @@ def _perform(root: Element, options: ScoreOptions) -> Song:
     return replace(song, parts=tuple(part for part in song.parts if part.notes))
 
 
-def _lyric_lines(singers: Sequence[Singer], bars: int) -> list[frozenset[int]]:
+def _lyric_lines(singers: Sequence[VocalLine], bars: int) -> list[frozenset[int]]:
     """For each bar, the lines of the singer who has the most there."""
     lines: list[frozenset[int]] = [frozenset()] * bars
     for singer in singers:
@@ -118,13 +118,13 @@ def _lyric_lines(singers: Sequence[Singer], bars: int) -> list[frozenset[int]]:
     return lines
 
 
-def _check_work(timeline: Timeline, staves: Sequence[Staff]) -> None:
-    sizes = [len(bar.marks) for bar in timeline.grid]
+def _check_work(unrolled: Unrolled, staves: Sequence[Staff]) -> None:
+    sizes = [len(bar.marks) for bar in unrolled.grid]
     for staff in staves:
         for index, notes in staff.bars.items():
             sizes[index] += len(notes)
-    work = sum(sizes[visit.index] for visit in timeline.visits)
-    if work > MAX_NOTES or len(staves) * len(timeline.visits) > 2 * MAX_NOTES:
+    work = sum(sizes[visit.index] for visit in unrolled.visits)
+    if work > MAX_NOTES or len(staves) * len(unrolled.visits) > 2 * MAX_NOTES:
         raise too_long()
 
 
@@ -136,11 +136,11 @@ def _left_over(lines: set[int]) -> list[Notice]:
     return [Notice(f"Lyric {which} not sung. Choose verses or translations with --verses.")]
 
 
-def _bars(timeline: Timeline, clock: Clock) -> tuple[Bar, ...]:
-    times = [clock.start(tick) for tick in timeline.starts]
+def _bars(unrolled: Unrolled, clock: Clock) -> tuple[Bar, ...]:
+    times = [clock.start(tick) for tick in unrolled.starts]
     return tuple(
-        Bar(timeline.number(at), visit.index, times[at], times[at + 1], visit.verse)
-        for at, visit in enumerate(timeline.visits)
+        Bar(unrolled.number(at), visit.index, times[at], times[at + 1], visit.verse)
+        for at, visit in enumerate(unrolled.visits)
     )
 
 

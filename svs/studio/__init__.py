@@ -1,1 +1,1 @@
-"""Private. The studio: a page for one machine's browser, over the synthesizer."""
+"""``svs studio``: requests from the browser go in, and engraved pages and sound come out."""

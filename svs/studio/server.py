@@ -8,10 +8,10 @@ from collections.abc import Callable
 
 import uvicorn
 
-from svs._errors import SvsError
-from svs.studio.app import make_app
-from svs.studio.scratch import scratch_folder
-from svs.studio.shelf import Shelf
+from svs.core.errors import SvsError
+from svs.studio.http.app import make_app
+from svs.studio.session.registry import ScoreRegistry
+from svs.studio.session.temp_folder import scratch_folder
 
 LOOPBACK = "127.0.0.1"
 
@@ -19,9 +19,9 @@ LOOPBACK = "127.0.0.1"
 def serve(port: int, announce: Callable[[str], None]) -> None:
     """``announce`` gets the page's address, once connections to it are accepted."""
     with _listen(port) as listener, scratch_folder() as folder:
-        port, shelf = listener.getsockname()[1], Shelf(folder)
+        port, score_registry = listener.getsockname()[1], ScoreRegistry(folder)
         config = uvicorn.Config(
-            make_app(shelf, port),
+            make_app(score_registry, port),
             log_level="error",
             lifespan="off",
             ws="none",
@@ -37,7 +37,7 @@ def serve(port: int, announce: Callable[[str], None]) -> None:
             announce(f"http://{LOOPBACK}:{port}/")
             server.run([listener])
         finally:
-            shelf.close_all()
+            score_registry.close_all()
 
 
 def _listen(port: int) -> socket.socket:

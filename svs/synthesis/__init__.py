@@ -1,1 +1,1 @@
-"""Private. From phrases to audio, and the mix."""
+"""A score and settings go in, and blocks of each part's samples come out."""

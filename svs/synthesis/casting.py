@@ -5,10 +5,10 @@ import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from svs.context.lyrics import SungPart
-from svs.context.phrase import Phrase
-from svs.synthesis.curve import PitchCurve
+from svs.lyrics.phrase import Phrase
+from svs.lyrics.pronounce import SungPart
 from svs.synthesis.expression import Expression
+from svs.synthesis.pitch_curve import PitchCurve
 from svs.synthesis.singer import Cue, Singer
 
 MOST_ROOM_S = 0.6  # that consonants may take before a phrase

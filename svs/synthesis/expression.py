@@ -6,7 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import Field
 
-from svs._acoustics import (
+from svs.context.features import Context
+from svs.context.timeline import Timeline
+from svs.dsp.acoustics import (
     ALPHA,
     COEFFICIENTS,
     FRAME_S,
@@ -15,16 +17,13 @@ from svs._acoustics import (
     midi_to_hz,
     resampling_matrix,
 )
-from svs._loudness import DB, VOWEL_DB, level_db
-from svs._stage import Options
-from svs.context.features import Context
-from svs.context.phonemes import MANNER, SYMBOLS
-from svs.context.phrase import SungNote
-from svs.context.timeline import Timeline
-from svs.models.postprocess import moving_average, vowel_runs
-from svs.models.stages import Pitch, Spectrum
+from svs.dsp.loudness import DB, VOWEL_DB, level_db
+from svs.dsp.smoothing import moving_average
+from svs.lyrics.phonetics.inventory import MANNER, SYMBOLS
+from svs.lyrics.phrase import SungNote
 from svs.native.layers import Dense
 from svs.synthesis.vibrato import Source, swing
+from svs.voice.stages import Options, Pitch, Spectrum
 
 _ACCENT_DB, _ACCENT_S = 4.0, 0.2
 _FADE_IN_S, _FADE_OUT_S, _SILENT_DB = 0.03, 0.07, -100
@@ -114,15 +113,15 @@ def _shifter(semitones: float) -> Dense:
 
 
 def _levelling_db(acoustics: Acoustics, context: Context, strength: float) -> np.ndarray:
-    """Read in the heart of each vowel and drawn straight between, so attacks keep their shape."""
+    """Read in the centre of each vowel and drawn straight between, so attacks keep their shape."""
     hearts = []
-    for run in vowel_runs(context):
+    for run in context.vowel_runs():
         edge = min((run.stop - run.start) // 4, 16)
         hearts.append(np.arange(run.start + edge, run.stop - 3 * edge // 2, _LEVEL_STEP))
     if not hearts or not strength:
         return np.zeros(len(context))
     points = np.concatenate(hearts)
-    ends = np.cumsum([len(heart) for heart in hearts])[:-1]
+    ends = np.cumsum([len(centre) for centre in hearts])[:-1]
     corrections = []
     for level in np.split(level_db(acoustics[points]), ends):
         short_of = VOWEL_DB - moving_average(level, 4)

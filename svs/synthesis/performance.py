@@ -11,20 +11,21 @@ from pathlib import Path
 
 import numpy as np
 
-from svs._acoustics import RATE
-from svs._errors import SvsError
-from svs._voice import default_voice, open_voice
 from svs.context.slots import EDGE_S
+from svs.core.errors import SvsError
+from svs.core.threads import count_threads
+from svs.dsp.acoustics import RATE
+from svs.dsp.reverb import Reverb
 from svs.native.cores import second_core
 from svs.score.song import Notice
 from svs.synthesis import casting
-from svs.synthesis.cache import PhraseCache, fingerprint
-from svs.synthesis.curve import read_curve
-from svs.synthesis.libretto import Libretto
+from svs.synthesis.phrase_cache import PhraseCache, fingerprint
 from svs.synthesis.piano import Piano
-from svs.synthesis.room import Room
-from svs.synthesis.settings import PathLike, Settings, count_threads
+from svs.synthesis.pitch_curve import read_curve
+from svs.synthesis.settings import PathLike, Settings
 from svs.synthesis.singer import Singer, Take
+from svs.synthesis.sung_score import SungScore
+from svs.voice.manifest import default_voice, open_voice
 
 BLOCK = 24_000
 _REACH_S = casting.MOST_ROOM_S + EDGE_S + 0.25  # no phrase sounds earlier than this before its beat
@@ -43,13 +44,13 @@ class Block:
 
 class Performance:
     def __init__(self, score: PathLike, settings: Settings) -> None:
-        self.settings, self.libretto = settings, Libretto.read(score, settings)
-        self.song, self.parts = self.libretto.song, self.libretto.parts
+        self.settings, self.sung_score = settings, SungScore.read(score, settings)
+        self.song, self.parts = self.sung_score.song, self.sung_score.parts
         voices = [settings.voice or default_voice(part.language) for part in self.parts]
         asked = settings.asked_recipe()
         cast = {voice: Singer(open_voice(voice), asked) for voice in dict.fromkeys(voices)}
         self.singers = [cast[voice] for voice in voices]
-        self.warnings = self.libretto.warnings
+        self.warnings = self.sung_score.warnings
         self.warnings += [Notice(text) for singer in cast.values() for text in singer.warnings]
 
         self._curve = read_curve(Path(settings.pitch_curve)) if settings.pitch_curve else None
@@ -59,7 +60,7 @@ class Performance:
         seconds = max(
             self.song.seconds + settings.lead_in + _TAIL_S, self.piano.seconds if self.piano else 0
         )
-        self.samples = round(seconds * RATE) + (Room().tail_samples if settings.reverb else 0)
+        self.samples = round(seconds * RATE) + (Reverb().tail_samples if settings.reverb else 0)
         self._cache = PhraseCache() if settings.cache else None
         self._prints = {s: fingerprint(s) for s in cast.values()} if settings.cache else {}
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from svs._acoustics import RATE
+from svs.dsp.acoustics import RATE
 from svs.score.song import Note
 
 _ROW = 120  # samples

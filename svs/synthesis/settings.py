@@ -7,10 +7,11 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
-from svs._errors import SvsError
-from svs._recipe import Recipe, from_keys, read_recipe
-from svs.context.lexicon import Lexicon, read_lexicon
+from svs.core.errors import SvsError
+from svs.core.threads import count_threads
+from svs.lyrics.lexicon import Lexicon, read_lexicon
 from svs.score import ScoreOptions
+from svs.voice.recipe import Recipe, from_keys, read_recipe
 
 PathLike = str | os.PathLike[str]
 
@@ -60,16 +61,3 @@ class Settings:
         if self.lexicon is None or isinstance(self.lexicon, Mapping):
             return Lexicon.from_words(self.lexicon or {})
         return read_lexicon(Path(self.lexicon))
-
-
-def count_threads(wanted: int | None) -> int:
-    """As many as asked for, or one for each core that this process may use."""
-    if wanted is None:
-        return (
-            len(os.sched_getaffinity(0))
-            if hasattr(os, "sched_getaffinity")
-            else os.cpu_count() or 1
-        )
-    if not (isinstance(wanted, Integral) and 1 <= wanted <= 1024):
-        raise SvsError(f"--threads {wanted} is out of range. Give 1 to 1024.")
-    return wanted

@@ -4,18 +4,25 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from svs._acoustics import FRAME_S, HOP, RATE, Acoustics, hz_to_midi
-from svs._errors import SvsError, choices
-from svs._recipe import Recipe
-from svs._voice import Voice
-from svs.context.accent import with_accent
 from svs.context.features import Context, build_context
-from svs.context.phrase import Phrase
 from svs.context.slots import Slots, lay_out
-from svs.models.stages import F0Model, Pitch, Postprocess, Spectrum, SpectrumModel, TimingModel
-from svs.plugin import Vocoder
-from svs.synthesis.curve import PitchCurve
+from svs.core.errors import SvsError, choices
+from svs.dsp.acoustics import FRAME_S, HOP, RATE, Acoustics, hz_to_midi
+from svs.lyrics.phonetics.accent import with_accent
+from svs.lyrics.phrase import Phrase
 from svs.synthesis.expression import Expression, dynamics_db, express, part_vibrato
+from svs.synthesis.pitch_curve import PitchCurve
+from svs.voice.manifest import Voice
+from svs.voice.recipe import Recipe
+from svs.voice.stages import (
+    F0Model,
+    Pitch,
+    Postprocess,
+    Spectrum,
+    SpectrumModel,
+    TimingModel,
+    Vocoder,
+)
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,10 +4,10 @@ from typing import Literal
 
 import numpy as np
 
-from svs._acoustics import FRAME_S
 from svs.context.features import Context
 from svs.context.timeline import Timeline
-from svs.models.postprocess import moving_average, vowel_runs
+from svs.dsp.acoustics import FRAME_S
+from svs.dsp.smoothing import moving_average
 
 Source = Literal["auto", "model", "added"]
 _RISE_S, _FALL_S = 0.3, 0.08
@@ -39,7 +39,7 @@ def swing(
     wave = (1 + 0.12 * width) * np.sin(2 * np.pi * turns)
 
     own = np.zeros(len(midi))
-    for run in vowel_runs(context):
+    for run in context.vowel_runs():
         if not depth[run].any():
             continue
         offset = (midi - context.glide_midi)[run]

@@ -1,1 +1,1 @@
-"""Private. Training a voice."""
+"""A corpus and a recipe go in, and a voice comes out. ``train.py`` lists the steps."""

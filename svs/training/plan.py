@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from svs._errors import SvsError, choices
-from svs._recipe import Recipe, fixed_keys, read_recipe
-from svs._registry import STAGES
-from svs._stage import TrainingOptions
-from svs._voice import Model, Voice
+from svs.core.errors import SvsError, choices
+from svs.core.registry import STAGES
 from svs.synthesis.expression import Expression
-from svs.training.stage import Lesson
+from svs.training.stage import StagePlan
+from svs.voice.manifest import Model, Voice
+from svs.voice.recipe import Recipe, fixed_keys, read_recipe
+from svs.voice.stages import TrainingOptions
 
 _VOCODERS_SHARE = 0.12  # of the budget, for all the vocoders that come from a parent
 
@@ -20,14 +20,14 @@ def full_recipe(asked: Recipe, parent: Voice | None) -> Recipe:
     recipe = read_recipe("default")
     if parent is None:
         return asked.over(recipe)
-    tables = {kind: _unschooled(table) for kind, table in parent.manifest.recipe.items()}
+    tables = {kind: _without_training_keys(table) for kind, table in parent.manifest.recipe.items()}
     for kind in STAGES:
         # The weights' own options count: the recipe may name another plugin, or be out of date.
         name = asked.tables.get(kind, {}).get("name", tables[kind]["name"])
         if model := parent.manifest.models.get(f"{kind}.{name}"):
             sung = tables[kind] if tables[kind]["name"] == name else {}
             shape = {key: model.options[key] for key in _shape_keys(kind, name, model)}
-            tables[kind] = {"name": name, **_unschooled(model.options), **sung, **shape}
+            tables[kind] = {"name": name, **_without_training_keys(model.options), **sung, **shape}
     return asked.over(Recipe(parent.recipe.source, tables).over(recipe))
 
 
@@ -42,7 +42,7 @@ def as_it_stands(asked: Recipe, voice: Voice, only: Sequence[str]) -> Recipe:
     return asked.over(Recipe(voice.recipe.source, tables))
 
 
-def _unschooled(table: Mapping[str, Any]) -> dict[str, Any]:
+def _without_training_keys(table: Mapping[str, Any]) -> dict[str, Any]:
     schooling = set(TrainingOptions.model_fields) | {"style"}
     return {key: value for key, value in table.items() if key not in schooling}
 
@@ -52,19 +52,19 @@ def _shape_keys(kind: str, name: str, model: Model) -> list[str]:
     return [key for key in fixed_keys(plugin.Options) if key in model.options]
 
 
-def lesson(recipe: Recipe, kind: str) -> Lesson:
+def stage_plan(recipe: Recipe, kind: str) -> StagePlan:
     plugin = recipe.plugin(kind)
-    return Lesson(kind, recipe.name(kind), plugin, recipe.options(kind, plugin.Options))
+    return StagePlan(kind, recipe.name(kind), plugin, recipe.options(kind, plugin.Options))
 
 
 def resolved(recipe: Recipe) -> dict[str, dict[str, object]]:
     """Every key of every table, so that later defaults do not change a voice."""
-    lessons = [lesson(recipe, kind) for kind in STAGES]
-    tables = {each.kind: {"name": each.name, **each.options.model_dump()} for each in lessons}
+    stage_plans = [stage_plan(recipe, kind) for kind in STAGES]
+    tables = {each.kind: {"name": each.name, **each.options.model_dump()} for each in stage_plans}
     return tables | {"expression": recipe.options("expression", Expression).model_dump()}
 
 
-def lessons(recipe: Recipe, only: Sequence[str]) -> list[Lesson]:
+def stage_plans(recipe: Recipe, only: Sequence[str]) -> list[StagePlan]:
     """The stages to train: those named, or all that learn."""
     for kind in only:
         if kind not in STAGES:
@@ -72,7 +72,7 @@ def lessons(recipe: Recipe, only: Sequence[str]) -> list[Lesson]:
         if not recipe.plugin(kind).trainer:
             raise SvsError(f"The {kind} '{recipe.name(kind)}' learns nothing. {_learner(kind)}")
     wanted = [kind for kind in STAGES if kind in only or not only]
-    return [lesson(recipe, kind) for kind in wanted if recipe.plugin(kind).trainer]
+    return [stage_plan(recipe, kind) for kind in wanted if recipe.plugin(kind).trainer]
 
 
 def _learner(kind: str) -> str:
@@ -82,9 +82,9 @@ def _learner(kind: str) -> str:
 
 
 def with_vocoders(
-    planned: Sequence[Lesson], asked: Recipe, parent: Voice, say: Callable[[str], None]
-) -> list[Lesson]:
-    """The lessons, and a short one for each vocoder of the parent's that was not asked for."""
+    planned: Sequence[StagePlan], asked: Recipe, parent: Voice, say: Callable[[str], None]
+) -> list[StagePlan]:
+    """The plans, and a short one for each vocoder of the parent's that was not asked for."""
     own = [each for each in planned if each.kind != "vocoder" or "vocoder" in asked.tables]
     clocks = [each.options.clock for each in own if isinstance(each.options, TrainingOptions)]
     carried = []
@@ -96,8 +96,8 @@ def with_vocoders(
             plugin = Recipe(tables={kind: {"name": name}}).plugin(kind)
             table = {"name": name, **model.options}
             if issubclass(plugin.Options, TrainingOptions):  # elsewhere, "clock" may mean anything
-                table = _unschooled(table) | {"clock": clocks[-1] if clocks else "wall"}
-            carried.append(lesson(Recipe(parent.recipe.source, {kind: table}), kind))
+                table = _without_training_keys(table) | {"clock": clocks[-1] if clocks else "wall"}
+            carried.append(stage_plan(Recipe(parent.recipe.source, {kind: table}), kind))
         except SvsError as error:
             say(f"warning: the vocoder '{name}' is not carried over: {error}")
     whole = sum(each.time_share for each in own) or 1

@@ -9,9 +9,9 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
-from svs._errors import SvsError
-from svs._recipe import Recipe, from_keys, read_recipe
-from svs.synthesis.settings import count_threads
+from svs.core.errors import SvsError
+from svs.core.threads import count_threads
+from svs.voice.recipe import Recipe, from_keys, read_recipe
 
 
 @dataclass(frozen=True, slots=True)

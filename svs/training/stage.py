@@ -13,21 +13,21 @@ from pathlib import Path
 import pydantic
 import torch
 
-from svs._errors import SvsError
-from svs._files import read_bytes, write_bytes, write_text
-from svs._progress import Report
-from svs._recipe import fixed_keys
-from svs._stage import Options, Stage, TrainingOptions, Weights
-from svs._voice import Model, Voice
+from svs.core.errors import SvsError
+from svs.core.files import read_bytes, write_bytes, write_text
+from svs.core.progress import Report
 from svs.corpus.clip import Clip
-from svs.training import store
-from svs.training.job import History, Job
-from svs.training.lineage import witnesses
-from svs.training.team import Team
+from svs.training.engine.distributed import ProcessGroup
+from svs.training.packing import store
+from svs.training.packing.provenance import recording_digests
+from svs.voice.job import History, Job
+from svs.voice.manifest import Model, Voice
+from svs.voice.recipe import fixed_keys
+from svs.voice.stages import Options, Stage, TrainingOptions, Weights
 
 
 @dataclass(frozen=True, slots=True)
-class Lesson:
+class StagePlan:
     """One plugin to train."""
 
     kind: str
@@ -63,7 +63,7 @@ class Run:
     existing: Voice | None
     parent: Voice | None
     seed: int
-    team: Team
+    processes: ProcessGroup
     command: str
 
 
@@ -85,11 +85,11 @@ def _fingerprint(clip: Clip) -> str:
     return _digest(clip.analysis.name, timeline.phonemes, [t.round(3).tolist() for t in times])
 
 
-def train_stage(run: Run, lesson: Lesson, seconds: float, report: Report) -> Trained:
+def train_stage(run: Run, stage_plan: StagePlan, seconds: float, report: Report) -> Trained:
     """Checkpoints are named by all that shapes the run but its budget, which may be changed."""
-    options, inherited = lesson.options.model_dump(), lesson.inherited(run.parent)
+    options, inherited = stage_plan.options.model_dump(), stage_plan.inherited(run.parent)
     clips = [_fingerprint(clip) for clip in run.train]
-    identity = _digest(lesson.key, options, clips, inherited and inherited.sha256, run.seed)
+    identity = _digest(stage_plan.key, options, clips, inherited and inherited.sha256, run.seed)
     finished = _digest(identity, round(seconds, 3))
     work = run.folder / store.WORK
     scratch = checkpoint, record, result = (
@@ -97,16 +97,16 @@ def train_stage(run: Run, lesson: Lesson, seconds: float, report: Report) -> Tra
         work / f"{finished}.json",
         work / f"{finished}.safetensors",
     )
-    if done := run.team.lead(lambda: _already(run, lesson, finished, record, result)):
+    if done := run.processes.lead(lambda: _already(run, stage_plan, finished, record, result)):
         return dataclasses.replace(done, scratch=scratch)
 
     parent = run.parent.weights(inherited) if run.parent and inherited else None
     job = Job(
-        lesson.options, run.train, run.validation, seconds, checkpoint, parent, run.seed,
-        run.team.device, report,
+        stage_plan.options, run.train, run.validation, seconds, checkpoint, parent, run.seed,
+        run.processes.device, report,
     )  # fmt: skip
     began = time.monotonic()
-    weights = _together(run.team, lesson, job)
+    weights = _together(run.processes, stage_plan, job)
 
     def keep() -> Trained:
         training = {
@@ -114,19 +114,21 @@ def train_stage(run: Run, lesson: Lesson, seconds: float, report: Report) -> Tra
             "seconds": round(job.history.seconds or time.monotonic() - began, 1),
             "steps": job.history.steps,
             "run": finished,
-            "recordings": witnesses(run.train),
+            "recordings": recording_digests(run.train),
         }
-        model, data = store.pack(lesson.key, weights, options, training)
+        model, data = store.pack(stage_plan.key, weights, options, training)
         write_bytes(result, data, durable=True)
         history = dataclasses.asdict(job.history)
         saved = {"format": 1, "model": model.model_dump(), "history": history}
         write_text(record, json.dumps(saved), durable=True)
         return Trained(model, data, job.history, scratch)
 
-    return run.team.lead(keep)
+    return run.processes.lead(keep)
 
 
-def _already(run: Run, lesson: Lesson, finished: str, record: Path, result: Path) -> Trained | None:
+def _already(
+    run: Run, stage_plan: StagePlan, finished: str, record: Path, result: Path
+) -> Trained | None:
     """What an earlier run of the same command left of this stage."""
     if record.is_file():
         try:
@@ -136,27 +138,27 @@ def _already(run: Run, lesson: Lesson, finished: str, record: Path, result: Path
                 return Trained(model, data, History(**saved["history"]))
         except (ValueError, KeyError, TypeError, pydantic.ValidationError):
             record.unlink()  # the checkpoint is still there
-    present = run.existing.manifest.models.get(lesson.key) if run.existing else None
+    present = run.existing.manifest.models.get(stage_plan.key) if run.existing else None
     if present and present.training.get("run") == finished:
         data = _intact(run.folder / present.file, present)
         return None if data is None else Trained(present, data, History())
     return None
 
 
-def _together(team: Team, lesson: Lesson, job: Job) -> Weights:
+def _together(processes: ProcessGroup, stage_plan: StagePlan, job: Job) -> Weights:
     """The others start from a copy of the leader's checkpoint, and never touch the voice."""
-    if team.size == 1:
-        return _run_trainer(lesson, job)
-    if not isinstance(lesson.options, TrainingOptions):  # there are no gradients to share
-        return team.lead(lambda: _run_trainer(lesson, job))
-    saved = team.lead(lambda: read_bytes(job.checkpoint) if job.checkpoint.exists() else None)
-    if team.leads:
-        return _run_trainer(lesson, job)
+    if processes.size == 1:
+        return _run_trainer(stage_plan, job)
+    if not isinstance(stage_plan.options, TrainingOptions):  # there are no gradients to share
+        return processes.lead(lambda: _run_trainer(stage_plan, job))
+    saved = processes.lead(lambda: read_bytes(job.checkpoint) if job.checkpoint.exists() else None)
+    if processes.leads:
+        return _run_trainer(stage_plan, job)
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, job.checkpoint.name)
         if saved is not None:
             write_bytes(copy, saved)
-        return _run_trainer(lesson, dataclasses.replace(job, checkpoint=copy))
+        return _run_trainer(stage_plan, dataclasses.replace(job, checkpoint=copy))
 
 
 def _intact(path: Path, model: Model) -> bytes | None:
@@ -164,12 +166,12 @@ def _intact(path: Path, model: Model) -> bytes | None:
     return data if hashlib.sha256(data).hexdigest() == model.sha256 else None
 
 
-def _run_trainer(lesson: Lesson, job: Job) -> Weights:
+def _run_trainer(stage_plan: StagePlan, job: Job) -> Weights:
     try:
-        trainer = pkgutil.resolve_name(lesson.plugin.trainer or "")
+        trainer = pkgutil.resolve_name(stage_plan.plugin.trainer or "")
     except (ImportError, AttributeError, ValueError) as error:
         raise SvsError(
-            f"The trainer of the {lesson.kind} '{lesson.name}' does not load ({error}). "
+            f"The trainer of the {stage_plan.kind} '{stage_plan.name}' does not load ({error}). "
             "Reinstall its package."
         ) from error
     torch.manual_seed(job.seed)

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from svs._acoustics import note_name
-from svs._voice import Voice
 from svs.corpus.clip import Clip
-from svs.training.material import Material
+from svs.dsp.acoustics import note_name
+from svs.training.dataset import Dataset
+from svs.voice.manifest import Voice
 
 # What a song in each language is likely to call for.
 PHONEMES = {
@@ -40,23 +40,23 @@ def _amount(clips: Iterable[Clip]) -> str:
     return f"{minutes:.1f} minutes from {count} recording{'s' * (count != 1)}"
 
 
-def survey(material: Material, parent: Voice | None) -> list[str]:
-    lines = [str(problem) for problem in material.problems]
-    if not material.train:
+def survey(dataset: Dataset, parent: Voice | None) -> list[str]:
+    lines = [str(problem) for problem in dataset.problems]
+    if not dataset.train:
         return lines
-    counts = Counter(phoneme for clip in material.train for phoneme in clip.timeline.phonemes)
-    wanted = PHONEMES.get(material.language, "").split()
+    counts = Counter(phoneme for clip in dataset.train for phoneme in clip.timeline.phonemes)
+    wanted = PHONEMES.get(dataset.language, "").split()
     missing = [phoneme for phoneme in wanted if not counts[phoneme]]
     borrowed = [phoneme for phoneme in missing if parent and phoneme in parent.manifest.phonemes]
-    few = sum(clip.seconds for clip in material.train) < 60 * _ENOUGH_MINUTES
+    few = sum(clip.seconds for clip in dataset.train) < 60 * _ENOUGH_MINUTES
     facts = {
-        "To learn from": _amount(material.train),
-        "To choose the best weights": _amount(material.validation),
-        "To test on": _amount(material.test) if material.test else "none; test.txt can name some",
-        "Aligned automatically": material.aligned,
-        "Left out": sum(problem.skipped for problem in material.problems),
-        "Language": material.language,
-        "Range": " to ".join(map(note_name, sung_range(material.train))),
+        "To learn from": _amount(dataset.train),
+        "To choose the best weights": _amount(dataset.validation),
+        "To test on": _amount(dataset.test) if dataset.test else "none; test.txt can name some",
+        "Aligned automatically": dataset.aligned,
+        "Left out": sum(problem.skipped for problem in dataset.problems),
+        "Language": dataset.language,
+        "Range": " to ".join(map(note_name, sung_range(dataset.train))),
         "Missing phonemes": wanted and (" ".join(missing) or "none"),
         "Of those, the parent voice has": " ".join(borrowed),
         f"Sung fewer than {_RARE} times": " ".join(p for p in wanted if 0 < counts[p] < _RARE),

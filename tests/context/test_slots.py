@@ -1,15 +1,14 @@
 import hashlib
 
 import numpy as np
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
-from svs.context.accent import with_accent
 from svs.context.features import build_context
-from svs.context.phonemes import INVENTORY, PAUSES, SYMBOLS, TRAITS
-from svs.context.phrase import Phrase, SungNote
 from svs.context.slots import Slots, lay_out
 from svs.context.timeline import Timeline
+from svs.lyrics.phonetics.accent import with_accent
+from svs.lyrics.phonetics.inventory import INVENTORY, PAUSES, SYMBOLS, TRAITS
+from svs.lyrics.phrase import Phrase, SungNote
 
 clusters = st.lists(st.sampled_from("stkn"), max_size=4).map(tuple)
 notes = st.lists(st.tuples(st.floats(0.002, 12), clusters, clusters, st.booleans()), min_size=1)

@@ -8,7 +8,6 @@ from corpuskit import RATE, make_corpus, sing
 from typer.testing import CliRunner
 
 from svs import SvsError, cli
-from svs.context.phonemes import PAUSES
 from svs.corpus.alignment.aligner import Aligner
 from svs.corpus.alignment.cues import STEP_S, hear
 from svs.corpus.alignment.melody import find_melody
@@ -17,7 +16,8 @@ from svs.corpus.alignment.sounds import Sounds
 from svs.corpus.cache import ensure_analysed, read_frames
 from svs.corpus.export import write_labels
 from svs.corpus.importers import read_corpus
-from svs.corpus.matching import pair_up
+from svs.corpus.labels.matching import pair_up
+from svs.lyrics.phonetics.inventory import PAUSES
 
 
 def sounds(labels):

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from svs import SvsError
-from svs._registry import plugins
-from svs.context.phonemes import SYMBOLS
-from svs.corpus.label_files import label_text, read_label_file
+from svs.core.registry import plugins
+from svs.corpus.labels.files import label_text, read_label_file
 from svs.corpus.recording import Labels
+from svs.lyrics.phonetics.inventory import SYMBOLS
 
 PLAIN = "0 5000000 pau\n5000000 6000000 sh\n6000000 12500000 u\n12500000 20000000 pau\n"
 

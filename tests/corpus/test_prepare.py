@@ -7,13 +7,14 @@ import soxr
 from corpuskit import RATE, make_corpus, sing
 
 from svs import SvsError
-from svs._acoustics import FRAME_S, hz_to_midi
+from svs.audio import f0_tracker
 from svs.context.features import build_context
-from svs.corpus import batch, pieces, pitch
+from svs.corpus import batch, segmenting
 from svs.corpus.cache import analysis_path, count_frames
 from svs.corpus.importers import read_corpus
 from svs.corpus.prepare import prepare
 from svs.corpus.split import hold_out
+from svs.dsp.acoustics import FRAME_S, hz_to_midi
 
 SONG = sing(0)
 
@@ -83,8 +84,8 @@ def test_labels_in_another_unit_are_not_believed(tmp_path, scale, reason):
 
 
 def test_a_long_recording_is_cut_at_its_rests_so_that_little_is_held_out(tmp_path, monkeypatch):
-    monkeypatch.setattr(pieces, "_LONG_S", 10)
-    monkeypatch.setattr(pieces, "_PIECE_S", 3)
+    monkeypatch.setattr(segmenting, "_LONG_S", 10)
+    monkeypatch.setattr(segmenting, "_PIECE_S", 3)
     sing(5, phrases=10).save(tmp_path, "long", labels=False)
     clips, problems = prepared(tmp_path)
     train, validation = hold_out(clips)
@@ -98,9 +99,9 @@ def test_a_long_recording_is_cut_at_its_rests_so_that_little_is_held_out(tmp_pat
 
 def test_pitch_does_not_depend_on_how_much_is_held_at_once(monkeypatch):
     audio = soxr.resample(SONG.audio, RATE, 48_000)
-    whole = pitch.track_f0(audio)
-    monkeypatch.setattr(pitch, "_CHUNK", 37)
-    assert (pitch.track_f0(audio) == whole).all()
+    whole = f0_tracker.track_f0(audio)
+    monkeypatch.setattr(f0_tracker, "_CHUNK", 37)
+    assert (f0_tracker.track_f0(audio) == whole).all()
 
 
 def test_several_processes_fill_the_cache(tmp_path, monkeypatch):

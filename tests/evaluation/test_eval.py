@@ -11,9 +11,9 @@ import pytest
 from browserkit import browser, page  # noqa: F401
 
 import svs
-from svs._acoustics import HOP
-from svs._voice import open_voice
+from svs.dsp.acoustics import HOP
 from svs.evaluation import run
+from svs.voice.manifest import open_voice
 
 
 def test_eval_gives_the_figures_that_training_wrote(command, corpus, voice):
@@ -147,10 +147,11 @@ def test_the_report_stands_alone_in_a_browser(command, corpus, voice, title, tmp
 
 def test_evaluation_and_the_baseline_do_not_import_torch():
     code = (
-        "import importlib, pkgutil, sys, svs.evaluation as e, svs.models.baseline\n"
+        "import importlib, pkgutil, sys, svs.models.baseline.model\n"
         "assert 'scipy' not in sys.modules\n"
-        "for m in pkgutil.iter_modules(e.__path__):\n"
-        "    importlib.import_module(f'{e.__name__}.{m.name}')\n"
+        "for name in ('svs.metrics', 'svs.evaluation', 'svs.experiments'):\n"
+        "    for m in pkgutil.walk_packages(importlib.import_module(name).__path__, name + '.'):\n"
+        "        importlib.import_module(m.name)\n"
         "assert 'torch' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

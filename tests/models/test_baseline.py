@@ -2,19 +2,20 @@ import corpuskit
 import numpy as np
 import pytest
 
-from svs._acoustics import hz_to_midi
-from svs._recipe import read_recipe
 from svs.corpus.importers import read_corpus
 from svs.corpus.prepare import prepare
-from svs.evaluation.measures import distortion_db
-from svs.models.baseline import BaselineF0, BaselineSpectrum, mlpg, with_deltas
-from svs.models.spectrum import WIDTH, from_frames
+from svs.dsp.acoustics import hz_to_midi
+from svs.metrics.mcd import distortion_db
+from svs.models.baseline.model import BaselineF0, BaselineSpectrum, mlpg, with_deltas
+from svs.models.dar.spectrum.model import WIDTH, from_frames
+from svs.voice.recipe import read_recipe
 
 torch = pytest.importorskip("torch")
 
-from svs.models.networks.baseline import BaselineNetwork  # noqa: E402
-from svs.training import baseline, crops  # noqa: E402
-from svs.training.job import Job  # noqa: E402
+from svs.models.baseline import training as baseline  # noqa: E402
+from svs.models.baseline.network import BaselineNetwork  # noqa: E402
+from svs.training.engine import crops  # noqa: E402
+from svs.voice.job import Job  # noqa: E402
 
 SMALL = {
     "layers": 2, "units": 16, "phoneme_units": 8, "learning_rate": 0.02, "batch_size": 8,

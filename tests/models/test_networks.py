@@ -5,18 +5,18 @@ import pytest
 import torch
 
 from svs import native
-from svs._recipe import read_recipe
 from svs.context.features import build_context
 from svs.context.slots import Slots
 from svs.context.timeline import Timeline
-from svs.models.f0 import DarF0, Quantizer
-from svs.models.networks.f0 import F0Network, hierarchical_softmax_loss
-from svs.models.networks.gru import bidirectional
-from svs.models.networks.spectrum import SelfAttention, SpectrumNetwork
-from svs.models.networks.timing import TimingNetwork
-from svs.models.spectrum import DarSpectrum
-from svs.models.timing import TYPICAL_S, LearnedTiming, timing_inputs
-from svs.training.crops import Crop, current_weights, network_inputs
+from svs.models.dar.f0.model import DarF0, Quantizer
+from svs.models.dar.f0.network import F0Network, hierarchical_softmax_loss
+from svs.models.dar.spectrum.model import DarSpectrum
+from svs.models.dar.spectrum.network import SelfAttention, SpectrumNetwork
+from svs.models.gru import bidirectional
+from svs.models.timing.model import TYPICAL_S, LearnedTiming, timing_inputs
+from svs.models.timing.network import TimingNetwork
+from svs.training.engine.crops import Crop, current_weights, network_inputs
+from svs.voice.recipe import read_recipe
 
 TIMELINE = Timeline(
     ("sil", "s", "a", "n", "i", "sil"),

@@ -1,10 +1,11 @@
 import numpy as np
 
-from svs._acoustics import midi_to_hz
 from svs.context.features import build_context
 from svs.context.timeline import Timeline
-from svs.models.postprocess import MovingAverage, moving_average
-from svs.models.stages import Pitch
+from svs.dsp.acoustics import midi_to_hz
+from svs.dsp.smoothing import moving_average
+from svs.models.postprocess import MovingAverage
+from svs.voice.stages import Pitch
 
 times = np.array([0.0, 1.0, 2.0])
 CONTEXT = build_context(Timeline(("a",), times[::2], times[:2], times[1:], np.array([60.0, 67.0])))

@@ -6,22 +6,22 @@ import torch
 
 from cantilena_plugins.vocoders.excitation import sampler as sampler_module
 from cantilena_plugins.vocoders.excitation.network import Crop, quantize
-from cantilena_plugins.vocoders.excitation.shape import AHEAD, LEVELS, LIMIT
+from cantilena_plugins.vocoders.excitation.sizes import AHEAD, LEVELS, LIMIT
 from cantilena_plugins.vocoders.samplernn.network import SampleRnn
 from cantilena_plugins.vocoders.samplernn.sampler import SampleRnnSampler
-from cantilena_plugins.vocoders.samplernn.shape import SampleRnnShape
+from cantilena_plugins.vocoders.samplernn.sizes import SampleRnnSizes
 from cantilena_plugins.vocoders.wavernn.network import WaveRnn
 from cantilena_plugins.vocoders.wavernn.sampler import WaveRnnSampler
-from cantilena_plugins.vocoders.wavernn.shape import WaveRnnShape
+from cantilena_plugins.vocoders.wavernn.sizes import WaveRnnSizes
 
 HOP, FRAMES, TEMPERATURE = 24, 10, 0.8
 SHAPES = {
-    "gaussian": WaveRnnShape(),
-    "causal": WaveRnnShape(units=96, projection=80, causal=True, dilations=[1, 4], history=3),
-    "dual softmax": WaveRnnShape(head="dual-softmax", units=96),
-    "three tiers": SampleRnnShape(frame_sizes=[12, 3]),
-    "two deep tiers": SampleRnnShape(frame_sizes=[4], layers=3, units=48, linear_path=False),
-    "one tier": SampleRnnShape(frame_sizes=[], embedding=0, dilations=[]),
+    "gaussian": WaveRnnSizes(),
+    "causal": WaveRnnSizes(units=96, projection=80, causal=True, dilations=[1, 4], history=3),
+    "dual softmax": WaveRnnSizes(head="dual-softmax", units=96),
+    "three tiers": SampleRnnSizes(frame_sizes=[12, 3]),
+    "two deep tiers": SampleRnnSizes(frame_sizes=[4], layers=3, units=48, linear_path=False),
+    "one tier": SampleRnnSizes(frame_sizes=[], embedding=0, dilations=[]),
 }
 
 
@@ -29,7 +29,7 @@ def build(shape, channels, precision):
     """A network with every weight away from its start, and its sampler."""
     torch.manual_seed(0)
     kinds = (WaveRnn, WaveRnnSampler)
-    module, sampler = kinds if isinstance(shape, WaveRnnShape) else (SampleRnn, SampleRnnSampler)
+    module, sampler = kinds if isinstance(shape, WaveRnnSizes) else (SampleRnn, SampleRnnSampler)
     network = module(shape, channels, HOP)
     for name, value in network.state_dict().items():
         value += torch.randn_like(value) * (0.01 if name.startswith("linear_path") else 0.1)

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 from scorekit import EXAMPLES, part, score, sound, write
 
-from svs._errors import SvsError
+from svs.core.errors import SvsError
 from svs.score import read_song, read_xml
 
 FRENCH = score("C4=Où C4=é- C4=-tait C4=l'âme", title="Song")

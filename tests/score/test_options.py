@@ -3,7 +3,7 @@ import math
 import pytest
 from scorekit import part, score
 
-from svs._errors import SvsError
+from svs.core.errors import SvsError
 from svs.score import ScoreOptions, read_song
 
 

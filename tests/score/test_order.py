@@ -1,9 +1,8 @@
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from scorekit import direction, part, sound, words
 
-from svs._errors import SvsError
+from svs.core.errors import SvsError
 
 N = "C4*4=la"
 SEGNO, CODA = direction("<segno/>"), direction("<coda/>")

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 import pytest
 from scorekit import SHARED, needs_shared
 
-from svs._errors import SvsError
+from svs.core.errors import SvsError
 from svs.score import read_song, read_xml
 
 pytestmark = needs_shared

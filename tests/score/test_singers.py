@@ -1,7 +1,7 @@
 import pytest
 from scorekit import part
 
-from svs._errors import SvsError
+from svs.core.errors import SvsError
 
 TUNE = "C5=a D5=b E5=c F5=d"
 

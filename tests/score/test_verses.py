@@ -1,7 +1,7 @@
 import pytest
 from scorekit import direction, part, words
 
-from svs._errors import SvsError
+from svs.core.errors import SvsError
 
 REFRAIN = "E4=sing E4=it E4=once E4=more"
 

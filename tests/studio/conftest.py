@@ -58,22 +58,24 @@ class Served:
 @pytest.fixture(scope="module")
 def served(tmp_path_factory):
     uvicorn = pytest.importorskip("uvicorn", reason="needs the studio extra")
-    from svs.studio.app import make_app
-    from svs.studio.shelf import Shelf
+    from svs.studio.http.app import make_app
+    from svs.studio.session.registry import ScoreRegistry
 
     folder = tmp_path_factory.mktemp("studio")
-    shelf = Shelf(folder)
+    score_registry = ScoreRegistry(folder)
     with pytest.MonkeyPatch.context() as patch, socket.create_server(("127.0.0.1", 0)) as listener:
         patch.setenv("SVS_CACHE", str(tmp_path_factory.mktemp("cache")))
         port = listener.getsockname()[1]
-        config = uvicorn.Config(make_app(shelf, port), log_config=None, lifespan="off", ws="none")
+        config = uvicorn.Config(
+            make_app(score_registry, port), log_config=None, lifespan="off", ws="none"
+        )
         server = uvicorn.Server(config)
         thread = threading.Thread(target=server.run, args=([listener],))
         thread.start()
         yield Served(f"http://127.0.0.1:{port}", folder)
         server.should_exit = True
         thread.join()
-        shelf.close_all()
+        score_registry.close_all()
 
 
 @pytest.fixture
@@ -108,7 +110,7 @@ def _strength(samples, midi):
 
 
 def _pitch(samples):
-    from svs._sptk import pyworld
+    from svs.audio.world import pyworld
 
     f0, _ = pyworld.dio(np.asarray(samples, float), 48_000)
     return 69 + 12 * np.log2(np.median(f0[f0 > 0]) / 440) if (f0 > 0).mean() > 0.5 else None

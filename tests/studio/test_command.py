@@ -63,7 +63,7 @@ def test_it_listens_on_no_other_address():
 
 
 def test_a_killed_studios_files_go_and_a_running_ones_stay(tmp_path, monkeypatch):
-    from svs.studio.scratch import scratch_folder
+    from svs.studio.session.temp_folder import scratch_folder
 
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "tmp"))
     with running(tmp_path, "--no-browser") as (process, _):

@@ -5,8 +5,8 @@ import pytest
 from scorekit import EXAMPLES, part, write
 
 from svs.score import read_song, read_xml
-from svs.studio.drawing import clean
-from svs.studio.engraving import Engraving
+from svs.studio.engraving.cache import Engraving
+from svs.studio.engraving.svg import clean
 
 pytest.importorskip("verovio", reason="needs the studio extra")
 

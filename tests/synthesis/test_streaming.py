@@ -11,7 +11,7 @@ from earkit import svs_command
 from scorekit import part, write
 
 import svs
-from svs._places import bundled
+from svs.core.paths import bundled
 from svs.synthesis.singer import Singer
 
 TUNE = "C4=Sing D4=to E4=me r | E4=all F4=night G4=long r | G4=and E4=all C4=day r"

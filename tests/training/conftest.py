@@ -3,7 +3,7 @@ import shutil
 import pytest
 from corpuskit import TINY, make_corpus
 
-from svs.training.voice import Request, train_voice
+from svs.training.train import Request, train_voice
 
 
 @pytest.fixture(scope="package")

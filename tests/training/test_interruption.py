@@ -11,9 +11,10 @@ import pytest
 import safetensors
 
 from svs import SvsError
-from svs._voice import open_voice
-from svs.training import loop, report, store
-from svs.training.voice import Request, train_voice
+from svs.training.engine import loop
+from svs.training.packing import report, store
+from svs.training.train import Request, train_voice
+from svs.voice.manifest import open_voice
 
 
 def assert_whole(folder):

@@ -10,17 +10,18 @@ import pytest
 import scorekit
 from corpuskit import make_corpus
 
-from svs import SvsError, _cluster
-from svs._voice import open_voice
-from svs.corpus import analysis
+from svs import SvsError
+from svs.audio import analysis
+from svs.core import dask
 from svs.corpus.cache import analysed_bytes
 from svs.corpus.importers import read_corpus
 from svs.corpus.prepare import prepare
-from svs.synthesis.cluster import render_on_cluster
-from svs.synthesis.order import plan_orders
+from svs.render.cluster import render_on_cluster
+from svs.render.job import plan_jobs
 from svs.synthesis.settings import Settings
-from svs.training import loop
-from svs.training.voice import Request, train_voice
+from svs.training.engine import loop
+from svs.training.train import Request, train_voice
+from svs.voice.manifest import open_voice
 
 LOOPBACK = "127.0.0.1"
 
@@ -59,27 +60,27 @@ def test_a_cluster_renders_the_same_files_and_names_the_bad_score(
     (here / "voice").symlink_to(trained[0].folder)
     settings = Settings(voice="voice", recipe="plain.toml", cache=False)
 
-    def orders(folder):
-        return plan_orders(scores, folder, here / folder / "stems", None, None, settings)
+    def jobs(folder):
+        return plan_jobs(scores, folder, here / folder / "stems", None, None, settings)
 
     def files(folder):
         return {p.relative_to(folder): p.read_bytes() for p in (here / folder).rglob("*.wav")}
 
     said = []
-    (failure,) = render_on_cluster(address, orders("far"), said.append)
+    (failure,) = render_on_cluster(address, jobs("far"), said.append)
     assert failure.startswith("D.musicxml") and f"wrote {here / 'far' / 'C.wav'}" in said
-    for order in orders("near")[::2]:
-        order.fill(said.append)
+    for job in jobs("near")[::2]:
+        job.run(said.append)
     assert len(files("far")) == 4 and files("far") == files("near")
 
 
 def test_an_address_that_does_not_answer_is_one_clear_error(monkeypatch):
     pytest.importorskip("distributed", reason="needs the cluster extra")
-    monkeypatch.setattr(_cluster, "_PATIENCE_S", 0.2)
+    monkeypatch.setattr(dask, "_PATIENCE_S", 0.2)
     with socket.socket() as ours:  # bound, and never listening
         ours.bind((LOOPBACK, 0))
         with pytest.raises(SvsError, match="no Dask scheduler answers"):
-            list(_cluster.share_out(f"tcp://{LOOPBACK}:{ours.getsockname()[1]}", len, ["a"]))
+            list(dask.share_out(f"tcp://{LOOPBACK}:{ours.getsockname()[1]}", len, ["a"]))
 
 
 def test_torchrun_carries_on_a_run_with_the_batches_of_both(

@@ -15,15 +15,16 @@ from typer.testing import CliRunner
 
 import svs
 from svs import SvsError, cli
-from svs._recipe import from_keys
-from svs._registry import plugins
-from svs._stage import TrainingOptions
-from svs._voice import Voice, open_voice
-from svs.context.phonemes import INVENTORY
-from svs.training import loop, plan
-from svs.training.job import Job
+from svs.core.registry import plugins
+from svs.lyrics.phonetics.inventory import INVENTORY
+from svs.training import plan
+from svs.training.engine import loop
 from svs.training.survey import PHONEMES
-from svs.training.voice import Request, train_voice
+from svs.training.train import Request, train_voice
+from svs.voice.job import Job
+from svs.voice.manifest import Voice, open_voice
+from svs.voice.recipe import from_keys
+from svs.voice.stages import TrainingOptions
 
 request = functools.partial(Request, threads=1)
 BRIEF = {f"{stage}.max_steps": 2 for stage in ("timing", "f0", "spectrum")}

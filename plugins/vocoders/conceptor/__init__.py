@@ -1,4 +1,4 @@
-"""Reservoirs under conceptor control (Kiefer 2019): a vocoder, and an instrument."""
+"""A vocoder whose glottal source is a reservoir under conceptor control (Kiefer 2019)."""
 
 from cantilena_plugins.vocoders.conceptor.vocoder import ConceptorVocoder
 

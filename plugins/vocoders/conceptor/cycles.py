@@ -6,8 +6,7 @@ import numpy as np
 import soxr
 
 from cantilena_plugins.vocoders.conceptor.mixer import features
-from svs.corpus.clip import Clip
-from svs.plugin import HOP, RATE, Acoustics, envelope_basis
+from svs.plugin import HOP, RATE, Acoustics, Clip, envelope_basis
 
 HARMONICS = 48  # that are measured; higher ones keep no steady phase
 _TOP_HZ = 12_000

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cantilena_plugins.vocoders.conceptor.algebra import Conceptor
-from cantilena_plugins.vocoders.conceptor.reservoir import Reservoir
-from svs import native
-from svs.native.layers import Dense
+from cantilena_plugins.reservoir.algebra import Conceptor
+from cantilena_plugins.reservoir.reservoir import Reservoir
 from svs.plugin import HOP, RATE, Weights
+from svs.plugin.signal import Dense, native
 
 _CHUNK = 100  # frames made at a time
 _LOBES = 16  # of the sinc, on each side

@@ -2,16 +2,11 @@
 
 import numpy as np
 
-from cantilena_plugins.vocoders.conceptor.algebra import Correlation
-from cantilena_plugins.vocoders.conceptor.loading import (
-    WASHOUT,
-    RandomReservoir,
-    Ridge,
-    least_attenuating,
-)
+from cantilena_plugins.reservoir.algebra import Correlation
+from cantilena_plugins.reservoir.loading import WASHOUT, RandomReservoir, Ridge, least_attenuating
+from cantilena_plugins.reservoir.reservoir import Reservoir
 from cantilena_plugins.vocoders.conceptor.options import ConceptorOptions
 from cantilena_plugins.vocoders.conceptor.patterns import waveforms
-from cantilena_plugins.vocoders.conceptor.reservoir import Reservoir
 from cantilena_plugins.vocoders.conceptor.source import GlottalSource
 from svs.plugin import Weights
 

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from svs._acoustics import TOP_HZ, aperiodicity_basis
-from svs.native.layers import Dense
 from svs.plugin import HOP, RATE, Acoustics, envelope_basis
+from svs.plugin.signal import TOP_HZ, Dense, aperiodicity_basis
 
 _FFT = 2048
 _AHEAD = 64  # samples; the aperiodicity is applied with zero phase, so it looks ahead

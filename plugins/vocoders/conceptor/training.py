@@ -14,9 +14,8 @@ import safetensors.numpy
 from cantilena_plugins.vocoders.conceptor.cycles import Cycles, measure
 from cantilena_plugins.vocoders.conceptor.patterns import find_patterns, waveforms
 from cantilena_plugins.vocoders.conceptor.storing import recall_error, store
-from svs._files import make_folder, write_bytes
-from svs.corpus.clip import Clip
-from svs.plugin import SvsError, Weights
+from svs.plugin import Clip, SvsError, Weights
+from svs.plugin.command import make_folder, write_bytes
 
 if TYPE_CHECKING:
     from svs.plugin import Job

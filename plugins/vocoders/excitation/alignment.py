@@ -7,8 +7,8 @@ network sees the same guide in training as in synthesis.
 
 import numpy as np
 
-from cantilena_plugins.vocoders.excitation.clock import LOW_HOP, LOW_RATE, hann, segments
 from cantilena_plugins.vocoders.excitation.guide import GUIDE_TOP_HZ, pitch_of
+from cantilena_plugins.vocoders.excitation.rates import LOW_HOP, LOW_RATE, hann, segments
 
 _STRIDE = 2  # frames
 _OVERLAP = 4

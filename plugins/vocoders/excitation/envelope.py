@@ -4,10 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cantilena_plugins.vocoders.excitation.clock import CHUNK, LOW_HOP, hann, segments
-from svs._acoustics import TOP_HZ
-from svs.native.layers import Dense
+from cantilena_plugins.vocoders.excitation.rates import CHUNK, LOW_HOP, hann, segments
 from svs.plugin import HOP, RATE, envelope_basis
+from svs.plugin.signal import TOP_HZ, Dense
 
 SIZE = 768  # excitation samples in each frame's FFT
 BINS = SIZE // 2 + 1

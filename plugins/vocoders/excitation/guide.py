@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cantilena_plugins.vocoders.excitation.clock import CHUNK, LOW_HOP, LOW_RATE
+from cantilena_plugins.vocoders.excitation.rates import CHUNK, LOW_HOP, LOW_RATE
 
 GUIDE_TOP_HZ = 9000
 

@@ -6,11 +6,11 @@ the treble, and one that is far from its training range can be off by more.
 
 import numpy as np
 
-from cantilena_plugins.vocoders.excitation.clock import LOW_HOP, segments
 from cantilena_plugins.vocoders.excitation.envelope import BINS, SIZE
 from cantilena_plugins.vocoders.excitation.guide import pitch_of
-from svs.native.layers import Dense
+from cantilena_plugins.vocoders.excitation.rates import LOW_HOP, segments
 from svs.plugin import Acoustics
+from svs.plugin.signal import Dense
 
 _LAGS = 96  # of the autocorrelation: detail finer than 250 Hz is left alone
 _PERIODS = 3  # under a Hann window of this length, power does not depend on where the pulses are

@@ -4,8 +4,8 @@ import ctypes
 
 import numpy as np
 
-from cantilena_plugins.vocoders.excitation.shape import Precision
-from svs.native.layers import PANEL, Dense, aligned, padded
+from cantilena_plugins.vocoders.excitation.sizes import Precision
+from svs.plugin.signal import PANEL, Dense, aligned, padded
 
 
 class Matrix(ctypes.Structure):

@@ -8,14 +8,14 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from cantilena_plugins.vocoders.excitation.shape import (
+from cantilena_plugins.vocoders.excitation.sizes import (
     AHEAD,
     FEATURE_LIMIT,
     GUIDE_SCALE,
     LEVELS,
     LOG_SCALE_RANGE,
     PEAK,
-    Shape,
+    Sizes,
 )
 
 
@@ -48,7 +48,7 @@ class ConditioningStack(nn.Module):
     mean: Tensor
     spread: Tensor
 
-    def __init__(self, shape: Shape, channels: int) -> None:
+    def __init__(self, shape: Sizes, channels: int) -> None:
         super().__init__()
         self.dilations, self.causal = shape.dilations, shape.causal
         width = shape.conditioning_channels
@@ -77,7 +77,7 @@ class SampleNetwork(nn.Module, abc.ABC):
 
     adam_only: tuple[str, ...] = ("linear_path", "conditioning.entry")
 
-    def __init__(self, shape: Shape, channels: int, hop: int, layers: int, units: int) -> None:
+    def __init__(self, shape: Sizes, channels: int, hop: int, layers: int, units: int) -> None:
         super().__init__()
         self.shape, self.hop = shape, hop
         self.conditioning = ConditioningStack(shape, channels)

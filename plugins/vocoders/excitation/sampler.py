@@ -5,9 +5,9 @@ import ctypes
 
 import numpy as np
 
-from cantilena_plugins.vocoders.excitation.shape import AHEAD, FEATURE_LIMIT, Shape
-from svs.native.layers import Dense
+from cantilena_plugins.vocoders.excitation.sizes import AHEAD, FEATURE_LIMIT, Sizes
 from svs.plugin import Weights
+from svs.plugin.signal import Dense
 
 _BLOCK_STEPS = 30_000  # made in one call
 
@@ -29,7 +29,7 @@ class Block(ctypes.Structure):
 class Sampler(abc.ABC):
     """The counterpart of ``SampleNetwork``. It keeps nothing between calls."""
 
-    def __init__(self, shape: Shape, weights: Weights, hop: int, drive: Dense) -> None:
+    def __init__(self, shape: Sizes, weights: Weights, hop: int, drive: Dense) -> None:
         """``drive`` takes the conditioning to where the network adds it."""
         self.shape, self.hop, self._drive = shape, hop, drive
         self._mean, self._spread = weights["conditioning.mean"], weights["conditioning.spread"]

@@ -11,7 +11,7 @@ from cantilena_plugins.vocoders.excitation.features import describe
 from cantilena_plugins.vocoders.excitation.guide import pulses
 from cantilena_plugins.vocoders.excitation.levelling import Leveller, limit
 from cantilena_plugins.vocoders.excitation.sampler import Sampler
-from cantilena_plugins.vocoders.excitation.shape import Precision
+from cantilena_plugins.vocoders.excitation.sizes import Precision
 from cantilena_plugins.vocoders.excitation.tilt import tilt, untilt
 from svs.plugin import Acoustics, TrainingOptions, Vocoder, Weights
 

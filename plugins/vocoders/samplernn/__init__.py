@@ -5,15 +5,15 @@ from typing import Self
 import numpy as np
 import pydantic
 
-from cantilena_plugins.vocoders.excitation.clock import LOW_HOP
 from cantilena_plugins.vocoders.excitation.features import OCTAVES
+from cantilena_plugins.vocoders.excitation.rates import LOW_HOP
 from cantilena_plugins.vocoders.excitation.vocoder import ExcitationOptions, ExcitationVocoder
 from cantilena_plugins.vocoders.samplernn.sampler import SampleRnnSampler
-from cantilena_plugins.vocoders.samplernn.shape import SampleRnnShape
+from cantilena_plugins.vocoders.samplernn.sizes import SampleRnnSizes
 from svs.plugin import Acoustics, Weights
 
 
-class SampleRnnOptions(SampleRnnShape, ExcitationOptions):
+class SampleRnnOptions(SampleRnnSizes, ExcitationOptions):
     """The ``[vocoder]`` keys of ``samplernn``."""
 
     temperature: float = pydantic.Field(0.8, ge=0, le=2)

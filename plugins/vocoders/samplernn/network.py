@@ -12,8 +12,8 @@ from cantilena_plugins.vocoders.excitation.network import (
     log_step,
     quantize,
 )
-from cantilena_plugins.vocoders.excitation.shape import LEVELS, PEAK
-from cantilena_plugins.vocoders.samplernn.shape import SampleRnnShape
+from cantilena_plugins.vocoders.excitation.sizes import LEVELS, PEAK
+from cantilena_plugins.vocoders.samplernn.sizes import SampleRnnSizes
 
 
 class NormalizedLinear(nn.Module):
@@ -33,7 +33,7 @@ class NormalizedLinear(nn.Module):
 class FrameTier(nn.Module):
     """Reads the last frame of samples and the next of the guide, and conditions the tier below."""
 
-    def __init__(self, shape: SampleRnnShape, frame: int, ratio: int) -> None:
+    def __init__(self, shape: SampleRnnSizes, frame: int, ratio: int) -> None:
         super().__init__()
         self.frame, self.ratio, self.reach = frame, ratio, shape.reach
         self.entry = NormalizedLinear(2 * frame, shape.units)
@@ -53,7 +53,7 @@ class FrameTier(nn.Module):
 class SampleTier(nn.Module):
     """The MLP over the last few samples."""
 
-    def __init__(self, shape: SampleRnnShape) -> None:
+    def __init__(self, shape: SampleRnnSizes) -> None:
         super().__init__()
         self.history, self.reach = shape.history, shape.reach
         self.taps = NormalizedLinear(shape.taps, shape.units)
@@ -83,7 +83,7 @@ class SampleRnn(SampleNetwork):
 
     adam_only = (*SampleNetwork.adam_only, "mlp.embedding", "mlp.output", "mlp.taps")
 
-    def __init__(self, shape: SampleRnnShape, channels: int, hop: int) -> None:
+    def __init__(self, shape: SampleRnnSizes, channels: int, hop: int) -> None:
         super().__init__(shape, channels, hop, len(shape.frame_sizes) * shape.layers, shape.units)
         self.layers = shape.layers
         self.repeats, *ratios = shape.ratios(hop)

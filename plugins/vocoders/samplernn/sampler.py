@@ -6,11 +6,10 @@ import numpy as np
 
 from cantilena_plugins.vocoders.excitation.matrix import Matrix
 from cantilena_plugins.vocoders.excitation.sampler import Block, Sampler
-from cantilena_plugins.vocoders.excitation.shape import Precision
-from cantilena_plugins.vocoders.samplernn.shape import SampleRnnShape
-from svs import native
-from svs.native.layers import Dense, aligned
+from cantilena_plugins.vocoders.excitation.sizes import Precision
+from cantilena_plugins.vocoders.samplernn.sizes import SampleRnnSizes
 from svs.plugin import Weights
+from svs.plugin.signal import Dense, aligned, native
 
 
 def _plain(weights: Weights, name: str) -> tuple[np.ndarray, np.ndarray]:
@@ -57,7 +56,7 @@ class _Network(ctypes.Structure):
         ("table", ctypes.c_void_p),
     )
 
-    def __init__(self, shape: SampleRnnShape, weights: Weights, precision: Precision) -> None:
+    def __init__(self, shape: SampleRnnSizes, weights: Weights, precision: Precision) -> None:
         self._tiers = [
             _Tier(weights, f"tiers.{number}", shape.layers, precision)
             for number in range(len(shape.frame_sizes))
@@ -80,7 +79,7 @@ class _Network(ctypes.Structure):
 
 class SampleRnnSampler(Sampler):
     def __init__(
-        self, shape: SampleRnnShape, weights: Weights, hop: int, precision: Precision = "int8"
+        self, shape: SampleRnnSizes, weights: Weights, hop: int, precision: Precision = "int8"
     ) -> None:
         shape.ratios(hop)
         super().__init__(shape, weights, hop, Dense(*_plain(weights, "drive")))

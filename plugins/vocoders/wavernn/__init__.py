@@ -1,13 +1,13 @@
 """WaveRNN (Kalchbrenner et al. 2018), conditioned as by Hantrakul et al. (2019)."""
 
-from cantilena_plugins.vocoders.excitation.clock import LOW_HOP
+from cantilena_plugins.vocoders.excitation.rates import LOW_HOP
 from cantilena_plugins.vocoders.excitation.vocoder import ExcitationOptions, ExcitationVocoder
 from cantilena_plugins.vocoders.wavernn.sampler import WaveRnnSampler
-from cantilena_plugins.vocoders.wavernn.shape import WaveRnnShape
+from cantilena_plugins.vocoders.wavernn.sizes import WaveRnnSizes
 from svs.plugin import Weights
 
 
-class WaveRnnOptions(WaveRnnShape, ExcitationOptions):
+class WaveRnnOptions(WaveRnnSizes, ExcitationOptions):
     """The ``[vocoder]`` keys of ``wavernn``."""
 
 

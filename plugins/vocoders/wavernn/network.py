@@ -14,9 +14,9 @@ from cantilena_plugins.vocoders.excitation.network import (
     log_step,
     quantize,
 )
-from cantilena_plugins.vocoders.excitation.shape import LEVELS, LOG_SCALE_RANGE
+from cantilena_plugins.vocoders.excitation.sizes import LEVELS, LOG_SCALE_RANGE
 from cantilena_plugins.vocoders.wavernn.gru import run_gru
-from cantilena_plugins.vocoders.wavernn.shape import WaveRnnShape
+from cantilena_plugins.vocoders.wavernn.sizes import WaveRnnSizes
 
 
 class Head(nn.Module):
@@ -40,7 +40,7 @@ class WaveRnn(SampleNetwork):
 
     adam_only = (*SampleNetwork.adam_only, "taps", "heads.0.output", "heads.1.output")
 
-    def __init__(self, shape: WaveRnnShape, channels: int, hop: int) -> None:
+    def __init__(self, shape: WaveRnnSizes, channels: int, hop: int) -> None:
         super().__init__(shape, channels, hop, 1, shape.units)
         units, half = shape.units, shape.units // 2
         self.dual = shape.head == "dual-softmax"

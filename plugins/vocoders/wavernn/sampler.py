@@ -6,11 +6,10 @@ import numpy as np
 
 from cantilena_plugins.vocoders.excitation.matrix import Matrix
 from cantilena_plugins.vocoders.excitation.sampler import Block, Sampler
-from cantilena_plugins.vocoders.excitation.shape import Precision
-from cantilena_plugins.vocoders.wavernn.shape import WaveRnnShape
-from svs import native
-from svs.native.layers import Dense
+from cantilena_plugins.vocoders.excitation.sizes import Precision
+from cantilena_plugins.vocoders.wavernn.sizes import WaveRnnSizes
 from svs.plugin import Weights
+from svs.plugin.signal import Dense, native
 
 
 class _Network(ctypes.Structure):
@@ -51,7 +50,7 @@ class _Network(ctypes.Structure):
 
 class WaveRnnSampler(Sampler):
     def __init__(
-        self, shape: WaveRnnShape, weights: Weights, hop: int, precision: Precision = "int8"
+        self, shape: WaveRnnSizes, weights: Weights, hop: int, precision: Precision = "int8"
     ) -> None:
         super().__init__(shape, weights, hop, Dense.named(weights, "drive"))
         self._dual = shape.head == "dual-softmax"

@@ -2,9 +2,9 @@
 
 import torch
 
-from cantilena_plugins.vocoders.excitation.clock import LOW_HOP
+from cantilena_plugins.vocoders.excitation.dataset import fit_excitation
 from cantilena_plugins.vocoders.excitation.features import CHANNELS
-from cantilena_plugins.vocoders.excitation.material import fit_excitation
+from cantilena_plugins.vocoders.excitation.rates import LOW_HOP
 from cantilena_plugins.vocoders.wavernn.network import WaveRnn
 from svs.plugin import Job, Weights
 

@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from svs._acoustics import FRAME_S
-from svs._errors import SvsError
-from svs._places import cache_folder
+from svs.core.errors import SvsError
+from svs.core.paths import cache_folder
 from svs.corpus.alignment.cues import STEP_S, Cues, hear
 from svs.corpus.alignment.labelling import check_tune, labels_of
 from svs.corpus.alignment.melody import find_melody
@@ -18,8 +17,9 @@ from svs.corpus.alignment.segments import Search
 from svs.corpus.alignment.sounds import Sounds, learn
 from svs.corpus.cache import CacheError, analysis_path, ensure_analysed, read_frames, remembered
 from svs.corpus.recording import Corpus, Labels, Recording
-from svs.corpus.soundness import check_sound
+from svs.corpus.sound_check import check_sound
 from svs.corpus.split import drawn_order, is_test
+from svs.dsp.acoustics import FRAME_S
 
 _VERSION = 2  # raise it when the aligner gives other labels
 _TEACHING_S = 600.0  # more would add time and memory, and no accuracy

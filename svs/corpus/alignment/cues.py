@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from svs._acoustics import FRAME_S, Acoustics, envelope_basis, hz_to_midi, resampling_matrix
+from svs.dsp.acoustics import FRAME_S, Acoustics, envelope_basis, hz_to_midi, resampling_matrix
 
 STEP_S = 2 * FRAME_S
 _HZ = np.arange(100, 8000, 100.0)  # a recording at 16 kHz has all of these

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import ndimage
 
-from svs._errors import SvsError
-from svs.context.phonemes import BREATH, SILENCE, VOWELS
+from svs.core.errors import SvsError
 from svs.corpus.alignment.cues import STEP_S
 from svs.corpus.alignment.segments import Search
 from svs.corpus.recording import Labels
+from svs.lyrics.phonetics.inventory import BREATH, SILENCE, VOWELS
 
 _GLOTTAL_STEPS = 12  # a shorter gap before a vowel, where no rest is written, is a glottal stop
 _BREATH_STEPS = (10, 120)

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from svs._errors import SvsError
-from svs.context.phrase import SungNote
+from svs.core.errors import SvsError
 from svs.corpus.alignment.cues import STEP_S, Cues
+from svs.lyrics.phrase import SungNote
 
 _PAUSE_STEPS = 8  # what is kept of a pause, in the recording and in the score
 _COARSEST = 1200  # rows in the search over keys, at most

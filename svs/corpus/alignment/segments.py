@@ -9,12 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from svs._errors import SvsError
-from svs.context.phonemes import BREATH, MANNER, SILENCE
-from svs.context.phrase import SungNote
+from svs.core.errors import SvsError
 from svs.corpus.alignment.cues import STEP_S, Cues
 from svs.corpus.alignment.melody import Melody, semitones_off
 from svs.corpus.alignment.sounds import Sounds
+from svs.lyrics.phonetics.inventory import BREATH, MANNER, SILENCE
+from svs.lyrics.phrase import SungNote
 
 _NEAR_VOICE = 35  # steps; no boundary lies deeper than this in a pause
 _REACH = 25  # steps on each side of where a boundary is expected

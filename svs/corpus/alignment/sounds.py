@@ -7,8 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from svs.context.phonemes import MANNER, PAUSES, SILENCE, TRAITS, VOWELS, is_voiced, traits
 from svs.corpus.alignment.cues import Cues
+from svs.lyrics.phonetics.inventory import (
+    MANNER,
+    PAUSES,
+    SILENCE,
+    TRAITS,
+    VOWELS,
+    is_voiced,
+    traits,
+)
 
 
 class _Kind(NamedTuple):

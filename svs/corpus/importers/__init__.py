@@ -4,11 +4,11 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from svs import _registry
-from svs._errors import SvsError, choices
-from svs._files import read_text
+from svs.core import registry
+from svs.core.errors import SvsError, choices
+from svs.core.files import read_text
 from svs.corpus.importers import diffsinger, opencpop, songs
-from svs.corpus.importers.shelf import Shelf
+from svs.corpus.importers.file_index import FileIndex
 from svs.corpus.recording import Corpus, Problem, name_key
 from svs.corpus.split import names_of
 
@@ -23,19 +23,19 @@ def read_corpus(
     for wanted, what in ((folder, "recordings"), (labels, "label files")):
         if wanted is not None and not wanted.is_dir():
             raise SvsError(f"{wanted}: there is no such folder. Give the folder of the {what}.")
-    if language is not None and language not in (known := _registry.plugins("language")):
+    if language is not None and language not in (known := registry.plugins("language")):
         raise SvsError(f"There is no language '{language}'. {choices(language, known)}")
-    shelf, corrections = Shelf(folder), Shelf(labels) if labels else None
-    if corpus := diffsinger.read(shelf, language) or opencpop.read(shelf):
+    file_index, corrections = FileIndex(folder), FileIndex(labels) if labels else None
+    if corpus := diffsinger.read(file_index, language) or opencpop.read(file_index):
         corpus = songs.corrected(corpus, corrections) if corrections else corpus
     else:
-        corpus = songs.read(shelf, language, corrections, realign)
+        corpus = songs.read(file_index, language, corrections, realign)
     if corpus is None:
         raise SvsError(
             f"{folder}: holds no recordings to learn from. Put each song.wav beside its "
             "song.musicxml, or give a corpus in a layout of docs/corpora.md."
         )
-    return _with_tests(corpus, shelf.named("test.txt"))
+    return _with_tests(corpus, file_index.named("test.txt"))
 
 
 def _with_tests(corpus: Corpus, listings: list[Path]) -> Corpus:

@@ -4,19 +4,19 @@ import csv
 import io
 from pathlib import Path
 
-from svs._errors import SvsError
-from svs._files import read_text
-from svs.corpus.importers.shelf import Shelf
+from svs.core.errors import SvsError
+from svs.core.files import read_text
+from svs.corpus.importers.file_index import FileIndex
 from svs.corpus.importers.tables import Row, gather
+from svs.corpus.labels.symbols import guess_language, to_labels
 from svs.corpus.recording import Corpus, Recording
-from svs.corpus.symbols import guess_language, to_labels
 
 _COLUMNS = ("name", "ph_seq", "ph_dur")  # the notes are often automatic, so F0 gives them again
 _DELIMITERS = ",;\t|"  # spreadsheets choose by locale
 
 
-def read(shelf: Shelf, language: str | None) -> Corpus | None:
-    rows = [row for table in shelf.named("transcriptions.csv") for row in _rows(table)]
+def read(file_index: FileIndex, language: str | None) -> Corpus | None:
+    rows = [row for table in file_index.named("transcriptions.csv") for row in _rows(table)]
     if not rows:
         return None
     spoken = language or guess_language([s for row in rows for s in row.cells["ph_seq"].split()])
@@ -26,7 +26,7 @@ def read(shelf: Shelf, language: str | None) -> Corpus | None:
         labels = to_labels(symbols, row.bounds("ph_dur", len(symbols)), spoken)
         return Recording(row.name, audio, labels, style=row.table.parent.resolve().name)
 
-    return gather(shelf, rows, spoken, recording)
+    return gather(file_index, rows, spoken, recording)
 
 
 def _rows(table: Path) -> list[Row]:

@@ -4,25 +4,27 @@ from pathlib import Path
 
 import numpy as np
 
-from svs._errors import SvsError
-from svs._files import read_text
-from svs.context.phonemes import VOWELS
-from svs.corpus.importers.shelf import Shelf
+from svs.core.errors import SvsError
+from svs.core.files import read_text
+from svs.corpus.importers.file_index import FileIndex
 from svs.corpus.importers.tables import Row, gather
+from svs.corpus.labels.symbols import note_number, to_labels
 from svs.corpus.recording import Corpus, Recording
-from svs.corpus.symbols import note_number, to_labels
+from svs.lyrics.phonetics.inventory import VOWELS
 
 _COLUMNS = ("name", "text", "phonemes", "notes", "note lengths", "phoneme lengths", "slurs")
 
 
-def read(shelf: Shelf) -> Corpus | None:
+def read(file_index: FileIndex) -> Corpus | None:
     rows = [
         Row(table, number, cells[0].strip(), dict(zip(_COLUMNS, cells, strict=False)))
-        for table in shelf.named("transcriptions.txt")
+        for table in file_index.named("transcriptions.txt")
         for number, line in enumerate(read_text(table).split("\n"), 1)
         if (cells := line.split("|"))[0].strip()
     ]
-    return gather(shelf, rows, "zh", _recording) if any(len(r.cells) > 1 for r in rows) else None
+    return (
+        gather(file_index, rows, "zh", _recording) if any(len(r.cells) > 1 for r in rows) else None
+    )
 
 
 def _recording(row: Row, audio: Path) -> Recording:

@@ -5,14 +5,14 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from svs._errors import SvsError
-from svs.context.lyrics import pronounce
-from svs.context.phrase import SungNote
-from svs.corpus.audio import AUDIO_SUFFIXES
-from svs.corpus.importers.shelf import Shelf
-from svs.corpus.label_files import LabelFile, read_label_file
+from svs.audio.read import AUDIO_SUFFIXES
+from svs.core.errors import SvsError
+from svs.corpus.importers.file_index import FileIndex
+from svs.corpus.labels.files import LabelFile, read_label_file
+from svs.corpus.labels.symbols import guess_language
 from svs.corpus.recording import Corpus, Problem, Recording, name_key
-from svs.corpus.symbols import guess_language
+from svs.lyrics.phrase import SungNote
+from svs.lyrics.pronounce import pronounce
 from svs.score import read_song
 
 _SCORE_SUFFIXES = (".musicxml", ".mxl", ".xml")
@@ -29,9 +29,9 @@ class _Song:
 
 
 def read(
-    shelf: Shelf, language: str | None, corrections: Shelf | None, realign: bool
+    file_index: FileIndex, language: str | None, corrections: FileIndex | None, realign: bool
 ) -> Corpus | None:
-    songs, problems = _pair(shelf, corrections)
+    songs, problems = _pair(file_index, corrections)
     if not songs and not problems:
         return None
     opened: list[tuple[_Song, str, tuple[SungNote, ...], list[LabelFile]]] = []
@@ -55,10 +55,10 @@ def read(
             recordings.append(_recording(song, spoken or language, notes, files))
         except SvsError as error:
             problems.append(Problem(song.name, str(error)))
-    return Corpus(shelf.folder, language, tuple(recordings), problems=tuple(problems))
+    return Corpus(file_index.folder, language, tuple(recordings), problems=tuple(problems))
 
 
-def corrected(corpus: Corpus, corrections: Shelf) -> Corpus:
+def corrected(corpus: Corpus, corrections: FileIndex) -> Corpus:
     """A corpus that came with a table of labels, with those that have a file in its place."""
     recordings, problems = [], list(corpus.problems)
     for recording in corpus.recordings:
@@ -102,9 +102,11 @@ def _recording(
     )
 
 
-def _pair(shelf: Shelf, corrections: Shelf | None) -> tuple[list[_Song], list[Problem]]:
+def _pair(
+    file_index: FileIndex, corrections: FileIndex | None
+) -> tuple[list[_Song], list[Problem]]:
     takes: dict[tuple[Path, str], list[Path]] = defaultdict(list)
-    for path in shelf.ending_in(AUDIO_SUFFIXES):
+    for path in file_index.ending_in(AUDIO_SUFFIXES):
         takes[path.parent, name_key(path.stem)].append(path)
     namesakes = Counter(stem for _, stem in takes)
     songs, problems, used = [], [], set()
@@ -112,9 +114,9 @@ def _pair(shelf: Shelf, corrections: Shelf | None) -> tuple[list[_Song], list[Pr
         audio, *copies = sorted(paths, key=lambda path: AUDIO_SUFFIXES.index(path.suffix.lower()))
         alone, short = namesakes[key] == 1, audio.stem.removesuffix(_TAKE)
         stems = [audio.stem] if name_key(short) in namesakes else [audio.stem, short]
-        scores = _belonging(shelf, folder, stems, _SCORE_SUFFIXES, alone)
-        labels = _belonging(shelf, folder, stems, [".lab"], alone)
-        place = folder.relative_to(shelf.folder)
+        scores = _belonging(file_index, folder, stems, _SCORE_SUFFIXES, alone)
+        labels = _belonging(file_index, folder, stems, [".lab"], alone)
+        place = folder.relative_to(file_index.folder)
         if corrections:
             first = _belonging(corrections, corrections.folder / place, stems, [".lab"], alone)
             labels = first + [path for path in labels if not (first and scores)]
@@ -130,23 +132,27 @@ def _pair(shelf: Shelf, corrections: Shelf | None) -> tuple[list[_Song], list[Pr
         ]
         songs.append(_Song(name, audio, scores[0] if scores else None, labels))
     named = {name_key(song.name) for song in songs}
-    for path in shelf.ending_in((*_SCORE_SUFFIXES, ".lab")):
+    for path in file_index.ending_in((*_SCORE_SUFFIXES, ".lab")):
         if path not in used and (key := name_key(path.stem)) not in named:
             named.add(key)
-            problems.append(Problem(path.stem, _no_recording(shelf, path)))
+            problems.append(Problem(path.stem, _no_recording(file_index, path)))
     return songs, problems
 
 
 def _belonging(
-    shelf: Shelf, folder: Path, stems: Sequence[str], suffixes: Collection[str], anywhere: bool
+    file_index: FileIndex,
+    folder: Path,
+    stems: Sequence[str],
+    suffixes: Collection[str],
+    anywhere: bool,
 ) -> list[Path]:
     """The files in ``folder`` come first. Others count only if no two recordings share the name."""
-    found = [path for stem in stems for path in shelf.find(stem, suffixes)]
+    found = [path for stem in stems for path in file_index.find(stem, suffixes)]
     beside = [path for path in found if path.parent == folder]
     return beside + [path for path in found if anywhere and path.parent != folder]
 
 
-def _no_recording(shelf: Shelf, path: Path) -> str:
-    if other := shelf.find(path.stem, _UNREADABLE_SUFFIXES):
+def _no_recording(file_index: FileIndex, path: Path) -> str:
+    if other := file_index.find(path.stem, _UNREADABLE_SUFFIXES):
         return f"{other[0]}: this kind of audio cannot be read. Export it as WAV or FLAC."
     return f"{path}: has no recording. Put {path.stem}.wav beside it."

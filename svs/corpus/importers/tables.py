@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from svs._errors import SvsError
-from svs.corpus.audio import AUDIO_SUFFIXES
-from svs.corpus.importers.shelf import Shelf
+from svs.audio.read import AUDIO_SUFFIXES
+from svs.core.errors import SvsError
+from svs.corpus.importers.file_index import FileIndex
 from svs.corpus.recording import Corpus, Problem, Recording
 
 
@@ -31,7 +31,10 @@ class Row:
 
 
 def gather(
-    shelf: Shelf, rows: Sequence[Row], language: str, make: Callable[[Row, Path], Recording]
+    file_index: FileIndex,
+    rows: Sequence[Row],
+    language: str,
+    make: Callable[[Row, Path], Recording],
 ) -> Corpus:
     """Each row with its audio, which lies somewhere under its table's folder."""
     recordings: dict[Path, Recording] = {}
@@ -39,7 +42,9 @@ def gather(
     for row in rows:
         suffix = Path(row.name).suffix.lower()
         stem = Path(row.name).stem if suffix in AUDIO_SUFFIXES else row.name
-        found = [p for p in shelf.find(stem, AUDIO_SUFFIXES) if p.is_relative_to(row.table.parent)]
+        found = [
+            p for p in file_index.find(stem, AUDIO_SUFFIXES) if p.is_relative_to(row.table.parent)
+        ]
         found.sort(key=lambda path: path.parent != row.table.parent / "wavs")
         listed.update(found)
         try:
@@ -53,10 +58,10 @@ def gather(
     tables = {row.table.parent / "wavs": row.table for row in rows}
     problems += [
         Problem(path.stem, f"{tables[path.parent]} has no row for it. Add one.")
-        for path in shelf.ending_in(AUDIO_SUFFIXES)
+        for path in file_index.ending_in(AUDIO_SUFFIXES)
         if path.parent in tables and path not in listed
     ]
-    if scores := shelf.ending_in((".musicxml", ".mxl")):
+    if scores := file_index.ending_in((".musicxml", ".mxl")):
         reason = f"scores are not read in a corpus that has a {rows[0].table.name}"
         problems.append(Problem(scores[0].name, reason, False))
-    return Corpus(shelf.folder, language, tuple(recordings.values()), problems=tuple(problems))
+    return Corpus(file_index.folder, language, tuple(recordings.values()), problems=tuple(problems))

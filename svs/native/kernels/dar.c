@@ -1,4 +1,4 @@
-/* The feedback loops of the two DAR models. svs/models/networks defines what they compute. */
+/* The feedback loops of the two DAR models. svs/models/dar defines what they compute. */
 #include "layers.h"
 
 /* The context's share of the gates and of the linear layer comes ready made, a row a step.

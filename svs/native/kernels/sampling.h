@@ -1,5 +1,5 @@
 /* What the sample loops of WaveRNN and SampleRNN share. The constants are those of
- * plugins/vocoders/excitation/shape.py. */
+ * plugins/vocoders/excitation/sizes.py. */
 #pragma once
 #include "matrix.h"
 

@@ -1,1 +1,0 @@
-"""Commands that play with the vocoders' networks outside a score."""

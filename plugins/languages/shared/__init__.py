@@ -1,0 +1,1 @@
+"""What several languages use to turn spelling into phonemes."""

@@ -1,0 +1,1 @@
+"""Patterns go in, and a reservoir that recalls them under conceptors comes out."""

@@ -1,0 +1,1 @@
+"""What knows no music: errors, files, paths, progress, threads and the plugin registry."""

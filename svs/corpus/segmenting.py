@@ -1,0 +1,55 @@
+"""Cuts a long recording at its pauses, so that a little of it can be held out, and not all."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from svs.context.timeline import Timeline
+from svs.corpus.clip import Clip
+from svs.dsp.acoustics import FRAME_S
+from svs.lyrics.phonetics.inventory import PAUSES
+
+MARGIN = 60  # frames of silence kept around the singing
+_LONG_S = 45.0  # a shorter recording stays whole
+_PIECE_S = 12.0  # a piece ends at the first pause after this
+_BREAK_S = 3.0  # or at any pause this long, which is then not learned from
+
+
+def sung_frames(timeline: Timeline) -> tuple[int, int]:
+    sounds = [at for at, phoneme in enumerate(timeline.phonemes) if phoneme not in PAUSES]
+    first, last = (round(timeline.bounds[at] / FRAME_S) for at in (sounds[0], sounds[-1] + 1))
+    return max(first - MARGIN, 0), min(last + MARGIN, timeline.frames)
+
+
+def cut(clip: Clip) -> list[Clip]:
+    if clip.seconds <= _LONG_S:
+        return [clip]
+    bounds, notes = clip.timeline.bounds, clip.timeline.note_starts
+    sounds = np.flatnonzero([phoneme not in PAUSES for phoneme in clip.timeline.phonemes])
+    edges = [0]
+    for at in np.flatnonzero(np.diff(sounds) > 1):
+        end, start = bounds[sounds[at] + 1], bounds[sounds[at + 1]]
+        since, middle = edges[-1] * FRAME_S, round((end + start) / 2 / FRAME_S)
+        due = end - since > _PIECE_S or start - end > _BREAK_S
+        between = ((notes > since) & (notes < end)).any() and notes[-1] >= start
+        if due and between and start - end > 4 * FRAME_S:
+            edges.append(middle)
+    spans = zip(edges, [*edges[1:], clip.frames], strict=True)
+    return [_piece(clip, f"{clip.name} #{n}", *span) for n, span in enumerate(spans, 1)]
+
+
+def _piece(clip: Clip, name: str, first: int, last: int) -> Clip:
+    whole, start, end = clip.timeline, first * FRAME_S, last * FRAME_S
+    inner = np.flatnonzero((whole.bounds[1:] > start + 1e-6) & (whole.bounds[:-1] < end - 1e-6))
+    notes = (whole.note_starts >= start) & (whole.note_starts < end)
+    timeline = replace(
+        whole,
+        phonemes=tuple(whole.phonemes[at] for at in inner),
+        bounds=np.array([start, *whole.bounds[inner[1:]], end]) - start,
+        note_starts=whole.note_starts[notes] - start,
+        note_ends=whole.note_ends[notes] - start,
+        note_midi=whole.note_midi[notes],
+    )
+    lags = None if clip.note_lags is None else clip.note_lags[notes]
+    sung = sung_frames(timeline)
+    return replace(clip, name=name, timeline=timeline, sung=sung, note_lags=lags, offset=first)

@@ -1,0 +1,1 @@
+"""Signal arithmetic: arrays go in, and arrays come out. ``Acoustics`` is defined here."""

@@ -1,0 +1,1 @@
+"""Figures and sound go in, and an HTML page comes out."""

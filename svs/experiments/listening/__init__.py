@@ -1,0 +1,1 @@
+"""Two folders of songs go in, and an A/B test comes out; then answers, and preferences."""

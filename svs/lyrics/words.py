@@ -1,0 +1,81 @@
+"""Joining a part's written syllables into words."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from svs.lyrics.language import Word
+from svs.lyrics.phonetics.spelling import normalize, script
+from svs.lyrics.phrasing import SHORTEST_REST
+from svs.score.song import Note, Syllable
+
+_TOKEN = re.compile(r"([^\s\[\]‿]*)\s*\[([^\[\]]*)\]|([^\s\[\]‿]+)")
+_LONG_VOWEL = re.compile(r"(?<![a-z0-9])[-−―—~〜]")
+
+
+@dataclass(frozen=True, slots=True)
+class Piece:
+    """A written syllable, on the note of that index."""
+
+    note: int
+    written: str
+    text: str  # normalized
+    brackets: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class PlacedWord:
+    word: Word
+    pieces: tuple[Piece, ...]
+
+    @property
+    def written(self) -> str:
+        return "".join(piece.written for piece in self.pieces)
+
+
+def join_words(notes: Sequence[Note]) -> list[PlacedWord]:
+    chains: list[list[Piece]] = []
+    is_open = False
+    for at, note in enumerate(notes):
+        for syllable in note.syllables:
+            for order, piece in enumerate(_pieces(at, syllable)):
+                continues = is_open and not order and not syllable.starts_word
+                if continues and _is_latin(piece) == _is_latin(chains[-1][-1]):
+                    chains[-1].append(piece)
+                else:
+                    chains.append([piece])
+                is_open = not syllable.ends_word
+    words = []
+    for chain, after in zip(chains, [*chains[1:], None], strict=False):
+        following = after[0].note if after else len(notes)
+        last = max(following - 1, chain[-1].note)
+        elided = last == following
+        word = Word(tuple(piece.text for piece in chain), last - chain[0].note + 1, elided=elided)
+        if not elided and (
+            after is None
+            or notes[last].breath
+            or notes[following].start - notes[last].end >= SHORTEST_REST
+        ):
+            word = replace(word, pause=True)
+        words.append(PlacedWord(word, tuple(chain)))
+    return words
+
+
+def _pieces(note: int, syllable: Syllable) -> Iterator[Piece]:
+    for match in _TOKEN.finditer(syllable.text):
+        written, brackets = match[3] or match[1], match[2]
+        # Editors bracket the words that they supply: "[the]" is no transcription.
+        if not written and re.fullmatch("[A-Za-z][a-z']+|[AIO]", brackets or ""):
+            written, brackets = brackets, None
+        text = normalize(written)
+        if script(text) != "latin":
+            text = _LONG_VOWEL.sub("ー", text)
+        text = re.sub(r"[^\w'&]|_", "", re.sub(r"(?<=^[ln])u:(?=e|\d)", "ü", text))
+        is_symbol = any(unicodedata.category(sign).startswith("S") for sign in written)
+        if text.strip("'") or brackets is not None or is_symbol:  # punctuation is not sung
+            yield Piece(note, written, text, brackets)
+
+
+def _is_latin(piece: Piece) -> bool:
+    return script(piece.text) == "latin" or not piece.text.strip("'")

@@ -1,0 +1,1 @@
+"""Arrays and clips go in, and figures come out."""

@@ -1,0 +1,1 @@
+"""Blocks of each part's samples go in, and finished tracks come out."""

@@ -1,0 +1,1 @@
+"""Context goes in, and pitch and voicing come out."""

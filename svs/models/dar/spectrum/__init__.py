@@ -1,0 +1,1 @@
+"""Context goes in, and mel-cepstra and aperiodicity come out."""

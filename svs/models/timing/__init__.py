@@ -1,0 +1,1 @@
+"""Phonemes on notes go in, and their lengths and lags come out."""

@@ -1,0 +1,40 @@
+"""Public: all that a plugin may import from Cantilena.
+
+The names here are kept from release to release. The modules ``signal``, ``phonetics`` and
+``command`` hold the further tools that the built-in plugins use, and those may change.
+A name is loaded when it is first used, so that ``svs --help`` starts at once.
+"""
+
+from typing import TYPE_CHECKING
+
+from svs.core.lazy import late_imports
+
+if TYPE_CHECKING:
+    from svs.core.errors import SvsError as SvsError
+    from svs.dsp.acoustics import (
+        HOP as HOP,
+        RATE as RATE,
+        Acoustics as Acoustics,
+        envelope_basis as envelope_basis,
+    )
+    from svs.lyrics.language import Reading as Reading, Word as Word
+    from svs.voice.job import Clip as Clip, Job as Job, Task as Task
+    from svs.voice.stages import (
+        FIXED as FIXED,
+        Options as Options,
+        Stage as Stage,
+        TrainingOptions as TrainingOptions,
+        Vocoder as Vocoder,
+        Weights as Weights,
+    )
+
+__getattr__, __all__ = late_imports(
+    __name__,
+    {
+        "svs.core.errors": "SvsError",
+        "svs.dsp.acoustics": "HOP RATE Acoustics envelope_basis",
+        "svs.lyrics.language": "Reading Word",
+        "svs.voice.job": "Clip Job Task",
+        "svs.voice.stages": "FIXED Options Stage TrainingOptions Vocoder Weights",
+    },
+)

@@ -1,0 +1,40 @@
+"""For commands: shared options, files, progress, voices and recipes. May change."""
+
+from typing import TYPE_CHECKING
+
+from svs.core.lazy import late_imports
+
+if TYPE_CHECKING:
+    from svs.cli import options as options
+    from svs.core.console import say as say
+    from svs.core.errors import choices as choices, require as require
+    from svs.core.files import (
+        check_writable as check_writable,
+        make_folder as make_folder,
+        read_text as read_text,
+        write_bytes as write_bytes,
+    )
+    from svs.core.progress import Report as Report, progress as progress
+    from svs.core.threads import count_threads as count_threads
+    from svs.corpus.recording import name_key as name_key
+    from svs.synthesis.pitch_curve import PitchCurve as PitchCurve, read_curve as read_curve
+    from svs.training.engine.distributed import process_group as process_group
+    from svs.voice.manifest import open_voice as open_voice
+    from svs.voice.recipe import from_keys as from_keys, parse_value as parse_value
+
+__getattr__, __all__ = late_imports(
+    __name__,
+    {
+        "svs.cli": "options",
+        "svs.core.console": "say",
+        "svs.core.errors": "choices require",
+        "svs.core.files": "check_writable make_folder read_text write_bytes",
+        "svs.core.progress": "Report progress",
+        "svs.core.threads": "count_threads",
+        "svs.corpus.recording": "name_key",
+        "svs.synthesis.pitch_curve": "PitchCurve read_curve",
+        "svs.training.engine.distributed": "process_group",
+        "svs.voice.manifest": "open_voice",
+        "svs.voice.recipe": "from_keys parse_value",
+    },
+)

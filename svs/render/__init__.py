@@ -1,0 +1,1 @@
+"""Render jobs go in, and sound in files, a pipe or the speakers comes out."""

@@ -1,0 +1,109 @@
+"""The bytes of a score's XML, whatever the file is called and however it is packed."""
+
+import html
+import io
+import lzma
+import re
+import zipfile
+import zlib
+from pathlib import Path
+
+from svs.core.errors import SvsError
+from svs.score.limits import MAX_BYTES
+
+MUSESCORE = "this is a MuseScore file. Open it in MuseScore and choose File > Export > MusicXML."
+_NOTATION_PROGRAM = "Open it in a notation program such as MuseScore and export it as MusicXML."
+_PICTURE = (
+    "which holds a picture of the music. Export MusicXML from the program that made it, "
+    "or scan it with a music reader such as Audiveris."
+)
+_AUDIO = "this is a sound file, not a score. Give a MusicXML file."
+_OTHER_FORMATS = {
+    (b"MThd",): f"this is a MIDI file. {_NOTATION_PROGRAM}",
+    (b"%PDF",): f"this is a PDF file, {_PICTURE}",
+    (b"\x89PNG", b"\xff\xd8\xff"): f"this is an image, {_PICTURE}",
+    (b"RIFF", b"OggS", b"fLaC", b"ID3"): _AUDIO,
+    (b"\x0fSIBELIUS",): "this is a Sibelius file. In Sibelius choose File > Export > MusicXML.",
+    (b"ENIGMA",): "this is a Finale file. In Finale choose File > Export > MusicXML.",
+    (b"\x1f\x8b",): "this is a gzip archive. Unpack it and give the MusicXML file inside.",
+}
+_ZIP_ERRORS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    OSError,
+    ValueError,
+    OverflowError,
+    RuntimeError,  # a password, or an unknown method
+)
+
+
+def read_xml_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise SvsError(f"cannot be read ({reason}). Check the path.") from error
+    _check_size(len(data))
+    if data.startswith(b"PK"):
+        try:
+            data = _unzip(data)
+        except _ZIP_ERRORS as error:
+            raise SvsError(
+                "the compressed file is damaged, cut short or locked with a password. "
+                "Export the score again as MusicXML."
+            ) from error
+    if not data.strip():
+        raise SvsError("the file is empty. Export the score again as MusicXML.")
+    for signatures, advice in _OTHER_FORMATS.items():
+        if data.startswith(signatures):
+            raise SvsError(advice)
+    return data
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise SvsError(
+            "the score is over the limit of 100 MB of XML. Export one movement, or fewer parts."
+        )
+
+
+def _unzip(data: bytes) -> bytes:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return _member(archive, _score_name(archive))
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> bytes:
+    info = archive.getinfo(name)
+    _check_size(info.file_size)
+    # Only deflate can be unpacked a bounded amount at a time, should the stated size be a lie.
+    if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise SvsError("the archive is not packed as .mxl files are. Give the file inside it.")
+    with archive.open(info) as member:
+        return member.read(info.file_size)
+
+
+def _score_name(archive: zipfile.ZipFile) -> str:
+    names = archive.namelist()
+    if any(name.lower().endswith(".mscx") for name in names):
+        raise SvsError(MUSESCORE)
+    if "META-INF/container.xml" in names:
+        # Not parsed as XML: some programs leave the apostrophes in a title unescaped.
+        listing = _member(archive, "META-INF/container.xml")[:65536].decode(errors="replace")
+        match = re.search(r"""full-path\s*=\s*(["'])(.{1,500}?)\1[\s/>]""", listing)
+        if match and (name := html.unescape(match[2])) in names:
+            return name
+    scores = [
+        name
+        for name in names
+        if name.lower().endswith((".xml", ".musicxml"))
+        and not name.startswith(("META-INF/", "__MACOSX/"))
+    ]
+    if len(scores) != 1:
+        raise SvsError(
+            "the archive does not hold exactly one MusicXML score. "
+            "Unpack it and give the score, or export the score again as MusicXML."
+        )
+    return scores[0]

@@ -1,0 +1,49 @@
+"""The performed bars laid end to end, in ticks."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+
+from svs.score.form.bar_grid import GridBar
+from svs.score.form.playing_order import Visit
+from svs.score.notation.model import Kind, Mark
+
+
+class Unrolled:
+    def __init__(self, grid: Sequence[GridBar], visits: Sequence[Visit]) -> None:
+        self.grid = grid
+        self.visits = visits
+        self.starts = [0, *accumulate(grid[visit.index].length for visit in visits)]
+        self.end = self.starts[-1]
+
+    def number(self, visit: int) -> str:
+        return self.grid[self.visits[visit].index].number
+
+    def moments(
+        self, marks_of: Callable[[int], Iterable[Mark]], kinds: Collection[Kind]
+    ) -> list["Moment"]:
+        """The marks of those kinds as they are met, and the places where the music goes back."""
+        found: dict[int, Moment] = {}
+        first: dict[int, int] = {}
+        for at, (visit, start) in enumerate(zip(self.visits, self.starts, strict=False)):
+            if at and visit.index <= self.visits[at - 1].index and visit.index in first:
+                # What stood at the very end of the bar before led into the bar after it.
+                found[start] = Moment(start, at, [], first[visit.index])
+            first.setdefault(visit.index, start)
+            for mark in marks_of(visit.index):
+                if mark.kind in kinds:
+                    tick = start + mark.at
+                    found.setdefault(tick, Moment(tick, at, [])).marks.append(mark)
+        return [found[tick] for tick in sorted(found)]
+
+
+@dataclass(frozen=True, slots=True)
+class Moment:
+    tick: int
+    visit: int
+    marks: list[Mark]
+    recalls: int | None = None  # the tick at which this place was first performed
+
+    def first(self, *kinds: Kind) -> Mark | None:
+        """The mark whose kind comes earliest among ``kinds``."""
+        return next((mark for kind in kinds for mark in self.marks if mark.kind is kind), None)

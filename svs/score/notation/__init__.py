@@ -1,0 +1,1 @@
+"""An XML tree goes in, and the notes, lyrics and marks as written come out."""

@@ -1,0 +1,91 @@
+"""A lyric as it is typed, to the syllables that are sung."""
+
+import re
+import unicodedata
+from xml.etree.ElementTree import Element
+
+from svs.score.notation.model import Lyric
+from svs.score.song import Syllable
+
+_LONGEST = 500  # characters; more is a verse pasted under one note
+_RESPELLED = str.maketrans(
+    dict.fromkeys("’‘ʼ´`′", "'")
+    | dict.fromkeys("‿⁀\ue550\ue551\ue552", " ")  # elision slurs
+    | dict.fromkeys("\u200b\u200c\u200d\u200e\u200f\u2060\xad①②③④⑤⑥⑦⑧⑨", "")
+    | {"゛": "\u3099", "゜": "\u309a", "‐": "-", "‑": "-"}
+)
+_NUMBERS = r"\d{1,2}(?:\.?\s?[&,+/–-]\s?\d{1,2})*"
+_LABEL = re.compile(
+    rf"[(\[]?(?:(?:verse|vs?\.?)\s?)?({_NUMBERS})(?:[.):\]番]+|\s(?=\D))\s?"
+    r"|\(?(?:refrain|chorus):\)?\s(?=\S)",
+    re.IGNORECASE,
+)
+_KANA = "ぁ-ヿ"
+_LONG_VOWEL = re.compile(f"(?<=[{_KANA}])[-−―—–~〜]")
+_SPACE_IN_KANA = re.compile(f"(?<=[{_KANA}]) (?=[{_KANA}])")
+_BRACKETS = re.compile(r"(\[[^\[\]]*\])")
+_WORD = re.compile(r"'?[^\W_](?:[^\W_]|[\u0300-\u035b\u0900-\u0e7f']|[-:](?=[^\W_]))*")
+_CLITIC = re.compile(r"'(?:s|d|m|ve|ll|re)|n't", re.IGNORECASE)
+_CLIPPED = re.compile(r"'t|(?:[cdjlmnst]|qu|ch)'", re.IGNORECASE)
+
+
+def read_lyric(element: Element) -> tuple[Lyric | None, tuple[int, ...]]:
+    """What is sung, if anything, and the verses that its label names."""
+    text, kinds = "", []
+    for child in element:
+        if child.tag == "text":
+            text += child.text or ""
+        elif child.tag == "elision":
+            text += " "
+        elif child.tag == "syllabic":
+            kinds.append((child.text or "").strip())
+        elif child.tag == "humming":
+            text += "mm"
+    text = " ".join(unicodedata.normalize("NFKC", text[:_LONGEST].translate(_RESPELLED)).split())
+    verses: tuple[int, ...] = ()
+    if label := _LABEL.match(text):
+        verses = tuple(numbers_in(label[1] or ""))
+        text = text[label.end() :]
+    text = _SPACE_IN_KANA.sub("", _LONG_VOWEL.sub("ー", text))
+    pieces = _pieces(text)
+    if not pieces:
+        return None, verses
+    # Hyphens are typed into the text where a program cannot draw them, as into a second ending.
+    continues = bool(re.match(r"[-‒–]\s?[^\W\d]", text)) and not pieces[0][0].isupper()
+    starts = not continues and (not kinds or kinds[0] not in ("middle", "end"))
+    goes_on = bool(re.search(r"[\w']\s?-$", text))
+    ends = not goes_on and (not kinds or kinds[-1] not in ("begin", "middle"))
+    last = len(pieces) - 1
+    syllables = tuple(
+        Syllable(piece, starts or at > 0, ends or at < last) for at, piece in enumerate(pieces)
+    )
+    extend = element.find("extend")
+    extended = text.endswith("_") or (extend is not None and extend.get("type") != "stop")
+    punctuated = text.rstrip("_\"”»)' ")[-1:] in ",.;:!?"
+    line = f"{element.get('number')} {element.get('name')}".lower()
+    refrain = "chorus" in line or "refrain" in line
+    return Lyric(syllables, extended, punctuated, refrain, continues or goes_on), verses
+
+
+def numbers_in(text: str) -> list[int]:
+    """The numbers in a label such as "1, 2" or "1.-3."."""
+    numbers: list[int] = []
+    for first, last in re.findall(r"(\d{1,3})(?:\.?\s?[-–]\s?(\d{1,3}))?", text[:100]):
+        numbers += range(int(first), int(last or first) + 1)
+    return numbers
+
+
+def _pieces(text: str) -> list[str]:
+    pieces: list[str] = []
+    for at, chunk in enumerate(_BRACKETS.split(text)):
+        if at % 2 and pieces and not pieces[-1].endswith("]"):
+            pieces[-1] += chunk
+        elif at % 2:
+            pieces.append(chunk)
+        else:
+            for word in _WORD.findall(chunk):
+                if pieces and (_CLITIC.fullmatch(word) or _CLIPPED.fullmatch(pieces[-1])):
+                    pieces[-1] += word
+                else:
+                    pieces.append(word)
+    return pieces

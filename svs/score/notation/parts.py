@@ -1,0 +1,319 @@
+"""Walking the XML of each part into written notes and marks."""
+
+from collections.abc import Mapping
+from xml.etree.ElementTree import Element
+
+from svs.core.errors import SvsError
+from svs.score.limits import MAX_BARS, MAX_SINGERS, too_long, too_many_singers
+from svs.score.notation import music21
+from svs.score.notation.directions import (
+    number,
+    read_barline,
+    read_direction,
+    read_dynamics,
+    read_sound,
+)
+from svs.score.notation.graces import Chord, Grace, place_graces
+from svs.score.notation.lyric_lines import LyricReader, number_lines
+from svs.score.notation.model import QUARTER, Kind, Mark, Measure, WrittenNote, WrittenPart
+
+_STEPS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
+_LONGEST = 1e6  # quarter notes
+_ARTICULATIONS = {
+    "staccato": "staccato",
+    "staccatissimo": "staccato",
+    "spiccato": "staccato",
+    "accent": "accent",
+    "strong-accent": "accent",
+    "breath-mark": "breath",
+    "caesura": "breath",
+}
+
+
+def tidy(text: str | None) -> str:
+    """A name or a title on one line."""
+    return "".join(filter(str.isprintable, " ".join((text or "").split())))[:200]
+
+
+def read_title(root: Element) -> str:
+    credits = (c for c in root.iterfind("credit") if c.findtext("credit-type") == "title")
+    titles = [root.findtext("movement-title"), root.findtext("work/work-title")]
+    titles += [credit.findtext("credit-words") for credit in credits]
+    return next(filter(None, map(tidy, titles)), "")
+
+
+def read_parts(root: Element) -> list[WrittenPart]:
+    elements = [part for part in root.iterfind("part") if part.find("measure") is not None]
+    if sum(part.find("measure/note/lyric/text") is not None for part in elements) > MAX_SINGERS:
+        raise too_many_singers()
+    if any(len(part) > MAX_BARS for part in elements):
+        raise too_long()
+    listed = root.findall("part-list/score-part")
+    by_id = {entry.get("id"): entry for entry in listed}
+    lines = number_lines(root)
+    default = root.find("defaults/lyric-language")
+    language = (
+        None if default is None else default.get("{http://www.w3.org/XML/1998/namespace}lang")
+    )
+    parts = []
+    for at, element in enumerate(elements):
+        unnamed = listed[at] if at < len(listed) and not element.get("id") else Element("none")
+        part = _describe(by_id.get(element.get("id"), unnamed))
+        _PartReader(part, element, lines).read()
+        if language:
+            part.languages = dict.fromkeys(lines.values(), language) | part.languages
+        parts.append(part)
+    return parts
+
+
+def _describe(entry: Element) -> WrittenPart:
+    program = number(entry.findtext("midi-instrument/midi-program"))
+    return WrittenPart(
+        tidy(entry.findtext("part-name")),
+        tidy(entry.findtext("score-instrument/instrument-name")),
+        tidy(entry.findtext("score-instrument/instrument-sound")),
+        int(program) if program else None,
+    )
+
+
+class _PartReader:
+    def __init__(self, part: WrittenPart, element: Element, lines: Mapping[str, int]) -> None:
+        self.part = part
+        self.element = element
+        self.lyrics = LyricReader(lines, part.languages)
+        self.divisions = _first_divisions(element)
+        self.transposition: dict[int, float] = {}  # by staff; 0 stands for all
+        self.slurs: dict[str, set[str]] = {}  # the numbers of those open, by voice
+        self.measure = Measure("", None)
+        self.now = 0.0  # quarter notes from the barline
+
+    def read(self) -> None:
+        for index, element in enumerate(self.element.iterfind("measure"), 1):
+            self.measure = Measure(tidy(element.get("number")) or str(index), self.measure.meter)
+            try:
+                self._read_measure(element)
+            except SvsError as error:
+                place = f"{self.part.name or 'Voice'}, bar {self.measure.number}"
+                raise SvsError(f"{place}: {error} Correct it, or export the score again.") from None
+            self.part.measures.append(self.measure)
+
+    def _read_measure(self, element: Element) -> None:
+        measure, self.now = self.measure, 0.0
+        chords: list[tuple[Chord, Grace | None]] = []
+        closing = []
+        for item in element:
+            at = round(self.now * QUARTER)
+            if item.tag == "note":
+                self._read_note(item, chords)
+            elif item.tag == "backup":
+                self.now = max(0.0, self.now - self._duration(item))
+            elif item.tag == "forward":
+                self.now += self._duration(item)
+            elif item.tag == "attributes":
+                self._read_attributes(item)
+            elif item.tag == "direction":
+                offset = (number(item.findtext("offset")) or 0) / self.divisions
+                shifted = max(0, at + round(min(max(offset, -_LONGEST), _LONGEST) * QUARTER))
+                sounds = item.find("offset[@sound='yes']") is not None
+                measure.marks += read_direction(item, shifted if sounds else at, shifted)
+            elif item.tag == "sound":
+                measure.marks += read_sound(item, at)
+            elif item.tag == "barline":
+                # With no location it is the right one, unless it plainly opens the bar.
+                opens = not chords and item.find("repeat[@direction='backward']") is None
+                location = item.get("location", "left" if opens else "right")
+                if location == "right":
+                    closing.append(item)
+                else:
+                    measure.marks += read_barline(item, 0 if location == "left" else at)
+            measure.length = max(measure.length, round(self.now * QUARTER))
+        for item in closing:
+            measure.marks += read_barline(item, max(measure.length, 1))
+        self._settle(chords)
+
+    def _settle(self, chords: list[tuple[Chord, Grace | None]]) -> None:
+        """Spread what is written once over each chord, and time the grace notes."""
+        notes = self.measure.notes
+        before: dict[str, Chord] = {}
+        waiting: dict[str, list[Grace]] = {}
+        for chord, grace in chords:
+            if len(chord) > 1:
+                _share_marks(chord)
+            voice = chord[0].voice
+            if grace:
+                waiting.setdefault(voice, []).append(grace)
+                continue
+            if voice in waiting:
+                notes += place_graces(waiting.pop(voice), before.get(voice), chord)
+            notes += chord
+            before[voice] = chord
+        for voice, graces in waiting.items():
+            notes += place_graces(graces, before.get(voice), None)
+        notes[:] = sorted((n for n in notes if n.end > n.start), key=lambda note: note.start)
+
+    def _read_attributes(self, attributes: Element) -> None:
+        for item in attributes:
+            if item.tag == "divisions":
+                self.divisions = _divisions(item.text) or self.divisions
+            elif item.tag == "time":
+                self.measure.meter = _meter(item)
+            elif item.tag == "clef":
+                self.part.low_clefs.setdefault(_staff(item.get("number")), _is_low(item))
+            elif item.tag == "transpose":
+                octaves = number(item.findtext("octave-change")) or 0
+                semitones = (number(item.findtext("chromatic")) or 0) + 12 * octaves
+                if item.get("number"):
+                    self.transposition[_staff(item.get("number"))] = semitones
+                else:
+                    self.transposition = {0: semitones}
+
+    def _duration(self, item: Element) -> float:
+        text = item.findtext("duration", "").strip()
+        if not text:
+            return _printed_length(item)
+        value = number(text)
+        if value is None or value < 0:
+            raise SvsError(f"'{text[:20]}' is not a duration.")
+        if value / self.divisions > _LONGEST:
+            raise SvsError("a note or rest is far longer than the limit of 2 hours.")
+        return value / self.divisions
+
+    def _read_note(self, item: Element, chords: list[tuple[Chord, Grace | None]]) -> None:
+        grace = item.find("grace")
+        joins = item.find("chord") is not None and bool(chords)
+        length = 0.0 if grace is not None else self._duration(item)
+        staff = _staff(item.findtext("staff"))
+        if joins:
+            first = chords[-1][0][0]
+            start, voice = first.start, first.voice
+            end = min(start + round(length * QUARTER), first.end) if length else first.end
+        else:
+            start, voice = round(self.now * QUARTER), item.findtext("voice", "").strip() or "1"
+            self.now += length
+            end = round(self.now * QUARTER)
+        note = WrittenNote(start, end, self._pitch(item, staff), voice, staff)
+        note.hidden = item.get("print-object") == "no"
+        lyrics = []
+        for child in item:
+            if child.tag == "lyric":
+                lyrics.append(child)
+            elif child.tag == "notations":
+                self._read_notations(child, note)
+            elif child.tag == "tie":
+                _tie(note, child)
+            elif child.tag == "cue":
+                note.cue = True
+            elif child.tag == "type":
+                note.small = grace is None and child.get("size") == "cue"
+        note.slurred = bool(self.slurs.get(voice)) and note.midi is not None
+        if lyrics:
+            note.lyrics = self.lyrics.read(lyrics)
+        if joins:
+            chords[-1][0].append(note)
+        elif grace is None:
+            chords.append(([note], None))
+        else:
+            leans = grace.get("slash") != "yes" and item.findtext("type") in ("quarter", "eighth")
+            ornament = Grace([note], leans, "steal-time-previous" in grace.attrib)
+            chords.append((ornament.notes, ornament))
+
+    def _read_notations(self, notations: Element, note: WrittenNote) -> None:
+        slurs = self.slurs.setdefault(note.voice, set())
+        for item in notations:
+            if item.tag == "tied":
+                _tie(note, item)
+            elif item.tag == "fermata" and note.end > note.start:
+                self.measure.marks.append(
+                    Mark(Kind.FERMATA, note.start, length=note.end - note.start)
+                )
+            elif item.tag == "dynamics":
+                self.measure.marks += read_dynamics(item, note.start)
+            elif item.tag == "articulations":
+                for mark in item:
+                    if mark.tag in _ARTICULATIONS:
+                        setattr(note, _ARTICULATIONS[mark.tag], True)
+        # One slur may end and the next begin on a note, in either order and with one number.
+        for slur in notations.iterfind("slur[@type='stop']"):
+            key = slur.get("number", "1")
+            for open_slurs in [slurs] if key in slurs else self.slurs.values():
+                open_slurs.discard(key)
+        slurs.update(slur.get("number", "1") for slur in notations.iterfind("slur[@type='start']"))
+
+    def _pitch(self, item: Element, staff: int) -> float | None:
+        pitch = item.find("pitch")
+        if pitch is None:
+            return None
+        step, octave = pitch.findtext("step", "").strip(), pitch.findtext("octave", "").strip()
+        height = number(octave)
+        if text := pitch.findtext("alter", "").strip():
+            alter = number(text)
+        else:
+            accidental = item.findtext("accidental", "").strip()
+            alter = 0.0 if accidental in ("", "natural") else music21.alteration(accidental)
+        if step.upper() in _STEPS and height is not None and alter is not None:
+            midi = 12 * (height + 1) + _STEPS[step.upper()] + alter
+            midi += self.transposition.get(staff, self.transposition.get(0, 0.0))
+            if 0 <= midi < 144:
+                return midi
+        altered = f" altered by '{text[:20]}'" if text else ""
+        raise SvsError(f"'{step[:20]}{octave[:20]}'{altered} is not a pitch that can be sounded.")
+
+
+def _share_marks(chord: Chord) -> None:
+    lyrics = {line: lyric for note in reversed(chord) for line, lyric in note.lyrics.items()}
+    for flag in ("staccato", "accent", "breath"):
+        if any(getattr(note, flag) for note in chord):
+            for note in chord:
+                setattr(note, flag, True)
+    for note in chord:
+        note.lyrics, note.slurred = lyrics, chord[-1].slurred
+
+
+def _tie(note: WrittenNote, element: Element) -> None:
+    note.tie_start |= element.get("type") in ("start", "continue")
+    note.tie_stop |= element.get("type") in ("stop", "continue")
+
+
+def _staff(text: str | None) -> int:
+    return int(number(text) or 1) if text else 1
+
+
+def _is_low(clef: Element) -> bool:
+    sign = clef.findtext("sign", "").strip()
+    lowered = (number(clef.findtext("clef-octave-change")) or 0) < 0
+    return sign == "F" or lowered or (sign == "C" and number(clef.findtext("line")) in (4, 5))
+
+
+def _meter(time: Element) -> int | None:
+    quarters = 0.0
+    for beats, unit in zip(time.iterfind("beats"), time.iterfind("beat-type"), strict=False):
+        count = sum(number(term) or 0 for term in (beats.text or "").split("+"))
+        quarters += 4 * count / (number(unit.text) or 4)
+    return round(quarters * QUARTER) if 0 < quarters < _LONGEST else None
+
+
+def _printed_length(note: Element) -> float:
+    """In quarter notes, from the note's shape."""
+    shape = note.findtext("type", "").strip()
+    length = music21.quarters(shape + "." * len(note.findall("dot"))) if shape else None
+    actual = number(note.findtext("time-modification/actual-notes")) or 1
+    normal = number(note.findtext("time-modification/normal-notes")) or 1
+    return (length or 0.0) * min(max(normal / actual, 0.01), 100)
+
+
+def _divisions(text: str | None) -> float | None:
+    value = number(text)
+    return value if value and 1e-3 < value < 1e12 else None
+
+
+def _first_divisions(part: Element) -> float:
+    """The divisions for notes that come before any are stated."""
+    for element in part.iter("divisions"):
+        if value := _divisions(element.text):
+            return value
+    for note in part.iter("note"):
+        if (duration := _divisions(note.findtext("duration"))) and (
+            length := _printed_length(note)
+        ):
+            return duration / length
+    return 1.0

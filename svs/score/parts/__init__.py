@@ -1,0 +1,1 @@
+"""Staves go in, and who sings what comes out: one line of notes for each singer."""

@@ -1,0 +1,1 @@
+"""Ticks and marks go in, and seconds and levels come out."""

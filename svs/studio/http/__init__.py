@@ -1,0 +1,1 @@
+"""HTTP requests go in, and responses come out."""

@@ -1,0 +1,70 @@
+"""The words of a bar with their phonemes, for correcting them."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from svs.core.errors import SvsError
+from svs.lyrics.lexicon import Lexicon
+from svs.lyrics.pronounce import ListedNote, pronounce
+from svs.lyrics.words import PlacedWord, join_words
+from svs.score.song import Note, Part, Syllable
+from svs.synthesis.performance import Performance
+
+_SLACK_S = 1e-4
+
+
+def words_in_bar(performance: Performance, index: int) -> list[dict[str, Any]]:
+    """Of every part and every pass through that written bar, each word once."""
+    spans = [(bar.start, bar.end) for bar in performance.song.bars if bar.index == index]
+    lexicon = performance.settings.corrections()
+    found: dict[str, dict[str, Any]] = {}
+    for written, sung in zip(performance.song.parts, performance.parts, strict=True):
+        for placed in join_words(written.notes):
+            notes = [written.notes[piece.note] for piece in placed.pieces]
+            if not placed.written or placed.written.casefold() in found:
+                continue
+            if not any(a <= note.start + _SLACK_S < b for note in notes for a, b in spans):
+                continue
+            if corrected := lexicon.get(placed.written):
+                phonemes = " ".join(corrected)
+            elif any(len(note.syllables) > 1 for note in notes):  # a shared note has both words'
+                phonemes = _alone([p.written for p in placed.pieces], sung.language, lexicon)[0]
+            else:
+                phonemes = _as_sung(placed, sung.notes)
+            found[placed.written.casefold()] = {
+                "word": placed.written,
+                "phonemes": phonemes,
+                "language": sung.language,
+            }
+    return list(found.values())
+
+
+def sounds_like(text: str, language: str) -> str:
+    """The phonemes of an ordinary spelling, such as "is-ray-el". Each piece is read as a word."""
+    pieces = [_alone([piece], language, Lexicon()) for piece in re.findall(r"[^\s-]+", text)]
+    if not pieces or not all(readable for _, readable in pieces):
+        raise SvsError("That spelling cannot be pronounced. Try ordinary letters.")
+    return " . ".join(phonemes for phonemes, _ in pieces)
+
+
+def _alone(syllables: Sequence[str], language: str, lexicon: Lexicon) -> tuple[str, bool]:
+    last = len(syllables) - 1
+    notes = tuple(
+        Note(at, at + 1, 60, syllables=(Syllable(text, at == 0, at == last),))
+        for at, text in enumerate(syllables)
+    )
+    sung = pronounce(Part("", notes), language=language, lexicon=lexicon)
+    return " . ".join(" ".join(note.phonemes) for note in sung.notes), not sung.warnings
+
+
+def _as_sung(placed: PlacedWord, notes: Sequence[ListedNote]) -> str:
+    syllables = []
+    for first in dict.fromkeys(piece.note for piece in placed.pieces):
+        last = first
+        while last + 1 < len(notes) and notes[last + 1].syllable is None:
+            last += 1
+        # In a melisma the first note has the opening consonants, and the last has the rest.
+        opening = notes[first].phonemes[:-1] if last > first else ()
+        syllables.append(" ".join((*opening, *notes[last].phonemes)))
+    return " . ".join(syllables)

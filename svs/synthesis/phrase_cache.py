@@ -1,0 +1,106 @@
+"""Rendered phrases on disk. It only ever saves time: any trouble with it is a miss."""
+
+import contextlib
+import hashlib
+import os
+import struct
+import sys
+import threading
+import time
+import zlib
+from pathlib import Path
+
+import numpy as np
+
+from svs import native
+from svs.core import registry
+from svs.core.errors import SvsError
+from svs.core.files import replacing
+from svs.core.paths import PACKAGE, cache_folder
+from svs.synthesis.singer import Singer, Take
+
+_DEFAULT_MB = 1000
+_HEADER = struct.Struct("<qqq")  # first sample, samples, frames
+_STALE_S = 3600  # a scratch file of this age was left by a process that was killed
+
+
+def fingerprint(singer: Singer) -> str:
+    """Stands for all that shapes a singer's sound: weights, options, code and CPU path."""
+    manifest = singer.voice.manifest
+    facts: list[object] = [
+        manifest.phonemes,
+        manifest.styles,
+        native.current_path(),
+        np.__version__,
+    ]
+    sources = {PACKAGE}
+    for kind in registry.STAGES:
+        name, stage = singer.recipe.name(kind), getattr(singer, kind)
+        model, point = manifest.models.get(f"{kind}.{name}"), registry.plugins(kind)[name]
+        facts += [point.value, repr(stage.options), model and model.sha256]
+        package = sys.modules[point.module.partition(".")[0]]
+        sources |= set(map(Path, getattr(package, "__path__", [package.__file__])))
+    for source in sorted(sources):
+        walked = (os.path.join(at, n) for at, _, names in os.walk(source) for n in names)  # noqa: PTH118
+        for file in sorted(walked) or [str(source)]:
+            if file.endswith((".py", ".so", ".pyd", ".dylib")):
+                with contextlib.suppress(OSError):
+                    status = os.stat(file)  # noqa: PTH116
+                    facts.append((file, status.st_size, status.st_mtime_ns))
+    return hashlib.sha256(repr(facts).encode()).hexdigest()
+
+
+class PhraseCache:
+    """Entries are replaced whole and carry a checksum; the least recently used go first."""
+
+    def __init__(self) -> None:
+        self._folder = cache_folder("phrases")
+        megabytes = os.environ.get("SVS_CACHE_MB", "").strip() or str(_DEFAULT_MB)
+        if not megabytes.isdecimal():
+            raise SvsError(f"SVS_CACHE_MB: '{megabytes}' is not a size. Give whole megabytes.")
+        self._limit = int(megabytes) * 1_000_000
+        self._lock = threading.Lock()
+        self._unchecked = 0  # bytes written since the last trim
+
+    def get(self, key: str) -> Take | None:
+        path = self._folder / f"{key}.take"
+        try:
+            data = memoryview(path.read_bytes())
+            if zlib.crc32(data[4:], zlib.crc32(key.encode())).to_bytes(4) != data[:4]:
+                return None
+            first, samples, frames = _HEADER.unpack_from(data, 4)
+            values = np.frombuffer(data, "<f4", samples + frames, 4 + _HEADER.size)
+            os.utime(path)
+        except (OSError, ValueError, struct.error):
+            return None
+        return Take(first, values[:samples], values[samples:])
+
+    def put(self, key: str, take: Take) -> None:
+        header = _HEADER.pack(take.first, len(take.audio), len(take.midi))
+        body = b"".join([header, *(v.astype("<f4").tobytes() for v in (take.audio, take.midi))])
+        with contextlib.suppress(OSError, SvsError):
+            self._folder.mkdir(parents=True, exist_ok=True)
+            with replacing(self._folder / f"{key}.take") as scratch, scratch.open("wb") as file:
+                file.writelines([zlib.crc32(body, zlib.crc32(key.encode())).to_bytes(4), body])
+        with self._lock:
+            self._unchecked += len(body)
+        if self._unchecked > self._limit / 10:
+            self.trim()
+
+    def trim(self) -> None:
+        with self._lock:
+            written, self._unchecked = self._unchecked, 0
+        if not written:
+            return
+        found = []
+        for path in self._folder.glob("*.take"):
+            with contextlib.suppress(OSError):
+                status = path.stat()
+                if not path.name.startswith(".") or time.time() - status.st_mtime > _STALE_S:
+                    found.append((status.st_mtime_ns, status.st_size, path))
+        kept = 0
+        for _, size, path in sorted(found, reverse=True):
+            kept += size
+            if kept > self._limit:
+                with contextlib.suppress(OSError):
+                    path.unlink()

@@ -1,0 +1,1 @@
+"""Gradient descent: a network with its objective goes in, and weights come out."""

@@ -1,0 +1,85 @@
+"""The report after training, in the voice's ``report`` folder: curves, figures and a sample."""
+
+import contextlib
+import dataclasses
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from svs.audio.write import write_audio
+from svs.core.files import make_folder, replacing, write_bytes, write_text
+from svs.corpus.clip import Clip
+from svs.dsp.acoustics import FRAME_S
+from svs.metrics.compare import compare
+from svs.metrics.tally import pooled
+from svs.synthesis.singer import Singer, vocode
+from svs.training.dataset import Dataset
+from svs.voice.job import History
+from svs.voice.manifest import Voice
+from svs.voice.recipe import Recipe
+
+FOLDER = "report"
+_SAMPLE_FRAMES = round(20 / FRAME_S)
+
+
+def measure(voice: Voice, dataset: Dataset) -> dict[str, Any]:
+    """The figures on the test recordings, or on the validation ones if there are none."""
+    singer, clips = Singer(voice, Recipe()), dataset.test or dataset.validation
+    which = "test" if dataset.test else "validation"
+    if not dataset.test and clips[0] is dataset.train[0]:
+        which = "training"  # a single clip had to serve for both
+    figures = pooled([compare(singer, clip).tally() for clip in clips])
+    return {**figures, "on": f"{len({clip.path for clip in clips})} {which} recordings"}
+
+
+def write_survey(voice_folder: Path, lines: Sequence[str]) -> None:
+    text = "".join(f"{line}\n" for line in lines)
+    write_bytes(make_folder(voice_folder / FOLDER) / "corpus.txt", text.encode(errors="replace"))
+
+
+def write_sample(voice: Voice, dataset: Dataset) -> None:
+    """The voice sings a song that was set aside, with the singer's own take beside it."""
+    folder, singer = make_folder(voice.folder / FOLDER), Singer(voice, Recipe())
+    clip: Clip = max(dataset.test or dataset.validation, key=lambda each: each.seconds)
+    first, last = clip.sung
+    clip = dataclasses.replace(clip, sung=(first, min(last, first + _SAMPLE_FRAMES)))
+    made, rng = compare(singer, clip).made, np.random.default_rng(0)
+    write_audio(
+        folder / "sample.wav", vocode(singer.vocoder, singer.recipe.name("vocoder"), made, rng)
+    )
+    write_audio(folder / "sample-singer.wav", clip.audio(*clip.sung))
+    write_text(folder / "figures.json", json.dumps(voice.manifest.figures, indent=2) + "\n")
+
+
+def write_curves(voice: Voice, histories: Mapping[str, History]) -> None:
+    """The curves of models that were trained earlier stay."""
+    path = make_folder(voice.folder / FOLDER) / "curves.json"
+    curves: dict[str, Any] = {}
+    with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+        earlier = json.loads(path.read_bytes())["models"]
+        curves = {key: dataclasses.asdict(History(**earlier[key])) for key in earlier}
+    curves |= {key: dataclasses.asdict(each) for key, each in histories.items() if each.steps}
+    curves = {key: curve for key, curve in curves.items() if key in voice.manifest.models}
+    if curves:
+        write_text(path, json.dumps({"format": 1, "models": curves}) + "\n")
+        _draw(curves, path.with_suffix(".png"))
+
+
+def _draw(curves: Mapping[str, Any], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure((3.2 * len(curves), 5), dpi=100)
+    axes = figure.subplots(2, len(curves), sharex="col", squeeze=False)
+    for (top, bottom), (key, curve) in zip(axes.T, curves.items(), strict=True):
+        top.plot(*np.reshape(curve["losses"], (-1, 2)).T)
+        bottom.plot(*np.reshape(curve["validations"], (-1, 2)).T, "o-", color="tab:orange")
+        top.set_title(f"{key}, {curve['steps']} steps", fontsize=10)
+        bottom.set_xlabel("seconds")
+    axes[0, 0].set_ylabel("training loss")
+    axes[1, 0].set_ylabel("held out (lower is better)")
+    figure.subplots_adjust(0.26 / len(curves), 0.1, 0.98, 0.93, 0.3, 0.1)
+    with replacing(path) as scratch:
+        figure.savefig(scratch, format="png")

@@ -1,0 +1,152 @@
+"""A voice: a folder with a manifest and safetensors weights. Loading one runs nothing."""
+
+import hashlib
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pydantic
+import safetensors
+import safetensors.numpy
+
+from svs.core.errors import SvsError, choices
+from svs.core.files import read_bytes, read_text
+from svs.core.paths import bundled
+from svs.core.registry import STAGES
+from svs.lyrics.phonetics.inventory import SYMBOLS, VOWELS
+from svs.voice.recipe import Recipe, fixed_keys
+from svs.voice.stages import Stage, Weights
+
+FORMAT = 1
+MANIFEST = "voice.json"
+_VOICE_OF_LANGUAGE = {"ja": "pjs"}
+_OTHERWISE = "nangong"
+
+
+class Model(pydantic.BaseModel, frozen=True, defer_build=True):
+    """The weights of one plugin, and how they were made."""
+
+    file: str = pydantic.Field(pattern=r"^\w[\w.-]*\.safetensors$")
+    sha256: str
+    options: dict[str, Any]
+    options_sha256: str | None = None  # other options would sing wrongly, and without an error
+    training: dict[str, Any] = {}
+
+    def sealed(self) -> "Model":
+        digest = hashlib.sha256(json.dumps(self.options, sort_keys=True).encode()).hexdigest()
+        return self.model_copy(update={"options_sha256": digest})
+
+
+class Manifest(pydantic.BaseModel, frozen=True, extra="allow", defer_build=True):
+    format: int
+    name: str
+    language: str
+    range: tuple[int, int]  # the MIDI notes that the singer sang
+    credit: str
+    terms: str
+    phonemes: tuple[str, ...]
+    styles: tuple[str, ...] = ("",)
+    recipe: dict[str, dict[str, Any]]
+    models: dict[str, Model]  # by "stage.plugin"
+    figures: dict[str, Any] = {}
+
+
+@dataclass(frozen=True, slots=True)
+class Voice:
+    folder: Path
+    manifest: Manifest
+
+    @property
+    def recipe(self) -> Recipe:
+        return Recipe(str(self.folder / MANIFEST), self.manifest.recipe)
+
+    def weights(self, model: Model) -> Weights:
+        path = self.folder / model.file
+        if not path.is_file():
+            raise _damaged(path, "the file is missing")
+        if model.options_sha256 not in (None, model.sealed().options_sha256):
+            raise _damaged(self.folder / MANIFEST, f"the options of {model.file} were changed")
+        data = read_bytes(path)
+        if hashlib.sha256(data).hexdigest() != model.sha256:
+            raise _damaged(path, "its checksum is wrong")
+        try:
+            return safetensors.numpy.load(data)
+        except (safetensors.SafetensorError, KeyError) as error:
+            raise _damaged(path, str(error)) from error
+
+    def stage(self, kind: str, recipe: Recipe, warnings: list[str]) -> Any:
+        """The plugin that a full ``recipe`` names, with this voice's weights."""
+        plugin, name = recipe.plugin(kind), recipe.name(kind)
+        model = self.manifest.models.get(f"{kind}.{name}") if plugin.trainer else None
+        options = recipe.options(kind, plugin.Options, model.options if model else None)
+        if plugin.trainer and model is None:
+            how = f"--vocoder {name}" if kind == "vocoder" else f"--recipe RECIPE --only {kind}"
+            raise SvsError(
+                f"{self.folder}: the voice has no weights for the {kind} '{name}'. "
+                f"Train them with: svs train CORPUS -o VOICE {how}"
+            )
+        if model is None:
+            return _start(plugin, options, {}, f"The {kind} plugin '{name}' does not start")
+        trained = Recipe(str(self.folder / MANIFEST)).options(kind, plugin.Options, model.options)
+        fixed = {key: getattr(trained, key) for key in fixed_keys(plugin.Options)}
+        if differing := [key for key, value in fixed.items() if getattr(options, key) != value]:
+            warnings.append(
+                f"{recipe.source}: [{kind}] {', '.join(differing)}: fixed by training, so the "
+                f"voice '{self.manifest.name}' keeps its own. Train with this recipe to use them."
+            )
+        place = f"{self.folder / model.file}: the weights do not fit the {kind} '{name}'"
+        return _start(plugin, options.model_copy(update=fixed), self.weights(model), place)
+
+
+def _start(plugin: type[Stage], options: Any, weights: Weights, place: str) -> Stage:
+    try:
+        return plugin(options, weights)
+    except SvsError:
+        raise
+    except Exception as error:
+        raise SvsError(
+            f"{place} ({type(error).__name__}: {error}). Install it again, or choose another."
+        ) from error
+
+
+def _damaged(path: Path, reason: str) -> SvsError:
+    return SvsError(f"{path}: the voice is damaged ({reason}). Copy or train it again.")
+
+
+def voice_names() -> list[str]:
+    return sorted(path.parent.name for path in bundled("voices").glob(f"*/{MANIFEST}"))
+
+
+def default_voice(language: str) -> str:
+    return _VOICE_OF_LANGUAGE.get(language, _OTHERWISE)
+
+
+def open_voice(wanted: str | os.PathLike[str]) -> Voice:
+    """A shipped voice by name, or a folder."""
+    name = os.fspath(wanted)
+    shipped = isinstance(wanted, str) and name in voice_names()
+    folder = bundled("voices") / name if shipped else Path(name)
+    path = folder / MANIFEST
+    if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on overlong names)
+        raise SvsError(
+            f"There is no voice '{name}', and no folder of that name with a {MANIFEST}. "
+            f"{choices(name, voice_names())}"
+        )
+    try:
+        document = json.loads(read_text(path))
+        version = document.get("format") if isinstance(document, dict) else None
+        if isinstance(version, int) and version > FORMAT:
+            raise SvsError(f"{path}: format {version} needs a newer Cantilena. Upgrade to use it.")
+        manifest = Manifest.model_validate(document)
+    except pydantic.ValidationError as error:
+        first = error.errors()[0]
+        raise _damaged(path, f"{'.'.join(map(str, first['loc']))}: {first['msg']}") from None
+    except ValueError as error:
+        raise _damaged(path, str(error)) from None
+    if not all(isinstance(manifest.recipe.get(kind, {}).get("name"), str) for kind in STAGES):
+        raise _damaged(path, "its recipe lacks a stage")
+    if not set(SYMBOLS).issuperset(manifest.phonemes) or VOWELS.isdisjoint(manifest.phonemes):
+        raise _damaged(path, "its phonemes are not those of the inventory")
+    return Voice(folder, manifest)

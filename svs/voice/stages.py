@@ -1,0 +1,95 @@
+"""The contracts of the five stages: timing, F0, post-process, spectrum and vocoder."""
+
+import abc
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+import pydantic
+
+from svs.context.features import Context
+from svs.context.slots import Slots
+from svs.dsp.acoustics import Acoustics
+
+Weights = Mapping[str, np.ndarray]
+
+FIXED = "fixed by training"
+"""In ``Annotated[int, FIXED]``: the option shapes the weights, so a voice keeps its own value."""
+
+
+class Options(pydantic.BaseModel):
+    """A plugin's keys in a recipe."""
+
+    model_config = pydantic.ConfigDict(
+        frozen=True, extra="forbid", strict=True, allow_inf_nan=False, defer_build=True
+    )
+
+
+class TrainingOptions(Options):
+    """The keys of every stage that is trained by gradient descent."""
+
+    optimizer: Literal["adam", "muon"] = "adam"
+    learning_rate: float = pydantic.Field(1e-3, gt=0)
+    weight_decay: float = pydantic.Field(0.0, ge=0)
+    # With `decay_steps` the rate falls by `decay_rate` in so many steps; without, it falls to
+    # zero over the budget.
+    decay_steps: int = pydantic.Field(0, ge=0)
+    decay_rate: float = pydantic.Field(0.9886, gt=0, le=1)
+    batch_size: int = pydantic.Field(32, ge=1)
+    max_steps: int = pydantic.Field(0, ge=0)  # 0: until the time is up
+    # "cpu" counts processor time, summed over threads: a fair budget on a busy machine.
+    clock: Literal["wall", "cpu"] = "wall"
+    time_share: float = pydantic.Field(1.0, gt=0)  # of `--minutes`, against the other stages
+
+
+class Stage:
+    """A plugin. One instance serves many threads, so its methods must not change it."""
+
+    Options: ClassVar[type[Options]] = Options
+    trainer: ClassVar[str | None] = None
+    """``module:function`` that takes a ``Job`` and returns weights; None if nothing is learned."""
+
+    def __init__(self, options: Any, weights: Weights) -> None:
+        self.options = options
+
+
+@dataclass(frozen=True, slots=True)
+class Pitch:
+    midi: np.ndarray  # (frames,), defined in unvoiced frames too
+    voiced: np.ndarray  # (frames,), bool
+
+
+@dataclass(frozen=True, slots=True)
+class Spectrum:
+    mel_cepstrum: np.ndarray  # as in `Acoustics`
+    aperiodicity_db: np.ndarray
+
+
+class TimingModel(Stage, abc.ABC):
+    @abc.abstractmethod
+    def predict(self, slots: Slots) -> tuple[np.ndarray, np.ndarray]:
+        """Seconds for each phoneme: its length (read where it is free) and its lag (where not)."""
+
+
+class F0Model(Stage, abc.ABC):
+    @abc.abstractmethod
+    def generate(self, context: Context, rng: np.random.Generator) -> Pitch: ...
+
+
+class Postprocess(Stage, abc.ABC):
+    @abc.abstractmethod
+    def apply(self, pitch: Pitch, context: Context) -> Pitch: ...
+
+
+class SpectrumModel(Stage, abc.ABC):
+    @abc.abstractmethod
+    def generate(self, context: Context, rng: np.random.Generator) -> Spectrum: ...
+
+
+class Vocoder(Stage, abc.ABC):
+    """Makes sound from acoustics."""
+
+    @abc.abstractmethod
+    def synthesize(self, acoustics: Acoustics, rng: np.random.Generator) -> np.ndarray:
+        """``len(acoustics) * HOP`` float32 samples at ``RATE``, all randomness from ``rng``."""

@@ -1,0 +1,1 @@
+from evaluationkit import command, corpus, experiment, recipes, title, voice  # noqa: F401

@@ -1,0 +1,56 @@
+"""Measuring sound in tests, with WORLD's DIO: it shares no code with the synthesizer."""
+
+import subprocess
+import sys
+
+import numpy as np
+import soxr
+
+from svs.audio.world import pyworld
+
+RATE = 48_000
+STEP_S = 0.005
+
+
+def mono(samples):
+    return samples.mean(axis=1) if samples.ndim == 2 else samples
+
+
+def track(samples):
+    """MIDI pitch every 5 ms; NaN where unvoiced."""
+    x = soxr.resample(mono(samples).astype(float), RATE, 16_000)
+    rough, times = pyworld.dio(x, 16_000, f0_floor=55, f0_ceil=1300, frame_period=5)
+    hz = pyworld.stonemask(x, rough, times, 16_000)
+    return 69 + 12 * np.log2(np.where(hz > 0, hz, np.nan) / 440)
+
+
+def between(curve, start, end):
+    return curve[round(start / STEP_S) : round(end / STEP_S)]
+
+
+def cents_off(samples, notes):
+    """For each note of a listing, read in its first half, before the next consonants."""
+    curve, errors = track(samples), []
+    for note in notes:
+        length = note["end"] - note["start"]
+        heard = between(curve, note["start"] + 0.15 * length, note["start"] + 0.55 * length)
+        found = np.nanmedian(heard) if np.isfinite(heard).any() else np.inf
+        errors.append(100 * abs(found - note["midi"]))
+    return np.array(errors)
+
+
+def level_db(samples, start=0, end=None):
+    piece = mono(samples)[round(start * RATE) : None if end is None else round(end * RATE)]
+    return 10 * np.log10(np.mean(np.square(piece, dtype=float)) + 1e-20)
+
+
+def swing(curve):
+    """The rate in hertz and the depth of a curve's strongest wave."""
+    spectrum = np.abs(np.fft.rfft((curve - curve.mean()) * np.hanning(len(curve)), 8192))
+    return spectrum.argmax() / 8192 / STEP_S, 4 * spectrum.max() / len(curve)
+
+
+def svs_command(*arguments, **options):
+    """The command as a user runs it."""
+    command = [sys.executable, "-m", "svs", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, check=False, **{"text": True} | options)

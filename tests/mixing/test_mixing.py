@@ -1,0 +1,85 @@
+import sys
+from contextlib import nullcontext
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from scorekit import write
+
+import svs
+from svs.mixing.limiter import CEILING, Limiter
+from svs.mixing.tracks import file_names
+from svs.render import playback
+from svs.synthesis.performance import BLOCK, Performance
+from svs.synthesis.pitch_curve import read_curve
+from svs.synthesis.settings import Settings
+
+
+def limited(samples):
+    limiter = Limiter()
+    blocks = [limiter.push(block) for block in np.split(samples.T, samples.shape[1] // BLOCK)]
+    return np.concatenate([*blocks[1:], limiter.flush()]).T
+
+
+@pytest.mark.parametrize("at", [0, 5000, BLOCK - 1, BLOCK, BLOCK + 100, 3 * BLOCK - 1])
+def test_a_peak_is_eased_under_the_ceiling_wherever_it_falls(at):
+    samples = np.full((2, 3 * BLOCK), 0.1, np.float32)
+    samples[1, at] = -5
+    result = limited(samples)
+    assert np.abs(result).max() <= CEILING + 1e-5
+    assert np.abs(np.diff(result[0])).max() < 1e-4
+    assert result[0, (at + BLOCK) % (3 * BLOCK)] == samples[0, 0]
+
+
+def test_part_names_cannot_steer_or_share_a_path():
+    names = ["../../etc/passwd", "Alto", "alto", "", "..", "C:\\x", "NUL", "ソプラノ 1", "x" * 999]
+    assert file_names(names) == [
+        "etc-passwd", "Alto", "alto-2", "Part", "Part-2", "C-x", "NUL-part", "ソプラノ-1", "x" * 48,
+    ]  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0.5,220\n1,0\n1.5,440",
+        "remark,Hz,seconds\nup,220,0.5\n,,1\n,440,1.5",
+        '\ufeff"Time","Hz"\r\n0,5;220\r\n1;\r\n1,5;440\r\n',
+        ".5\t220\n1\tnan\n1.5 440\n\n",
+    ],
+)
+def test_curves_as_spreadsheets_save_them(tmp_path, text):
+    (tmp_path / "c.csv").write_text(text, newline="")
+    curve = read_curve(tmp_path / "c.csv")
+    assert curve.seconds == (0.5, 1, 1.5)
+    assert np.array_equal(curve.midi, (57, np.nan, 69), equal_nan=True)
+
+
+@pytest.mark.parametrize("row", ["0,220", "2,high", "2,9000", "2", "2,5,220,5", "#N/A,220"])
+def test_a_bad_row_of_a_curve_is_named(tmp_path, row):
+    (tmp_path / "c.csv").write_text(f"1,220\n{row}\n")
+    with pytest.raises(svs.SvsError, match=r"c\.csv, line 2"):
+        read_curve(tmp_path / "c.csv")
+
+
+class NoDevice(Exception):
+    pass
+
+
+def play(score, monkeypatch, stream):
+    module = SimpleNamespace(OutputStream=stream, PortAudioError=NoDevice)
+    monkeypatch.setitem(sys.modules, "sounddevice", module)
+    playback.play(Performance(score, Settings()), lambda done, note: None)
+
+
+def test_the_speaker_gets_the_rendered_samples(tmp_path, monkeypatch):
+    score, written = write(tmp_path, "C4=la D4=la"), []
+    play(score, monkeypatch, lambda *a, **k: nullcontext(SimpleNamespace(write=written.append)))
+    assert np.array_equal(np.concatenate(written), svs.render(score).samples)
+
+
+def test_without_a_sound_device_the_remedy_is_a_file(tmp_path, monkeypatch):
+    def absent(*arguments, **keywords):
+        raise NoDevice("Error querying device -1")
+
+    with pytest.raises(svs.SvsError, match=r"no sound device.*svs render"):
+        play(write(tmp_path, "C4=la"), monkeypatch, absent)
