@@ -26,6 +26,7 @@ class Labels:
 
     phonemes: tuple[str, ...]
     bounds: np.ndarray  # (phonemes + 1,), seconds
+    left_out: tuple[tuple[float, float], ...] = ()  # stretches of "silence" not to learn from
 
     def note_ends(self, starts: np.ndarray) -> np.ndarray:
         """A note lasts until the next one starts, or the singer pauses."""

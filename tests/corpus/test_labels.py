@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 
@@ -68,3 +70,45 @@ def test_labels_as_people_save_them(tmp_path, data):
 def test_a_faulty_label_file_is_refused_with_its_line(tmp_path, data, message):
     with pytest.raises(SvsError, match=message):
         read(tmp_path, data)
+
+
+def states(rows, tail=""):
+    """Each phoneme as five lines. ``tail`` follows the first, as HTK's aligner writes it."""
+    return "".join(
+        f"{round(a * 1e7)} {round(b * 1e7)} {label}[{state}]{tail * (state == 2)}\n"
+        for start, end, label in rows
+        for state, (a, b) in enumerate(itertools.pairwise(np.linspace(start, end, 6)), 2)
+    )
+
+
+@pytest.mark.parametrize(
+    ("form", "tail"),
+    [("{}", ""), ("v@xx^xx-{}+xx=xx_xx/E:A4]7^2/J:3~3@6", ""), ("xx^xx-{}+xx=xx/J:3", " name")],
+)
+def test_the_states_of_a_phoneme_are_one_phoneme(tmp_path, form, tail):
+    rows = [(0, 0.5, "pau"), (0.5, 0.6, "k"), (0.6, 1, "a"), (1, 1.5, "a"), (1.5, 2, "pau")]
+    labels = read(tmp_path, states([(a, b, form.format(p)) for a, b, p in rows], tail))
+    assert labels.phonemes == ("sil", "k", "a", "a", "sil")
+    assert labels.bounds == pytest.approx([0, 0.5, 0.6, 1, 1.5, 2])
+
+
+@pytest.mark.parametrize(
+    ("symbol", "phonemes"),
+    [
+        ("fy", "ɸ j"), ("vy", "v j"), ("sy", "ɕ"), ("zy", "dʑ"), ("gw", "ɡ w"), ("vf", "ʔ"),
+        ("GlottalStop", "ʔ"), ("Edge", "ʔ"),
+    ],
+)  # fmt: skip
+def test_the_rarer_symbols_of_sinsy(tmp_path, symbol, phonemes):
+    assert read(tmp_path, f"0 0.1 {symbol}\n0.1 1 a\n").phonemes == (*phonemes.split(), "a")
+
+
+@pytest.mark.parametrize("audacity", [False, True])
+def test_a_stretch_that_is_left_out_reads_back(tmp_path, audacity):
+    labels = Labels(("a", "sil", "i"), np.array([0, 1, 3, 4.0]), ((1.25, 3.0),))
+    text = label_text(labels, "ja", audacity=audacity)
+    assert text.split()[2::3] == ["a", "pau", "trash", "i"]
+    assert text.startswith("0.000000\t1.000000\ta\n" if audacity else "0 10000000 a\n")
+    back = read(tmp_path, text)
+    assert back.phonemes == labels.phonemes
+    assert np.ravel(back.left_out) == pytest.approx([1.25, 3])

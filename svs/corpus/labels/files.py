@@ -1,5 +1,6 @@
-"""HTK label files: plain ones, with a phoneme on each line, and HTS's full-context ones."""
+"""Label files: HTK's and Audacity's, with a phoneme on each line, and HTS's full-context ones."""
 
+import bisect
 import itertools
 import math
 import re
@@ -9,17 +10,20 @@ from pathlib import Path
 
 from svs.core.errors import SvsError
 from svs.core.files import read_text
-from svs.corpus.labels.symbols import note_number, to_labels, to_symbol
+from svs.corpus.labels.symbols import LEFT_OUT, note_number, to_labels, to_symbol
 from svs.corpus.recording import Labels, Marks
 from svs.lyrics.phonetics.inventory import NUCLEI, PAUSES, VOWELS
 from svs.lyrics.phrase import SungNote
 
+AUDACITY_SUFFIX = ".txt"
 _HTK_UNIT_S = 1e-7
 _LONGEST_S = 20_000  # an end below this is in seconds: in HTK's unit it would be 2 ms
 _SLACK_S = 0.005  # editors round, so lines may overlap by this much
 _GAP_S = 0.05  # a longer gap between two lines is a pause
 _PHONEME = re.compile(r"[^-]*\^[^-]*-([^+]+)\+")  # of p1@p2^p3-p4+p5=...
 _PITCH = re.compile(r"/E:([A-G][#b]?\d)\]")
+_STATE = re.compile(r"(.+)\[(\d{1,2})\]")  # HTS's five states of a phoneme are [2] to [6]
+_TIMED_LINE = re.compile(r"^[ \t]*\d[\d.,]*[ \t]+\d[\d.,]*([ \t]|$)", re.MULTILINE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +33,7 @@ class _Row:
     end: float
     symbol: str
     midi: float | None = None
+    state: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,15 +121,40 @@ def _row(path: Path, number: int, line: str) -> _Row:
         times = [
             float(unicodedata.normalize("NFKC", time).replace(",", ".")) for time in (start, end)
         ]
-        if rest:
-            float(rest[0])  # HTK's own aligner adds a score
+        state = _STATE.fullmatch(label)
+        if rest and not state:
+            float(rest[0])  # HTK's own aligner adds a score, and to a first state its phoneme
         if not all(map(math.isfinite, times)):
             raise ValueError(times)
     except ValueError as error:
         raise SvsError(f"{path}, line {number}: is not 'START END PHONEME'. Correct it.") from error
+    label = state[1] if state else label
     context, pitch = _PHONEME.match(label), _PITCH.search(label)
     midi = note_number(pitch[1]) if pitch else None
-    return _Row(number, times[0], times[1], context[1] if context else label, midi)
+    symbol = context[1] if context else label
+    return _Row(number, times[0], times[1], symbol, midi, int(state[2]) if state else None)
+
+
+def _states_joined(rows: list[_Row]) -> list[_Row]:
+    """One row for each phoneme. Where the states start again, the same phoneme is sung again."""
+    joined = rows[:1]
+    for row in rows[1:]:
+        last = joined[-1]
+        if last.state and row.state and row.state > last.state and row.symbol == last.symbol:
+            joined[-1] = replace(last, end=row.end, state=row.state)
+        else:
+            joined.append(row)
+    return joined
+
+
+def holds_labels(path: Path) -> bool:
+    """Whether most lines of a text file open with two times, as those of a transcript do not."""
+    try:
+        text = read_text(path, fallback="latin-1")
+    except SvsError:
+        return False
+    lines = [line for line in text.split("\n") if line.strip()[:1] not in ("", "#", "\\")]
+    return 2 * len(_TIMED_LINE.findall(text)) > len(lines)
 
 
 def read_label_file(path: Path) -> LabelFile:
@@ -144,12 +174,21 @@ def read_label_file(path: Path) -> LabelFile:
         raise SvsError(f"{path}, line {wrong[0].line}: its times run backwards. Correct them.")
     unit = 1 if max(row.end for row in rows) < _LONGEST_S else _HTK_UNIT_S
     rows = [replace(row, start=row.start * unit, end=row.end * unit) for row in rows]
-    return LabelFile(path, tuple(sorted(rows, key=lambda row: (row.start, row.end))))
+    rows.sort(key=lambda row: (row.start, row.end))
+    return LabelFile(path, tuple(_states_joined(rows)))
 
 
-def label_text(labels: Labels, language: str) -> str:
-    times = [round(bound / _HTK_UNIT_S) for bound in labels.bounds]
-    return "".join(
-        f"{times[at]} {times[at + 1]} {to_symbol(phoneme, language)}\n"
-        for at, phoneme in enumerate(labels.phonemes)
-    )
+def label_text(labels: Labels, language: str, *, audacity: bool = False) -> str:
+    """In HTK's unit, or in seconds and with tabs for Audacity."""
+    unit_s = 1e-6 if audacity else _HTK_UNIT_S
+    bounds = [round(bound / unit_s) for bound in labels.bounds]
+    left_out = [(round(start / unit_s), round(end / unit_s)) for start, end in labels.left_out]
+    lines = []
+    for start, end in itertools.pairwise(sorted({*bounds, *itertools.chain(*left_out)})):
+        if any(first <= start < last for first, last in left_out):
+            symbol = LEFT_OUT
+        else:
+            symbol = to_symbol(labels.phonemes[bisect.bisect(bounds, start) - 1], language)
+        seconds = f"{start * unit_s:.6f}\t{end * unit_s:.6f}\t"
+        lines.append(f"{seconds if audacity else f'{start} {end} '}{symbol}\n")
+    return "".join(lines)

@@ -13,15 +13,19 @@ from svs.lyrics.phonetics.inventory import BREATH, INVENTORY, PAUSES, SILENCE, V
 from svs.lyrics.phonetics.notation import parse_phonemes
 from svs.lyrics.phonetics.pinyin import opencpop_phonemes
 
-_PAUSES = dict.fromkeys(("SP", "sp", "sil", "pau", "pau0", "xx"), SILENCE) | dict.fromkeys(
-    ("AP", "br", "breath"), BREATH
-)
+LEFT_OUT = "trash"  # as some NNSVS corpora mark what is not to be learned from
+_COMMON = {
+    **dict.fromkeys(("SP", "sp", "sil", "pau", "pau0", "xx", LEFT_OUT), SILENCE),
+    **dict.fromkeys(("AP", "EP", "br", "breath", "exh"), BREATH),
+    # Edge and vf are vocal fry, which is a row of glottal closures.
+    **dict.fromkeys(("cl", "gs", "GS", "GlottalStop", "Edge", "vf"), "ʔ"),
+}
 _OWN = {
     "ja": {
         "u": "ɯ", "A": "a", "I": "i", "U": "ɯ", "E": "e", "O": "o", "N": "ɴ", "cl": "ʔ", "g": "ɡ",
         "r": "ɾ", "y": "j", "f": "ɸ", "j": "dʑ", "sh": "ɕ", "ch": "tɕ", "ky": "kʲ", "gy": "ɡʲ",
         "ny": "ɲ", "hy": "ç", "my": "mʲ", "by": "bʲ", "py": "pʲ", "ry": "ɾʲ", "ty": "t j",
-        "dy": "d j",
+        "dy": "d j", "fy": "ɸ j", "vy": "v j", "sy": "ɕ", "zy": "dʑ", "kw": "k w", "gw": "ɡ w",
     },
     "en": {"dr": "d ɹ", "tr": "t ɹ", "r": "ɹ", "y": "j", "g": "ɡ", "q": "ʔ"},
 }  # fmt: skip
@@ -47,7 +51,7 @@ def guess_language(symbols: Sequence[str]) -> str:
 def _phonemes(symbol: str, language: str, after: str = "") -> Sequence[str]:
     """The language's own symbols come first, then IPA. Slashes around a symbol force IPA."""
     symbol = unicodedata.normalize("NFC", symbol)
-    if own := _PAUSES.get(symbol) or _OWN.get(language, {}).get(symbol):
+    if own := _COMMON.get(symbol) or _OWN.get(language, {}).get(symbol):
         return own.split()
     if language == "zh":
         with contextlib.suppress(SvsError):
@@ -90,13 +94,16 @@ def _shares(parts: Sequence[str], start: float, end: float) -> np.ndarray:
 def to_labels(symbols: Sequence[str], bounds: Sequence[float], language: str) -> Labels:
     phonemes: list[str] = []
     starts: list[float] = []
+    left_out: list[tuple[float, float]] = []
     for at, (symbol, start, end) in enumerate(zip(symbols, bounds[:-1], bounds[1:], strict=True)):
         parts = _phonemes(symbol, language, symbols[at - 1] if at else "")
+        if symbol == LEFT_OUT and end > start:
+            left_out.append((start, end))
         if end <= start or (phonemes and parts[0] in PAUSES and phonemes[-1] == parts[0]):
             continue
         phonemes += parts
         starts += list(_shares(parts, start, end))
-    return Labels(tuple(phonemes), np.array([*starts, bounds[-1]]))
+    return Labels(tuple(phonemes), np.array([*starts, bounds[-1]]), tuple(left_out))
 
 
 def note_number(name: str) -> float | None:
