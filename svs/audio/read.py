@@ -1,32 +1,83 @@
-"""Reading recordings of any rate, depth and number of channels."""
+"""Reading recordings of any format, rate, depth and number of channels."""
 
 import contextlib
 import os
+import sys
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Protocol
 
 import numpy as np
 import soundfile
 import soxr
 
+from svs.audio import phone_formats
+from svs.audio.phone_formats import PhoneFile, Undecodable
 from svs.core.errors import SvsError
 from svs.dsp.acoustics import RATE
 
-AUDIO_SUFFIXES = (".wav", ".flac", ".mp3", ".ogg", ".opus", ".aif", ".aiff", ".aifc", ".caf")
+# Of two recordings with one name, the one whose suffix comes first here is used.
+AUDIO_SUFFIXES = (
+    ".wav", ".flac", ".mp3", ".ogg", ".opus", ".aif", ".aiff", ".aifc", ".caf", ".oga",
+    *phone_formats.SUFFIXES,
+)  # fmt: skip
+
+
+class AudioFile(Protocol):
+    samplerate: int
+    lossy: bool
+
+    @property
+    def frames(self) -> int: ...
+
+    def seek(self, frame: int) -> None: ...
+
+    def read(self, count: int = -1) -> np.ndarray:
+        """(samples, channels), as float32; all that is left if ``count`` is negative."""
+
+
+class _SndFile:
+    def __init__(self, file: soundfile.SoundFile) -> None:
+        self._file = file
+        self.samplerate, self.frames = file.samplerate, file.frames
+        self.lossy = file.format in ("MP3", "OGG")
+
+    def seek(self, frame: int) -> None:
+        self._file.seek(frame)
+
+    def read(self, count: int = -1) -> np.ndarray:
+        return self._file.read(count, dtype="float32", always_2d=True)
+
+
+def sndfile_name(path: Path) -> str | bytes:
+    """Windows needs text, or soundfile takes the narrow call. Elsewhere a name may be any bytes."""
+    return str(path) if sys.platform == "win32" else os.fsencode(path)
 
 
 @contextlib.contextmanager
-def open_audio(path: Path) -> Iterator[soundfile.SoundFile]:
+def open_audio(path: Path) -> Iterator[AudioFile]:
+    """The contents decide how a file is read, and its suffix only what is tried first."""
     if not path.is_file():
         raise SvsError(f"{path}: there is no such file. Check the path.")
     try:
-        with soundfile.SoundFile(os.fsencode(path)) as file:
-            yield file
-    except soundfile.LibsndfileError as error:
+        with contextlib.ExitStack() as stack:
+            yield _opened(path, stack)
+    except (soundfile.LibsndfileError, Undecodable) as error:
+        reason = getattr(error, "error_string", str(error)).strip(" .")
         raise SvsError(
-            f"{path}: cannot be read as audio ({error.error_string.strip(' .')}). "
-            "Export it again as WAV, FLAC, OGG or MP3."
+            f"{path}: cannot be read as audio ({reason}). Export it again as WAV, FLAC, M4A or MP3."
         ) from error
+
+
+def _opened(path: Path, stack: contextlib.ExitStack) -> AudioFile:
+    if path.suffix.lower() in phone_formats.SUFFIXES:
+        return PhoneFile(path)
+    try:
+        return _SndFile(stack.enter_context(soundfile.SoundFile(sndfile_name(path))))
+    except soundfile.LibsndfileError:
+        with contextlib.suppress(Undecodable):
+            return PhoneFile(path)
+        raise
 
 
 def read_audio(
@@ -37,7 +88,7 @@ def read_audio(
         if start_s:
             file.seek(min(round(start_s * file.samplerate), file.frames))
         count = -1 if seconds is None else round(seconds * file.samplerate)
-        channels = file.read(count, dtype="float32", always_2d=True)
+        channels = file.read(count)
         source_rate = file.samplerate
     if not len(channels):
         raise SvsError(f"{path}: holds no sound. Export the recording again.")

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from svs.cli import options as o
+from svs.cli.train import resumable
 from svs.core.console import say
 
 
@@ -22,6 +23,9 @@ def align(
         bool,
         typer.Option("--overwrite", help="Align afresh, and replace the label files in LABELS."),
     ] = False,
+    audacity: Annotated[
+        bool, typer.Option("--audacity", help="Write NAME.txt, which Audacity imports as labels.")
+    ] = False,
     language: o.Language = None,
     threads: o.Threads = None,
     cluster: Annotated[
@@ -34,9 +38,9 @@ def align(
     from svs.corpus.export import write_labels
 
     workers = count_threads(threads)
-    with progress("Aligning") as report:
+    with resumable(), progress("Aligning") as report:
         written = write_labels(
             folder, output, language=language, overwrite=overwrite, workers=workers,
-            cluster=cluster, report=report, say=say,
+            audacity=audacity, cluster=cluster, report=report, say=say,
         )  # fmt: skip
     say(f"wrote {len(written)} label files in {output}")

@@ -1,5 +1,7 @@
 """``svs train``."""
 
+import contextlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -34,10 +36,13 @@ def train(
         list[str] | None, typer.Option(metavar="STAGE", help="Train only this stage of a voice.")
     ] = None,
     labels: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Use the label files in this folder.")
+        Path | None, typer.Option(metavar="DIR", help="Use the .lab or Audacity .txt files here.")
     ] = None,
     check: Annotated[
         bool, typer.Option("--check", help="Report on the recordings, and do not train.")
+    ] = False,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help="With --check: list every fault, and sum none up.")
     ] = False,
     keys: o.Keys = None,
     language: o.Language = None,
@@ -56,20 +61,34 @@ def train(
 
     if output is None and not check:
         raise SvsError("There is nowhere to put the voice. Add -o my-voice.")
+    if verbose and not check:
+        raise SvsError("--verbose lists the faults that --check finds. Add --check.")
     request = Request(
         corpus, output or Path(), recipe, parent, minutes, vocoder, only or (), o.recipe_keys(keys),
         language, credit, terms, seed, threads, device, labels, cluster,
     )  # fmt: skip
     if check:
-        _check(request)
+        with resumable():
+            _check(request, verbose)
         return
     require("torch", "train", "Training")
-    from svs.training.train import train_voice
+    with resumable():
+        from svs.training.train import train_voice
 
-    train_voice(request, progress=progress, say=say)
+        train_voice(request, progress=progress, say=say)
 
 
-def _check(request: "Request") -> None:
+@contextlib.contextmanager
+def resumable() -> Iterator[None]:
+    """For work whose results so far are on disk."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        say("Stopped. Run the same command again, and it resumes from here.")
+        raise typer.Exit(130) from None
+
+
+def _check(request: "Request", verbose: bool) -> None:
     from svs.core.progress import progress
     from svs.core.threads import count_threads
     from svs.training.dataset import gather
@@ -80,7 +99,7 @@ def _check(request: "Request") -> None:
     language, workers = request.asked_recipe().language, count_threads(request.threads)
     with progress("Analysing") as report:
         dataset = gather(request, language, workers, report)
-    for line in survey(dataset, parent):
+    for line in survey(dataset, parent, every=verbose):
         print(plain(line))
     if not dataset.train:
         raise SvsError(f"{request.corpus}: no recording can be learned from. Mend those named.")

@@ -1,15 +1,14 @@
 """Fills the cache with the analysis of many recordings: on this machine's cores, or a cluster's."""
 
 import contextlib
-import multiprocessing
-import multiprocessing.connection
+import json
 import os
-import signal
+import queue
+import subprocess
+import sys
 import tempfile
 import threading
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 
 from svs.core.dask import share_out
@@ -60,26 +59,51 @@ def _analyse(path: Path) -> None:
 
 
 def _in_processes(paths: Sequence[Path], workers: int) -> Iterator[None]:
-    context = multiprocessing.get_context("spawn")
-    # A pool breaks when memory runs out, and then the caller goes on one recording at a time.
-    with (
-        contextlib.suppress(BrokenProcessPool),
-        ProcessPoolExecutor(workers, context, _follow_parent) as pool,
-    ):
-        yield from pool.map(_analyse, paths)
+    """Not with multiprocessing, whose workers run the caller's script again if it has no guard.
+
+    What a worker leaves undone, as when memory runs out, is done by whoever asks for it next.
+    """
+    waiting, done = iter(paths), queue.SimpleQueue[bool]()
+
+    def feed(worker: subprocess.Popen[bytes]) -> None:
+        assert worker.stdin and worker.stdout
+        with contextlib.suppress(OSError), worker.stdout, worker.stdin:
+            for path in waiting:
+                worker.stdin.write(f"{json.dumps(str(path))}\n".encode())
+                worker.stdin.flush()
+                if not worker.stdout.readline():
+                    break
+                done.put(True)
+        done.put(False)
+
+    started = []
+    try:
+        with contextlib.suppress(OSError):
+            for _ in range(workers):
+                started.append(_start_worker())
+                threading.Thread(target=feed, args=started[-1:], daemon=True).start()
+        running = len(started)
+        while running:
+            with contextlib.suppress(queue.Empty):
+                if done.get(timeout=0.2):  # without a timeout, Windows would not hear Ctrl+C
+                    yield
+                else:
+                    running -= 1
+    finally:
+        for worker in started:
+            worker.kill()
+            worker.wait()
 
 
-def _follow_parent() -> None:
-    """Without this, the workers of a run that was killed would wait for ever."""
-    parent = multiprocessing.parent_process()
-    assert parent is not None
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-    def wait() -> None:
-        multiprocessing.connection.wait([parent.sentinel])
-        os._exit(1)
-
-    threading.Thread(target=wait, daemon=True).start()
+def _start_worker() -> subprocess.Popen[bytes]:
+    one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "svs.corpus.analysis_worker"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=one_thread | os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+    )
 
 
 def _on_cluster(paths: Sequence[Path], address: str) -> Iterator[None]:

@@ -10,7 +10,9 @@ from svs.corpus.alignment.aligner import Aligner
 from svs.corpus.batch import analyse_all
 from svs.corpus.cache import CacheError
 from svs.corpus.importers import read_corpus
-from svs.corpus.labels.files import label_text
+from svs.corpus.importers.corrections import label_files
+from svs.corpus.labels.files import AUDACITY_SUFFIX, HTK_SUFFIX, label_text
+from svs.corpus.problems import problem_lines
 from svs.corpus.recording import Problem
 from svs.corpus.sound_check import check_sound
 
@@ -21,6 +23,7 @@ def write_labels(
     *,
     language: str | None = None,
     overwrite: bool = False,
+    audacity: bool = False,
     workers: int = 1,
     cluster: str | None = None,
     report: Report = lambda done, note: None,
@@ -33,10 +36,18 @@ def write_labels(
     unlabelled = [recording.audio for recording in corpus.recordings if not recording.labels]
     analyse_all(unlabelled, workers, cluster, lambda done, note: report(done / 2, note))
     aligner, problems, written, kept = Aligner(corpus), list(corpus.problems), [], 0
+    suffix = AUDACITY_SUFFIX if audacity else HTK_SUFFIX
     for done, recording in enumerate(corpus.recordings, 1):
         own = recording.label_file
         inside = own is not None and own.resolve().is_relative_to(output.resolve())
-        path = own if own and inside else output / f"{recording.name}.lab"
+        # Audacity's file wins over the other, so it may be written beside one, but not the reverse.
+        inside = inside and own is not None and own.suffix.lower() in (suffix, AUDACITY_SUFFIX)
+        path = own if own and inside else output / f"{recording.name}{suffix}"
+        if path.exists() and not label_files([path]):
+            problems.append(
+                Problem(recording.name, f"{path} is in the way. Choose another folder.")
+            )
+            continue
         if path.exists() and (recording.labels or not overwrite):
             kept += 1
             continue
@@ -50,11 +61,15 @@ def write_labels(
             problems.append(Problem(recording.name, str(error)))
             continue
         make_folder(path.parent)
-        write_text(path, label_text(labels, recording.language or corpus.language))
+        symbols, seconds = (
+            recording.language or corpus.language,
+            path.suffix.lower() == AUDACITY_SUFFIX,
+        )
+        write_text(path, label_text(labels, symbols, audacity=seconds))
         written.append(path)
         report(0.5 + done / len(corpus.recordings) / 2, recording.name)
-    for problem in problems:
-        say(str(problem))
+    for line in problem_lines(problems):
+        say(line)
     if kept:
         say(f"kept {kept} label files that were in {output}; --overwrite aligns those again")
     if not written and not kept:

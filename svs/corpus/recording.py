@@ -3,11 +3,14 @@
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from svs.lyrics.phonetics.inventory import PAUSES
 from svs.lyrics.phrase import SungNote
+
+TAKE = "_song"  # PJS has pjs001_song.wav beside pjs001.musicxml
 
 Marks = tuple[tuple[float, float], ...]
 """Notes as (the second of the recording at which the vowel takes the pitch, MIDI number)."""
@@ -36,6 +39,23 @@ class Labels:
         return np.minimum(np.append(starts[1:], np.inf), pauses[following])
 
 
+class Place(NamedTuple):
+    """Where a note stands in its score."""
+
+    bar: str  # as printed
+    order: int  # the bar's place in the file
+    verse: int  # 0 if the score has only one
+
+
+@dataclass(frozen=True, slots=True)
+class FullScore:
+    """All that may have been sung: every verse and every repeat, in order."""
+
+    notes: tuple[SungNote, ...]
+    places: tuple[Place, ...] = ()  # one for each note; none if there are no bars, as in HTS labels
+    usual: tuple[Place, ...] = ()  # those of the notes that are sung when no verses are asked for
+
+
 @dataclass(frozen=True, slots=True)
 class Recording:
     name: str
@@ -46,6 +66,7 @@ class Recording:
     marks: Marks = ()  # notes that came with the labels, for a recording that has no score
     language: str = ""  # in whose symbols its label file is written, if not the corpus's
     label_file: Path | None = None
+    full_score: FullScore | None = None  # without it, ``notes`` are all there is
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,6 +76,7 @@ class Problem:
     name: str
     reason: str
     skipped: bool = True
+    finding: str = ""  # its kind, if it tells what was sung
 
     def __str__(self) -> str:
         return f"{self.name}: {'left out: ' if self.skipped else ''}{self.reason}"

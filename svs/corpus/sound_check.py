@@ -18,8 +18,8 @@ def _levels(audio: Path) -> tuple[float, float]:
     peaks, counts, samples = [0.0], [0], 0
     with open_audio(audio) as file:
         # A lossy codec ripples a flat top, so there full scale is the only sign.
-        lossy = file.format in ("MP3", "OGG")
-        while len(block := np.abs(file.read(_BLOCK, dtype="float32", always_2d=True))):
+        lossy = file.lossy
+        while len(block := np.abs(file.read(_BLOCK))):
             peak = np.nan_to_num(block, copy=False, posinf=0).max()
             top = block >= (0.99 if lossy else peak * (1 - 1e-4))
             clipped = top if lossy else top[2:] & top[1:-1] & top[:-2]

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     )
     from svs.audio.world import pyworld as pyworld
     from svs.audio.write import check_format as check_format, write_audio as write_audio
+    from svs.corpus.importers.test_list import read_test_list as read_test_list
     from svs.dsp.acoustics import (
         ALPHA as ALPHA,
         BAND_HZ as BAND_HZ,
@@ -42,6 +43,7 @@ __getattr__, __all__ = late_imports(
         "svs.audio.read": "AUDIO_SUFFIXES open_audio read_audio",
         "svs.audio.world": "pyworld",
         "svs.audio.write": "check_format write_audio",
+        "svs.corpus.importers.test_list": "read_test_list",
         "svs.dsp.acoustics": "ALPHA BAND_HZ COEFFICIENTS FRAME_S TOP_HZ "
         "aperiodicity_basis hz_to_midi midi_to_hz warp",
         "svs.dsp.loudness": "DB level_db",

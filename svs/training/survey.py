@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from svs.corpus.clip import Clip
+from svs.corpus.problems import problem_lines
 from svs.dsp.acoustics import note_name
 from svs.training.dataset import Dataset
 from svs.voice.manifest import Voice
@@ -40,8 +41,9 @@ def _amount(clips: Iterable[Clip]) -> str:
     return f"{minutes:.1f} minutes from {count} recording{'s' * (count != 1)}"
 
 
-def survey(dataset: Dataset, parent: Voice | None) -> list[str]:
-    lines = [str(problem) for problem in dataset.problems]
+def survey(dataset: Dataset, parent: Voice | None, *, every: bool = False) -> list[str]:
+    """Many problems of one kind are summed up in a line, unless ``every`` one is asked for."""
+    lines = problem_lines(dataset.problems, every=every)
     if not dataset.train:
         return lines
     counts = Counter(phoneme for clip in dataset.train for phoneme in clip.timeline.phonemes)

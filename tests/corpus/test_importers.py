@@ -55,7 +55,7 @@ def test_what_has_no_partner_is_named(tmp_path):
     make_corpus(tmp_path, songs=5, labels=False)
     (tmp_path / "song0.wav").unlink()
     (tmp_path / "song1.musicxml").unlink()
-    (tmp_path / "song2.wav").rename(tmp_path / "song2.m4a")
+    (tmp_path / "song2.wav").rename(tmp_path / "song2.raw")
     (tmp_path / "song3.musicxml").write_text("<score-partwise")
     (tmp_path / "test.txt").write_text("song4\nsnog4\n")
     corpus = read_corpus(tmp_path)

@@ -1,10 +1,12 @@
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
 import pytest
 import soundfile
 import soxr
-from corpuskit import RATE, make_corpus, sing
+from corpuskit import RATE, TINY, encode, make_corpus, sing
 
 from svs import SvsError
 from svs.audio import f0_tracker
@@ -122,3 +124,29 @@ def test_a_damaged_cache_is_made_again_and_an_unwritable_one_ends_the_run(tmp_pa
     monkeypatch.setenv("SVS_CACHE", str(corpus / "test.txt"))
     with pytest.raises(SvsError, match="SVS_CACHE"):
         prepared(corpus)
+
+
+def test_a_script_without_a_main_guard_runs_once_and_quietly(tmp_path):
+    for seed in (72, 73):
+        sing(seed, phrases=1).save(tmp_path / "songs", f"歌{seed}")
+    (tmp_path / "script.py").write_text(
+        "import svs, svs.corpus.batch, svs.corpus.cache\n"
+        "svs.corpus.batch._WORTH_A_POOL = 0\n"
+        "svs.corpus.cache.analysed_bytes = None  # only the workers can analyse now\n"
+        "print('started')\n"
+        "keys = {'timing.max_steps': 1, 'f0.max_steps': 1, 'spectrum.max_steps': 1}\n"
+        "svs.train('songs', 'voice', recipe='tiny.toml', keys=keys, threads=2)\n"
+    )
+    (tmp_path / "tiny.toml").write_text(TINY)
+    done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True)
+    assert (done.returncode, done.stdout.split()) == (0, [b"started"]), done.stderr
+    assert b"Traceback" not in done.stderr and (tmp_path / "voice" / "voice.json").is_file()
+
+
+def test_a_phone_s_recording_is_learned_from(tmp_path):
+    SONG.save(tmp_path, "song", labels=False).unlink()
+    encode(tmp_path / "song.m4a", soxr.resample(SONG.audio, RATE, 48_000), 48_000, "aac", "ipod")
+    (clip,), problems = prepared(tmp_path)
+    vowels = [start for start, _, symbol in SONG.labels if symbol in "aiueo"]
+    assert not problems and clip.timeline.note_starts == pytest.approx(vowels, abs=0.04)
+    assert clip.audio(300, 400) == pytest.approx(clip.audio()[300 * 240 : 400 * 240], abs=0.01)

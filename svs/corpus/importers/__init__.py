@@ -1,16 +1,15 @@
 """From a corpus folder, in any layout that we know, to its recordings."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 
 from svs.core import registry
 from svs.core.errors import SvsError, choices
-from svs.core.files import read_text
 from svs.corpus.importers import diffsinger, opencpop, songs
+from svs.corpus.importers.corrections import corrected
 from svs.corpus.importers.file_index import FileIndex
-from svs.corpus.recording import Corpus, Problem, name_key
-from svs.corpus.split import names_of
+from svs.corpus.importers.test_list import read_test_list
+from svs.corpus.recording import Corpus, Problem
 
 
 def read_corpus(
@@ -27,31 +26,31 @@ def read_corpus(
         raise SvsError(f"There is no language '{language}'. {choices(language, known)}")
     file_index, corrections = FileIndex(folder), FileIndex(labels) if labels else None
     if corpus := diffsinger.read(file_index, language) or opencpop.read(file_index):
-        corpus = songs.corrected(corpus, corrections) if corrections else corpus
+        corpus = corrected(corpus, corrections) if corrections else corpus
     else:
         corpus = songs.read(file_index, language, corrections, realign)
     if corpus is None:
         raise SvsError(
             f"{folder}: holds no recordings to learn from. Put each song.wav beside its "
-            "song.musicxml, or give a corpus in a layout of docs/corpora.md."
+            "song.musicxml, or beside its phoneme labels in song.lab."
         )
-    return _with_tests(corpus, file_index.named("test.txt"))
+    return _with_tests(corpus)
 
 
-def _with_tests(corpus: Corpus, listings: list[Path]) -> Corpus:
-    """A name that fits nothing is reported, since its recording would be trained on unnoticed."""
-    known = {name for recording in corpus.recordings for name in names_of(corpus, recording)}
-    known |= {name_key(problem.name) for problem in corpus.problems}
-    names, problems = set(), list(corpus.problems)
-    for listing in listings:
-        for number, line in enumerate(read_text(listing).split("\n"), 1):
-            name = line.strip()
-            if name_key(name) not in known:  # Opencpop lists whole rows, and spreadsheets quote
-                name = re.split(r"\||\s#", name)[0].strip(" \t,;\"'").removeprefix("./")
-            if not name or (name.startswith("#") and name_key(name) not in known):
-                continue
-            names.add(name)
-            if name_key(name) not in known:
-                place = f"{listing}, line {number}"
-                problems.append(Problem(place, f"no recording is named '{name}'", False))
-    return replace(corpus, test_names=frozenset(names), problems=tuple(problems))
+def _with_tests(corpus: Corpus) -> Corpus:
+    folder = corpus.folder
+    names = {each.audio: each.audio.relative_to(folder).as_posix() for each in corpus.recordings}
+    # A recording that is left out may be listed too, and is known only by its name.
+    left_out = {folder / f"{each.name}.wav": each.name for each in corpus.problems if each.skipped}
+    names = {path: name for path, name in left_out.items() if path.is_relative_to(folder)} | names
+    listed = read_test_list(folder, names)
+    unknown = [
+        Problem(place, f"no recording is named '{name}'", False) for place, name in listed.unknown
+    ]
+    return replace(
+        corpus,
+        test_names=frozenset(
+            [*map(names.__getitem__, listed.tested), *dict(listed.unknown).values()]
+        ),
+        problems=(*corpus.problems, *unknown),
+    )

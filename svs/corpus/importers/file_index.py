@@ -7,7 +7,8 @@ from pathlib import Path
 
 from svs.corpus.recording import name_key
 
-_CLUTTER = (".", "__MACOSX", "~$")  # hidden files, and what archivers and editors leave behind
+# Hidden files, and what archivers, editors and file managers leave behind.
+_CLUTTER = (".", "__MACOSX", "~$", "Thumbs.db", "desktop.ini")
 
 
 class FileIndex:
@@ -25,9 +26,11 @@ class FileIndex:
             for path in (Path(root, name) for name in names if not name.startswith(_CLUTTER)):
                 self._by_stem[name_key(path.stem)].append(path)
 
+    def all(self) -> list[Path]:
+        return sorted(path for paths in self._by_stem.values() for path in paths)
+
     def ending_in(self, suffixes: Collection[str]) -> list[Path]:
-        found = (path for paths in self._by_stem.values() for path in paths)
-        return sorted(path for path in found if path.suffix.lower() in suffixes)
+        return [path for path in self.all() if path.suffix.lower() in suffixes]
 
     def named(self, name: str) -> list[Path]:
         return self.find(Path(name).stem, [Path(name).suffix])

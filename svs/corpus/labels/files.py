@@ -15,7 +15,7 @@ from svs.corpus.recording import Labels, Marks
 from svs.lyrics.phonetics.inventory import NUCLEI, PAUSES, VOWELS
 from svs.lyrics.phrase import SungNote
 
-AUDACITY_SUFFIX = ".txt"
+HTK_SUFFIX, AUDACITY_SUFFIX = ".lab", ".txt"
 _HTK_UNIT_S = 1e-7
 _LONGEST_S = 20_000  # an end below this is in seconds: in HTK's unit it would be 2 ms
 _SLACK_S = 0.005  # editors round, so lines may overlap by this much
