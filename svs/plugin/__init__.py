@@ -1,7 +1,7 @@
 """Public: all that a plugin may import from Cantilena.
 
-The names here are kept from release to release. The modules ``signal``, ``phonetics`` and
-``command`` hold the further tools that the built-in plugins use, and those may change.
+The names here are kept from release to release. The modules ``signal``, ``phonetics``, ``reader``
+and ``command`` hold the further tools that the built-in plugins use, and those may change.
 A name is loaded when it is first used, so that ``svs --help`` starts at once.
 """
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         envelope_basis as envelope_basis,
     )
     from svs.lyrics.language import Reading as Reading, Word as Word
+    from svs.score.file.readers import Conversion as Conversion, Reader as Reader, Source as Source
     from svs.voice.job import Clip as Clip, Job as Job, Task as Task
     from svs.voice.stages import (
         FIXED as FIXED,
@@ -34,6 +35,7 @@ __getattr__, __all__ = late_imports(
         "svs.core.errors": "SvsError",
         "svs.dsp.acoustics": "HOP RATE Acoustics envelope_basis",
         "svs.lyrics.language": "Reading Word",
+        "svs.score.file.readers": "Conversion Reader Source",
         "svs.voice.job": "Clip Job Task",
         "svs.voice.stages": "FIXED Options Stage TrainingOptions Vocoder Weights",
     },

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         read_text as read_text,
         write_bytes as write_bytes,
     )
+    from svs.core.paths import cache_folder as cache_folder
     from svs.core.progress import Report as Report, progress as progress
     from svs.core.threads import count_threads as count_threads
     from svs.corpus.recording import name_key as name_key
@@ -29,6 +30,7 @@ __getattr__, __all__ = late_imports(
         "svs.core.console": "say",
         "svs.core.errors": "choices require",
         "svs.core.files": "check_writable make_folder read_text write_bytes",
+        "svs.core.paths": "cache_folder",
         "svs.core.progress": "Report progress",
         "svs.core.threads": "count_threads",
         "svs.corpus.recording": "name_key",

@@ -2,13 +2,13 @@
 
 import contextlib
 import gc
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from svs.core.errors import SvsError
-from svs.score.file.document import load_tree
+from svs.score.file.document import load_document, load_tree
 from svs.score.form.bar_grid import make_grid
 from svs.score.form.excerpt import excerpt, find_passage
 from svs.score.form.jumps import find_jumps
@@ -36,12 +36,19 @@ def read_xml(source: Path | str) -> Element:
 
 def read_song(source: Path | str, options: ScoreOptions | None = None) -> Song:
     """The score as it is performed. Bad input raises `SvsError`."""
-    options = options or ScoreOptions()
-    root = read_xml(source)
+    return perform_file(source, options or ScoreOptions())
+
+
+def perform_file(
+    source: Path | str, options: ScoreOptions, reword: Callable[[Song], Song] | None = None
+) -> Song:
+    """``reword`` gets the song with all its singers and bars, and gives it other words."""
     with _naming(source), _no_collection():
-        song = _perform(root, options)
-    song = replace(song, title=read_title(root) or Path(source).stem)
-    return _transposed(song, options.transpose) if options.transpose else song
+        document = load_document(Path(source))
+        song = _perform(document.root, options, reword)
+    song = replace(song, title=read_title(document.root) or Path(source).stem)
+    song = _transposed(song, options.transpose) if options.transpose else song
+    return document.annotate(song, options.transpose)
 
 
 @contextlib.contextmanager
@@ -64,7 +71,7 @@ def _no_collection() -> Iterator[None]:
             gc.enable()
 
 
-def _perform(root: Element, options: ScoreOptions) -> Song:
+def _perform(root: Element, options: ScoreOptions, reword: Callable[[Song], Song] | None) -> Song:
     notices: list[Notice] = []
     written = read_parts(root)
     if not written:
@@ -91,7 +98,7 @@ def _perform(root: Element, options: ScoreOptions) -> Song:
         notices += _left_over(set().union(*lines) - heard)
     song = Song(
         title="",
-        parts=tuple(parts[at] for at in chosen),
+        parts=tuple(parts),
         seconds=clock.end(unrolled.end),
         bars=_bars(unrolled, clock),
         accompaniment=play(played, unrolled, clock),
@@ -99,6 +106,8 @@ def _perform(root: Element, options: ScoreOptions) -> Song:
         verses=verses,
         tempo=tempo.at(0),
     )
+    song = reword(song) if reword else song
+    song = replace(song, parts=tuple(song.parts[at] for at in chosen))
     if span := options.bar_range():
         song = excerpt(song, find_passage([bar.number for bar in grid], *span))
     if not any(part.notes for part in song.parts):

@@ -1,30 +1,33 @@
-"""The bytes of a score's XML, whatever the file is called and however it is packed."""
+"""The bytes of a score, whatever the file is called and however it is packed."""
 
 import html
 import io
 import lzma
 import re
+import unicodedata
 import zipfile
 import zlib
 from pathlib import Path
+from urllib.parse import unquote
 
 from svs.core.errors import SvsError
 from svs.score.limits import MAX_BYTES
 
-MUSESCORE = "this is a MuseScore file. Open it in MuseScore and choose File > Export > MusicXML."
-_NOTATION_PROGRAM = "Open it in a notation program such as MuseScore and export it as MusicXML."
 _PICTURE = (
     "which holds a picture of the music. Export MusicXML from the program that made it, "
     "or scan it with a music reader such as Audiveris."
 )
 _AUDIO = "this is a sound file, not a score. Give a MusicXML file."
 _OTHER_FORMATS = {
-    (b"MThd",): f"this is a MIDI file. {_NOTATION_PROGRAM}",
     (b"%PDF",): f"this is a PDF file, {_PICTURE}",
     (b"\x89PNG", b"\xff\xd8\xff"): f"this is an image, {_PICTURE}",
     (b"RIFF", b"OggS", b"fLaC", b"ID3"): _AUDIO,
     (b"\x0fSIBELIUS",): "this is a Sibelius file. In Sibelius choose File > Export > MusicXML.",
     (b"ENIGMA",): "this is a Finale file. In Finale choose File > Export > MusicXML.",
+    (b"PK",): (
+        "the archive does not hold exactly one MusicXML score. "
+        "Unpack it and give the score, or export the score again as MusicXML."
+    ),
     (b"\x1f\x8b",): "this is a gzip archive. Unpack it and give the MusicXML file inside.",
 }
 _ZIP_ERRORS = (
@@ -39,7 +42,8 @@ _ZIP_ERRORS = (
 )
 
 
-def read_xml_bytes(path: Path) -> bytes:
+def read_score_bytes(path: Path) -> bytes:
+    """The file, or the MusicXML in it. An archive that holds none is given as it is."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -57,10 +61,14 @@ def read_xml_bytes(path: Path) -> bytes:
             ) from error
     if not data.strip():
         raise SvsError("the file is empty. Export the score again as MusicXML.")
+    return data
+
+
+def refuse_other_formats(data: bytes) -> None:
+    """Advice for the kinds of file that are often given for a score, and that nothing reads."""
     for signatures, advice in _OTHER_FORMATS.items():
         if data.startswith(signatures):
             raise SvsError(advice)
-    return data
 
 
 def _check_size(size: int) -> None:
@@ -72,7 +80,8 @@ def _check_size(size: int) -> None:
 
 def _unzip(data: bytes) -> bytes:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        return _member(archive, _score_name(archive))
+        name = _score_name(archive)
+        return data if name is None else _member(archive, name)
 
 
 def _member(archive: zipfile.ZipFile, name: str) -> bytes:
@@ -85,25 +94,23 @@ def _member(archive: zipfile.ZipFile, name: str) -> bytes:
         return member.read(info.file_size)
 
 
-def _score_name(archive: zipfile.ZipFile) -> str:
+def _score_name(archive: zipfile.ZipFile) -> str | None:
     names = archive.namelist()
-    if any(name.lower().endswith(".mscx") for name in names):
-        raise SvsError(MUSESCORE)
-    if "META-INF/container.xml" in names:
-        # Not parsed as XML: some programs leave the apostrophes in a title unescaped.
-        listing = _member(archive, "META-INF/container.xml")[:65536].decode(errors="replace")
-        match = re.search(r"""full-path\s*=\s*(["'])(.{1,500}?)\1[\s/>]""", listing)
-        if match and (name := html.unescape(match[2])) in names:
-            return name
     scores = [
         name
         for name in names
         if name.lower().endswith((".xml", ".musicxml"))
         and not name.startswith(("META-INF/", "__MACOSX/"))
     ]
-    if len(scores) != 1:
-        raise SvsError(
-            "the archive does not hold exactly one MusicXML score. "
-            "Unpack it and give the score, or export the score again as MusicXML."
-        )
-    return scores[0]
+    # An .mxl may carry MuseScore's own file too, and an .mscz lists files that are no scores.
+    candidates = scores if any(name.lower().endswith(".mscx") for name in names) else names
+    known = {unicodedata.normalize("NFC", name): name for name in candidates}
+    if "META-INF/container.xml" in names:
+        # Not parsed as XML: some programs leave the apostrophes in a title unescaped.
+        listing = _member(archive, "META-INF/container.xml")[:65536].decode(errors="replace")
+        for _, path in re.findall(r"""full-path\s*=\s*(["'])(.{1,500}?)\1[\s/>]""", listing):
+            path = html.unescape(path).removeprefix("./")
+            for spelling in (path, unquote(path)):
+                if name := known.get(unicodedata.normalize("NFC", spelling)):
+                    return name
+    return scores[0] if len(scores) == 1 else None

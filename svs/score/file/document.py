@@ -1,114 +1,76 @@
-"""A file's text as a partwise MusicXML tree, with no entity expanded and nothing fetched."""
+"""A file in any format as a partwise MusicXML tree."""
 
-import contextlib
-import re
+import math
+from bisect import bisect_left
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from xml.etree.ElementTree import Element, ParseError, SubElement, fromstring
-from xml.parsers import expat
+from xml.etree.ElementTree import Element
 
 from svs.core.errors import SvsError
-from svs.score.file.container import MUSESCORE, read_xml_bytes
-from svs.score.file.encoding import decode
-from svs.score.limits import MAX_DEPTH, MAX_ELEMENTS, MAX_WRITTEN_NOTES
+from svs.score.file.container import read_score_bytes, refuse_other_formats
+from svs.score.file.encoding import opening_text
+from svs.score.file.musicxml import parse_musicxml
+from svs.score.file.readers import Conversion, Source, convert
+from svs.score.song import Bar, Notice, Song
 
-_EXPORT = "Export the score again as MusicXML."
-_CONTROLS = (*range(9), 11, 12, *range(14, 32), 0xFEFF)
+_Points = Sequence[tuple[float, float]]
 
 
-class _RootReached(Exception):
-    pass
+@dataclass(frozen=True, slots=True)
+class Document:
+    """The tree, with what a reader found beside it. See ``Conversion``."""
+
+    root: Element
+    warnings: tuple[str, ...] = ()
+    tunes: tuple[str, ...] = ()
+    drawn_pitch: Mapping[str, _Points] = field(default_factory=dict)
+
+    def annotate(self, song: Song, transpose: float) -> Song:
+        """The performance of the tree, with the reader's warnings and the drawn pitch."""
+        parts = tuple(
+            replace(part, drawn_pitch=_in_seconds(points, song.bars, transpose))
+            if (points := self.drawn_pitch.get(part.name))
+            else part
+            for part in song.parts
+        )
+        return replace(song, parts=parts, warnings=(*map(Notice, self.warnings), *song.warnings))
+
+
+def load_document(path: Path, tune: str | None = None) -> Document:
+    """The contents decide how a file is read, not its name."""
+    data = read_score_bytes(path)
+    found = None if _is_musicxml(data) else convert(Source(data, tune))
+    if found is None:
+        refuse_other_formats(data)
+        found = Conversion(parse_musicxml(data))
+    if tune not in (None, "1") and not found.tunes:
+        raise SvsError(f"there is no tune '{tune}': the file holds only one. Leave out --tune.")
+    return Document(found.root, tuple(found.warnings), tuple(found.tunes), found.drawn_pitch)
 
 
 def load_tree(path: Path) -> Element:
-    root = _parse(decode(read_xml_bytes(path)))
-    _check_depth(root)
-    if root.tag.startswith("{"):
-        for element in root.iter():
-            element.tag = element.tag.rpartition("}")[2]
-    if root.tag == "score-timewise":
-        return _partwise(root)
-    if root.tag == "museScore":
-        raise SvsError(MUSESCORE)
-    if root.tag == "opus":
-        raise SvsError("this file only lists other scores. Give one of those.")
-    if root.tag != "score-partwise":
-        raise SvsError(
-            f"this is XML (<{root.tag[:40]}>) but not a MusicXML score. "
-            "Export MusicXML from a notation program."
-        )
-    return root
+    return load_document(path).root
 
 
-def _parse(text: str) -> Element:
-    for code in _CONTROLS:  # XML forbids them, but they come with text pasted into lyrics
-        text = text.replace(chr(code), "")
-    body = text.lstrip()
-    if not body.startswith("<"):
-        raise SvsError("this is not a MusicXML score. Export MusicXML from a notation program.")
-    if (
-        body.count("</note>") > MAX_WRITTEN_NOTES
-        or body.count("<") - body.count("</") > MAX_ELEMENTS
-    ):
-        raise SvsError(
-            f"the score is over the limit of {MAX_WRITTEN_NOTES:,} notes or {MAX_ELEMENTS:,} XML "
-            "elements, which is more than 2 hours of music need. "
-            "Export one movement, or fewer parts."
-        )
-    # The declaration has done its work, and may name an encoding that the text is not in.
-    skipped = text.count("\n", 0, len(text) - len(body))
-    body = re.sub(r"\A<\?xml\s[^>\n]*>", "", body)
-    try:
-        _check_prolog(body)
-        return fromstring(body)
-    except ParseError as error:
-        line, reason = error.position[0] + skipped, expat.ErrorString(error.code)
-        raise SvsError(
-            f"line {line}: the XML is damaged or cut short ({reason}). {_EXPORT}"
-        ) from error
-    except ValueError as error:
-        raise SvsError(f"the XML is damaged. {_EXPORT}") from error
+def _is_musicxml(data: bytes) -> bool:
+    """Plainly so, and no reader need be loaded."""
+    text = opening_text(data[:65536]).lstrip("\ufeff \t\r\n")
+    return text.startswith("<") and "<score-" in text
 
 
-def _check_prolog(text: str) -> None:
-    """Refuse declarations, so that the fast parser, which would expand them, meets none."""
-    parser = expat.ParserCreate()
-
-    def refuse(*_: object) -> None:
-        raise SvsError(
-            f"line {parser.CurrentLineNumber}: the file declares XML entities or attributes of "
-            f"its own, which are never expanded. {_EXPORT}"
-        )
-
-    def stop(*_: object) -> None:
-        raise _RootReached
-
-    parser.EntityDeclHandler = parser.AttlistDeclHandler = refuse
-    parser.StartElementHandler = stop
-    # A syntax error is left for the real parse, which stops at the same place and reports it.
-    with contextlib.suppress(_RootReached, expat.ExpatError):
-        parser.Parse(text, True)
-
-
-def _check_depth(root: Element) -> None:
-    level = [root]
-    for _ in range(MAX_DEPTH):
-        level = [child for element in level for child in element if len(child)]
-    if level:
-        raise SvsError(f"the XML is nested more deeply than any score is. {_EXPORT}")
-
-
-def _partwise(timewise: Element) -> Element:
-    root = Element("score-partwise", timewise.attrib)
-    root.extend([child for child in timewise if child.tag != "measure"])
-    parts: dict[str, Element] = {}
-    for index, measure in enumerate(timewise.iterfind("measure")):
-        for content in measure.iterfind("part"):
-            key = content.get("id", "")
-            if key not in parts:
-                parts[key] = SubElement(root, "part", id=key)
-            if len(parts) * index > MAX_ELEMENTS:
-                raise SvsError(f"the score has too many parts and bars. {_EXPORT}")
-            while len(parts[key]) < index:  # a part may be left out where it rests
-                SubElement(parts[key], "measure")
-            SubElement(parts[key], "measure", measure.attrib).extend(list(content))
-    return root
+def _in_seconds(
+    points: _Points, bars: Sequence[Bar], transpose: float
+) -> tuple[tuple[float, float], ...]:
+    """Each pass through a bar takes that bar's points, so the curve follows repeats and cuts."""
+    places = [place for place, _ in points]
+    curve: list[tuple[float, float]] = []
+    for before, bar in zip([None, *bars], bars, strict=False):
+        if curve and before and bar.index != before.index + 1:
+            curve.append((curve[-1][0] + 1e-6, math.nan))
+        first = bisect_left(places, bar.index) if bar.index or before else 0
+        for place, midi in points[first : bisect_left(places, bar.index + 1)]:
+            seconds = bar.start + (place - bar.index) * (bar.end - bar.start)
+            if not curve or seconds > curve[-1][0]:
+                curve.append((seconds, midi + transpose))
+    return tuple(curve)

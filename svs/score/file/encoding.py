@@ -17,6 +17,11 @@ _WESTERN_WORD = re.compile(
     "(?<=[A-Za-z])[À-ÿœŒ]{1,2}|[À-ÿœŒ]{1,2}(?=[A-Za-z])|[àáâäèéêëìíîïòóôöùúûüœÀÈÉÔÜ]"
     "|[\xa0¡¿«»©®°´·‘’‚“”„–—…]"
 )
+_HAN = re.compile("[\u3400-\u9fff\ue000-\ufaffｦ-ﾟ]")
+_CODE_PAGES = [
+    "cp1252", "cp1250", "cp1251", "cp1253", "mac_roman", "cp850", "cp932", "gb18030", "big5",
+    "cp949",
+]  # fmt: skip
 _SAMPLE = 1_000_000  # characters that a guess is judged on
 
 
@@ -38,10 +43,62 @@ def decode(data: bytes) -> str:
         return text
 
 
+def decode_text(data: bytes, declared: str | None = None) -> tuple[str, list[str]]:
+    """Text that is not XML, with plain line ends, and a warning if its encoding is a guess."""
+    marked, named, warnings = marked_encoding(data), _codec(declared), []
+    try:
+        text = data.decode(marked or "utf-8")
+    except UnicodeDecodeError as error:
+        found = None if marked else _legacy(data, named)
+        if found and not named and _HAN.search(found) and _share(_KANA, found) <= 0.3:
+            found = None  # the letters of many other code pages also pass for kanji
+        if found is None and not marked and not _is_damaged_utf8(data) and (guess := _guess(data)):
+            found = data.decode(guess)
+            warnings.append(
+                f"The text is not UTF-8, and is read as {guess}. If its letters come out wrong, "
+                "save it as UTF-8, or give the words with --lyrics."
+            )
+        if found is None:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise SvsError(
+                f"line {line}: the text is damaged, or in an encoding that it does not name. "
+                "Save it as UTF-8."
+            ) from error
+        text = found
+    text = re.sub("\r*\n|[\r\u2028]", "\n", text)
+    return re.sub("[\ufeff\u200b\x1a]", "", text), warnings
+
+
+def opening_text(data: bytes) -> str:
+    """Enough of a file to tell its format by. Only the ASCII in it can be relied on."""
+    head = data[:_SAMPLE]
+    return head.decode(marked_encoding(head) or "utf-8", errors="replace")
+
+
+def _guess(data: bytes) -> str | None:
+    from charset_normalizer import from_bytes
+
+    # Only the lines that tell anything: among notes and numbers, a few words would be lost.
+    telling = b"\n".join(line for line in data[:_SAMPLE].splitlines() if not line.isascii())
+    for match in from_bytes(telling, cp_isolation=_CODE_PAGES, threshold=0.5):
+        if _attempt(data, match.encoding):
+            return match.encoding
+    return None
+
+
+def _is_damaged_utf8(data: bytes) -> bool:
+    """Any code page would turn it into wrong letters."""
+    return 0 < _share(re.compile("\ufffd"), data[:_SAMPLE].decode(errors="replace")) <= 0.5
+
+
 def _declared(data: bytes) -> str | None:
     match = _DECLARED.search(data[:400])
+    return _codec(match[1].decode()) if match else None
+
+
+def _codec(declared: str | None) -> str | None:
     try:
-        name = codecs.lookup(match[1].decode()).name if match else None
+        name = codecs.lookup(declared).name if declared else None
     except LookupError:
         return None
     if name is None or (name.startswith(_UNINFORMATIVE) and name != "iso8859-15"):
@@ -54,9 +111,8 @@ def _legacy(data: bytes, declared: str | None) -> str | None:
     for encoding in ("cp932", "euc_jp"):
         if (text := _attempt(data, encoding)) and _share(_KANA, text) > 0.3:
             return text
-    lenient = data[:_SAMPLE].decode(errors="replace")
-    if 0 < _share(re.compile("\ufffd"), lenient) <= 0.5:
-        return None  # damaged UTF-8, which any code page would turn into wrong letters
+    if _is_damaged_utf8(data):
+        return None
     western = _attempt(data, "cp1252")
     if western and _share(_WESTERN_WORD, western) < 0.8:
         western = None

@@ -1,0 +1,1 @@
+"""Readers of the formats other than MusicXML. See docs/formats.md."""

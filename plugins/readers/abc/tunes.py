@@ -1,0 +1,133 @@
+"""A file's tunes, each as its fields and lines of music, and the choice of one."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from cantilena_plugins.readers.abc.text import unescape
+from svs.plugin import SvsError
+
+_FIELD = re.compile(r"([A-Za-z+]):(?![|:\]])(.*)|(w):(.*)")
+_COMMENT = re.compile(r"(?<!\\)%.*")
+_QUOTED = re.compile(r'"[^"]*"|![^!\s]*!|\[[A-Za-z]:[^\[\]]*\]')
+_PROSE = re.compile("[h-tw]")
+_BARE_MUSIC = re.compile(r"[A-Gza-g0-9\s,'/^_=<>()\[\]~.\\-]+")
+_FOR_ALL_TUNES = "CILMUm"  # the fields of a file's header that bear on its tunes
+_LISTED = 8
+
+
+class Line(NamedTuple):
+    number: int
+    field: str  # its letter; none for music. A %% directive counts as I:
+    text: str
+
+
+@dataclass(slots=True)
+class Tune:
+    reference: str  # its X: number
+    lines: list[Line] = field(default_factory=list)
+    title: str = ""
+    has_key: bool = False
+
+
+def split_tunes(text: str) -> list[Tune]:
+    """By the standard an empty line ends a tune. Here the tune goes on if music follows."""
+    header: list[Line] = []
+    tunes: list[Tune] = []
+    paused = False
+    numbered = bool(re.search(r"(?m)^[^\S\n]*X:", text))
+    for line in _lines(text):
+        if not line.field and not line.text:
+            paused = True
+            continue
+        untitled = not tunes or (paused and tunes[-1].has_key)
+        opens = line.field == "T" or (line.field == "K" and not tunes)
+        if line.field == "X" or (untitled and opens and not (numbered and not tunes)):
+            reference = line.text.lstrip("0") if line.field == "X" else ""
+            tunes.append(Tune(reference or str(len(tunes) + 1), header[-200:]))
+        elif not tunes:
+            if line.field and (line.field in _FOR_ALL_TUNES or not numbered):
+                header.append(line)
+            continue
+        elif not line.field and (paused or not tunes[-1].has_key) and not _is_music(line.text):
+            continue
+        tune, paused = tunes[-1], paused and line.field == "I"
+        tune.lines.append(line)
+        tune.has_key |= line.field == "K"
+        if line.field == "T":
+            tune.title = tune.title or unescape(line.text)
+    return [tune for tune in tunes if tune.has_key or (tune.reference and numbered)]
+
+
+def _is_music(text: str) -> bool:
+    bare = _QUOTED.sub("", text)
+    if "|" in bare:
+        return len(_PROSE.findall(bare)) < 3
+    return text.startswith("[V:") or bool(_BARE_MUSIC.fullmatch(bare) and re.search("[A-G]", bare))
+
+
+def _lines(text: str) -> Iterator[Line]:
+    """Without comments and blocks of text, and with continued fields joined."""
+    held: Line | None = None
+    for line in _raw_lines(text):
+        goes_on = held and held.field == line.field == "w" and held.text.endswith("\\")
+        if held and held.field and (line.field == "+" or goes_on):
+            held = held._replace(text=f"{held.text[:10_000].removesuffix(chr(92))} {line.text}")
+            continue
+        if held:
+            yield held
+        held = line
+    if held:
+        yield held
+
+
+def _raw_lines(text: str) -> Iterator[Line]:
+    block = 0  # the line on which a block of text or PostScript began
+    for number, raw in enumerate(text.split("\n"), 1):
+        raw = raw.strip()
+        if block or raw.startswith("%%begin"):
+            block = 0 if raw.startswith("%%end") else block or number
+        elif raw.startswith("%%"):
+            yield Line(number, "I", _COMMENT.sub("", raw[2:]).strip())
+        elif (bare := _COMMENT.sub("", raw).strip()) or not raw:
+            match = _FIELD.fullmatch(bare)
+            if match:
+                yield Line(number, match[1] or match[3], (match[2] or match[4] or "").strip())
+            else:
+                yield Line(number, "", bare)
+    if block:
+        raise SvsError(f"line {block}: this %%begin has no %%end. The file may be cut short.")
+
+
+def choose_tune(tunes: Sequence[Tune], wanted: str | None, warnings: list[str]) -> Tune:
+    """By its X: number, its title, its place in the file, or words of its title."""
+    if not tunes:
+        raise SvsError(
+            "there is no tune in it. An ABC tune begins with X:1, and K: ends its header."
+        )
+    if wanted is None:
+        if len(tunes) > 1:
+            warnings.append(
+                f"The file has {len(tunes)} tunes, and the first is sung. "
+                f"Choose with --tune: {_listing(tunes)}."
+            )
+        return tunes[0]
+    key = " ".join(wanted.split()).casefold()
+    found = (
+        [tune for tune in tunes if tune.reference == key.lstrip("0")]
+        or [tune for tune in tunes if tune.title.casefold() == key][:1]
+        or [tune for at, tune in enumerate(tunes, 1) if str(at) == key]
+        or [tune for tune in tunes if key in tune.title.casefold() and not key.isdecimal()]
+    )
+    if len(found) > 1 and key.isdecimal() and 0 < int(key[:9]) <= len(tunes):
+        return tunes[int(key[:9]) - 1]  # files that were pasted together have several X:1
+    if len(found) != 1:
+        problem = "several tunes match" if found else "there is no tune"
+        raise SvsError(f"{problem} '{wanted}'. Give --tune one of: {_listing(found or tunes)}.")
+    return found[0]
+
+
+def _listing(tunes: Sequence[Tune]) -> str:
+    names = [f"{tune.reference[:12]} ({tune.title[:60] or 'untitled'})" for tune in tunes[:_LISTED]]
+    return ", ".join(names) + (f" and {len(tunes) - _LISTED} more" if tunes[_LISTED:] else "")

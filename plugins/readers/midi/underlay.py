@@ -1,0 +1,185 @@
+"""Which part sings each row of syllables, and on which notes."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from dataclasses import replace
+
+from cantilena_plugins.readers.midi.lines import Line
+from cantilena_plugins.readers.midi.lyrics import Row
+from cantilena_plugins.readers.shared.barring import Note
+from cantilena_plugins.readers.shared.limits import check_counts
+from cantilena_plugins.readers.shared.notation import Lyric
+from cantilena_plugins.readers.shared.timing import Timing
+from cantilena_plugins.readers.shared.words import join_syllables
+from svs.plugin.reader import hyphenate
+
+_FITS = 0.6  # the share of a row's syllables that must meet a note of its part
+_SAME_NOTES = 6  # in a row, that show a passage to be a repeat
+_LONGER_THAN_A_MELISMA = 16  # notes
+
+
+def lay_words(rows: Sequence[Row], lines: Sequence[Line], timing: Timing) -> list[str]:
+    """Give the notes their lyrics. Returns the warnings."""
+    check_counts(tracks=len(rows), notes=sum(len(row.syllables) for row in rows))
+    near = timing.quarter // 6
+    onsets = [sorted({note.start for note in line.track.notes}) for line in lines]
+    verses: list[list[list[Row]]] = [[] for _ in lines]
+    for row in rows:
+        for at in _candidates(row, lines, onsets, near):
+            if _add_verse(row, verses[at]):
+                break
+    lost: list[int] = []
+    warnings = []
+    for line, own in zip(lines, verses, strict=True):
+        for verse, sections in enumerate(own, 1):
+            syllables = sorted((s for row in sections for s in row.syllables), key=lambda s: s[0])
+            lost += _lay(syllables, line.track.notes, verse, timing.quarter)
+        if own and (tick := _repeat_words(line.track.notes)) is not None:
+            warnings.append(
+                f"The words of {line.track.name or 'the tune'} end in bar {_bar(tick, timing)}, "
+                "before its notes do. Where the tune comes again, it takes its earlier words."
+            )
+    if lost:
+        warnings.append(
+            f"{len(lost)} of the file's syllables stand where their part has no note, and are not "
+            f"sung. The first is in bar {_bar(min(lost), timing)}."
+        )
+    return warnings
+
+
+def _bar(tick: int, timing: Timing) -> int:
+    return len(timing.bars(tick + 1))
+
+
+def _candidates(
+    row: Row, lines: Sequence[Line], onsets: Sequence[Sequence[int]], near: int
+) -> list[int]:
+    """The parts that may sing it, the likeliest first: that of its own track, or else those
+    that have a note for the most syllables, and the fewest notes besides."""
+    ticks = [tick for tick, _ in row.syllables]
+    shares, ranks = [], []
+    for line, starts in zip(lines, onsets, strict=True):
+        hits = sum(bisect_left(starts, t - near) < bisect_right(starts, t + near) for t in ticks)
+        notes = line.track.notes
+        within = sum(ticks[0] - near <= note.start <= ticks[-1] + near for note in notes)
+        named = any(word in line.track.name.lower() for word in ("melod", "voc", "voice", "lead"))
+        shares.append(hits / len(ticks))
+        ranks.append(hits / max(within, hits, 1) + 0.25 * named)
+    places = range(len(lines))
+    own = [
+        at
+        for at in places
+        if (lines[at].source == row.track and row.channel in (None, lines[at].channel))
+        and shares[at] >= _FITS
+    ]
+    best = max(shares[at] for at in own or places)
+    if best < _FITS and not row.sure:
+        return []
+    found = [at for at in own or places if shares[at] >= best - 0.04]
+    # Of parts that move alike, the first has the tune.
+    top = max(ranks[at] for at in found)
+    return sorted(found, key=lambda at: (ranks[at] < top - 0.2, shares[at] < best - 0.005, at))
+
+
+def _add_verse(row: Row, verses: list[list[Row]]) -> bool:
+    """False if the part has these words at this time already: they are another part's."""
+    clashes = [[other for other in sections if _overlap(row, other)] for sections in verses]
+    if any(_alike(row, other) for others in clashes for other in others):
+        return False
+    if all(clashes):
+        verses.append([row])
+    else:
+        verses[clashes.index([])].append(row)
+    return True
+
+
+def _overlap(one: Row, other: Row) -> bool:
+    return (
+        one.syllables[0][0] <= other.syllables[-1][0]
+        and other.syllables[0][0] <= one.syllables[-1][0]
+    )
+
+
+def _alike(one: Row, other: Row) -> bool:
+    ours, theirs = ({lyric.text for _, lyric in row.syllables} for row in (one, other))
+    return len(ours & theirs) > 0.75 * min(len(ours), len(theirs))
+
+
+def _lay(
+    syllables: Sequence[tuple[int, Lyric]], notes: list[Note], verse: int, quarter: int
+) -> list[int]:
+    """Gives the ticks of the syllables that find no note."""
+    tops = list({note.start: note for note in reversed(notes)}.values())[::-1]
+    starts = [note.start for note in tops]
+    syllables = _spread_lines(syllables, starts, quarter)
+    lost, halves = [], []
+    for count, (tick, lyric) in enumerate(syllables):
+        after = bisect_right(starts, tick)
+        following = syllables[count + 1][0] if count + 1 < len(syllables) else None
+        free = [
+            note
+            for note in tops[max(after - 1, 0) : after + 1]
+            if verse not in note.lyrics
+            and tick - quarter // 2 <= note.start <= tick + quarter
+            and (note.start <= tick or following is None or 2 * note.start <= tick + following)
+        ]
+        under = tops[after - 1] if after and tops[after - 1].end > tick else None
+        if free:
+            min(free, key=lambda note: abs(note.start - tick)).lyrics[verse] = lyric
+        elif under is None:
+            lost.append(tick)
+        elif verse not in under.lyrics:
+            under.lyrics[verse] = lyric
+        elif tick > under.start:  # a repeated note that the file holds
+            tops[after - 1] = replace(under, start=tick, lyrics={verse: lyric})
+            under.end, starts[after - 1] = tick, tick
+            halves.append(tops[after - 1])
+        else:
+            first = under.lyrics[verse]
+            first.text = f"{first.text}{' ' if first.ends_word else ''}{lyric.text}"[:500]
+            first.ends_word = lyric.ends_word
+    notes[:] = sorted(notes + halves, key=lambda note: (note.start, -note.midi))
+    return lost
+
+
+def _spread_lines(
+    syllables: Sequence[tuple[int, Lyric]], starts: Sequence[int], quarter: int
+) -> Sequence[tuple[int, Lyric]]:
+    """Where each event is a whole line of text, its syllables go on the notes up to the next."""
+    lines = [lyric.text.split() for _, lyric in syllables]
+    if sum(map(len, lines)) < 2.5 * len(lines):
+        return syllables
+    words = iter(hyphenate([word for line in lines for word in line]))
+    firsts = [bisect_left(starts, tick - quarter // 2) for tick, _ in syllables]
+    spread = []
+    for line, first, end in zip(lines, firsts, [*firsts[1:], len(starts)], strict=True):
+        split = [next(words) for _ in line]
+        marked = [f"-{piece}" if at else piece for word in split for at, piece in enumerate(word)]
+        for at, lyric in enumerate(join_syllables(marked)):
+            if lyric:
+                spread.append((starts[max(min(first + at, end - 1), 0)], lyric))
+    return spread
+
+
+def _repeat_words(notes: Sequence[Note]) -> int | None:
+    """LilyPond writes out the repeats of the notes, but often not those of the words.
+
+    Gives the tick at which the words end, if that is long before the notes do.
+    """
+    last = max((at for at, note in enumerate(notes) if note.lyrics), default=len(notes))
+    if len({note.start for note in notes[last:]}) <= _LONGER_THAN_A_MELISMA:
+        return None
+    keys = [(note.midi, note.end - note.start) for note in notes]
+    earliest: dict[tuple[tuple[float, int], ...], int] = {}
+    for at in range(last):
+        if any(lyric.starts_word for lyric in notes[at].lyrics.values()):
+            earliest.setdefault(tuple(keys[at : at + _SAME_NOTES]), at)
+    at = last + 1
+    while at < len(notes):
+        source = earliest.get(tuple(keys[at : at + _SAME_NOTES]))
+        if source is None:
+            at += 1
+            continue
+        while at < len(notes) and keys[at] == keys[source]:
+            notes[at].lyrics, at, source = notes[source].lyrics, at + 1, source + 1
+    return notes[last].start

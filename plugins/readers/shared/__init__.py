@@ -1,0 +1,1 @@
+"""What the readers share: a plain model of written music, and MusicXML made from it."""

@@ -1,0 +1,69 @@
+"""A sequencer's ticks, as bars and as seconds."""
+
+from bisect import bisect_right
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cantilena_plugins.readers.shared.limits import check_counts
+from cantilena_plugins.readers.shared.notation import Meter
+
+
+class Span(NamedTuple):
+    """A bar."""
+
+    start: int
+    end: int
+    meter: Meter
+    fifths: int
+
+
+@dataclass(slots=True)
+class Timing:
+    """What all tracks share. Each mapping is by tick."""
+
+    quarter: int  # ticks
+    tempos: dict[int, float] = field(default_factory=lambda: {0: 120.0})  # quarters a minute
+    meters: dict[int, Meter] = field(default_factory=lambda: {0: Meter(4, 4)})
+    keys: dict[int, int] = field(default_factory=lambda: {0: 0})  # sharps
+
+    def bars(self, end: int) -> list[Span]:
+        """The bars up to ``end``. A new meter begins a new bar wherever it stands."""
+        changes, keys = sorted(self.meters), sorted(self.keys)
+        spans: list[Span] = []
+        start = 0
+        while start < end:
+            at = bisect_right(changes, start)
+            meter = self.meters[changes[at - 1]]
+            stop = start + max(round(meter.length * self.quarter), 1)
+            stop = min([stop, *changes[at : at + 1]])
+            spans.append(Span(start, stop, meter, self.keys[keys[bisect_right(keys, start) - 1]]))
+            check_counts(bars=len(spans))
+            start = stop
+        return spans
+
+    def set_meters_by_bar(self, meters: Mapping[int, Meter]) -> None:
+        """For formats that give the bar, from 0, in which a meter begins."""
+        tick = last = 0
+        for bar in sorted(meters):
+            tick += round((bar - last) * self.meters[tick].length * self.quarter)
+            self.meters[tick], last = meters[bar], bar
+
+
+class Clock:
+    """Ticks to seconds."""
+
+    def __init__(self, timing: Timing) -> None:
+        self._ticks = np.array(sorted(timing.tempos), float)
+        self._pace = (
+            60 / timing.quarter / np.array([timing.tempos[t] for t in sorted(timing.tempos)])
+        )
+        self._starts = np.append(0, np.cumsum(np.diff(self._ticks) * self._pace[:-1]))
+
+    def seconds(self, ticks: ArrayLike) -> np.ndarray:
+        given = np.asarray(ticks, float)
+        at = np.maximum(np.searchsorted(self._ticks, given, "right") - 1, 0)
+        return self._starts[at] + (given - self._ticks[at]) * self._pace[at]

@@ -1,0 +1,127 @@
+"""Laying a verse's words on one singer's notes, at the least cost to both."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from statistics import median
+
+import numpy as np
+
+from svs.lyrics.sheet.text import SheetWord
+from svs.score.song import Note, Syllable
+
+_HOLD, _HOLD_SHORT, _HOLD_AFTER_REST = 3.0, 1.5, 8.0  # a note that is left without a syllable
+_BREAK_MELISMA, _CROWD = 2.0, 4.0  # a syllable on a note that had none; two on one note
+_MID_PHRASE = 1.5  # a line that ends where the music goes straight on
+_TOUCHING = 1e-3  # seconds
+
+
+class Tune:
+    """One singer's notes, with where syllables and the ends of lines would suit them."""
+
+    def __init__(self, notes: Sequence[Note], *, worded: bool) -> None:
+        self.notes, self.worded = notes, worded
+        lengths = np.array([note.end - note.start for note in notes])
+        usual = median(lengths)
+        ends = np.array([note.end for note in notes])
+        after_rest = np.array([note.start for note in notes]) - np.append(-1, ends[:-1]) > _TOUCHING
+        slurred = np.array([False, *(note.slurred for note in notes[:-1])]) & ~after_rest
+        # The notes that had a syllable, or that no slur leads to.
+        self.slots = np.array([bool(note.syllables) for note in notes]) & (worded | ~slurred)
+        # Of two short notes the second is the likelier to be slurred, since it ends the beat.
+        short = lengths < 0.75 * usual
+        paired = np.zeros(len(notes), bool)
+        for at in range(1, len(notes)):
+            paired[at] = short[at] and short[at - 1] and not paired[at - 1]
+        hold = np.where(worded, _HOLD - 0.3 * short, _HOLD - short - 0.5 * paired)
+        self.hold = (
+            np.where(after_rest, _HOLD_AFTER_REST, np.maximum(hold, _HOLD_SHORT)) * self.slots
+        )
+        self.held = np.append(0, np.cumsum(self.hold))
+        self.use = _BREAK_MELISMA * ~self.slots
+        self.crowd = np.append(np.inf, _CROWD + np.clip(usual / lengths, 0, 2) / 2)
+        breathes = np.append(after_rest[1:], True) | np.array([note.breath for note in notes])
+        self.line_end = np.append(
+            np.inf, np.where(breathes, 0, _MID_PHRASE * np.clip(2 - lengths / usual, 0, 1))
+        )
+
+    @property
+    def size(self) -> int:
+        return int(self.slots.sum())
+
+    def starts_over(self, syllables: int, slack: int = 3) -> bool:
+        """Whether the tune begins again after about so many syllables, as with a repeat."""
+        pitches = [note.midi for note, slot in zip(self.notes, self.slots, strict=True) if slot]
+        near = range(max(syllables - slack, 1), syllables + slack + 1)
+        return any(pitches[at : at + 8] == pitches[:8] for at in near)
+
+
+@dataclass(frozen=True, slots=True)
+class Placed:
+    note: int
+    syllable: Syllable | None  # none: a note that the text itself holds on
+    line: int
+    elided: bool  # it shares its note by right
+
+
+def fit(words: Sequence[SheetWord], tune: Tune) -> tuple[list[Placed], int]:
+    """The syllables with their notes, and how many of the tune's notes they take.
+
+    ``rows[w][n]`` is the least cost of singing ``w`` words on the first ``n`` notes.
+    """
+    rows = [np.append(0, np.full(len(tune.notes), np.inf))]
+    for at, word in enumerate(words):
+        ways = [_steps(rows[-1], way, tune)[-1] for way in _ways(word, first=not at)]
+        rows.append(np.min(ways, axis=0) + _closing(words, at, tune))
+    # A text that is far too short is for a stretch of the tune, and is not drawn out.
+    size = sum(word.size for word in words)
+    stops_early = size < (0.8 if tune.worded else 0.6) * tune.size
+    melisma = np.append(~tune.slots, False)
+    taken = int(np.argmin(rows[-1] + 100 * melisma)) if stops_early else len(tune.notes)
+    placed: list[Placed] = []
+    end = taken
+    for at in reversed(range(len(words))):
+        options = [(way, _steps(rows[at], way, tune)) for way in _ways(words[at], first=not at)]
+        (pieces, _, elided), steps = min(options, key=lambda option: option[1][-1][end])
+        last = max(n for n, piece in enumerate(pieces) if piece)
+        for n in reversed(range(len(pieces))):
+            before, shared = steps[n], elided and not n
+            costs = _arrivals(before, pieces[n], shared, tune)
+            note = int(np.argmin((costs.min(axis=0) - tune.held)[: end + 1].round(6)))
+            syllable = Syllable(pieces[n], n == 0, n == last) if pieces[n] else None
+            placed.append(Placed(note - 1, syllable, words[at].line, shared))
+            end = note - int(costs[0, note] <= costs[1, note])
+    return placed[::-1], taken
+
+
+_Way = tuple[tuple[str, ...], float, bool]  # the pieces, their cost, and whether it is elided
+
+
+def _ways(word: SheetWord, *, first: bool) -> Iterator[_Way]:
+    for pieces, cost in word.splits:
+        yield pieces, cost, False
+        if word.elision is not None and not first:
+            yield pieces, cost + word.elision, True
+
+
+def _steps(row: np.ndarray, way: _Way, tune: Tune) -> list[np.ndarray]:
+    """The row before each piece, and after the last."""
+    pieces, cost, elided = way
+    rows = [row + cost]
+    for at, piece in enumerate(pieces):
+        arrived = _arrivals(rows[-1], piece, elided and not at, tune).min(axis=0)
+        rows.append(np.minimum.accumulate(arrived - tune.held) + tune.held)
+    return rows
+
+
+def _arrivals(row: np.ndarray, piece: str, elided: bool, tune: Tune) -> np.ndarray:
+    """(2, notes + 1): the cost with the piece on a new note, and with it on the last one."""
+    fresh = np.append(np.inf, row[:-1] + (tune.use if piece else 0))
+    if elided:  # only with a note on which a syllable begins
+        own = row < np.append(np.inf, row[:-1] + tune.hold) - 1e-9
+        return np.stack([np.full(len(row), np.inf), np.where(own, row, np.inf)])
+    return np.stack([fresh, row + tune.crowd])
+
+
+def _closing(words: Sequence[SheetWord], at: int, tune: Tune) -> np.ndarray | float:
+    ends_line = at + 1 == len(words) or words[at + 1].line != words[at].line
+    return tune.line_end if ends_line else 0.0

@@ -1,0 +1,97 @@
+"""Splitting plain words into syllables. Their sound gives the count, and their letters the places.
+
+The places need not be a dictionary's, since a word is joined again before it is pronounced.
+"""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from svs.lyrics.phonetics.inventory import VOWELS
+from svs.lyrics.phonetics.spelling import normalize, script, without_accents
+from svs.lyrics.pronounce import pronounce
+from svs.score.song import Note, Part, Syllable
+
+MORA = re.compile(r"[^\W_][ぁぃぅぇぉゃゅょゎっァィゥェォャュョヮッ]*")
+_VOWEL_RUN = re.compile(r"(?:(?<!q)u|[aeio]|(?<=[a-z])y|y(?![aeiou]))+")
+_MUTE_E = re.compile(r"e(?:[sd]|nt|'s)?\W*$")
+_MUTE_E_INSIDE = re.compile(r"e(?:ly|ful|less|ment|ness|ty|[^aeiou]{2}|[fwbth])")
+_HIATUS = re.compile(r".(?=ing|est|eth)|[iy](?=[aeou])|u(?=[aeio])|e(?=[aou])|a(?=[eo])|o(?=[ae])")
+_SYLLABIC = re.compile(r"(?<=[a-z])'(?=[nrlm])|(?<=[^aeiou])[mln]\W*$|(?<=[aeiou])r")
+_ONSET = re.compile(r"(?:[tsc]hr?|[pgw]h|[qg]u|gn|[bcfgp][lr]|[dt]r|(?<=.)[dkstz]l(?=$)|.)$")
+
+
+def count_syllables(words: Sequence[str], language: str | None) -> tuple[list[int], str]:
+    """As the words are spoken in a row, and the language that they are read in."""
+    notes = tuple(Note(at, at + 1, 60, syllables=(Syllable(w),)) for at, w in enumerate(words))
+    sung = pronounce(Part("", notes), language=language)
+    counts = [
+        sum(phoneme in VOWELS or phoneme == "ɴ" for phoneme in note.phonemes) for note in sung.notes
+    ]
+    return [max(count, 1) for count in counts], sung.language
+
+
+def hyphenate(words: Sequence[str], most: Sequence[int] | None = None) -> list[tuple[str, ...]]:
+    """Each word's syllables, but no more than ``most`` gives for it."""
+    counts = count_syllables(words, None)[0] if words else []
+    limits = counts if most is None else most
+    return [
+        split_spelling(word, min(count, limit))
+        for word, count, limit in zip(words, counts, limits, strict=True)
+    ]
+
+
+def split_spelling(word: str, count: int) -> tuple[str, ...]:
+    """``count`` pieces with a vowel each. Where the letters give fewer, the last ones are empty."""
+    if count < 2 or "[" in word:
+        pieces = [word]
+    elif script(normalize(word)) == "latin":
+        cuts = _cuts("".join(without_accents(sign.lower())[:1] or "'" for sign in word), count)
+        pieces = [word[start:end] for start, end in zip([0, *cuts], [*cuts, None], strict=True)]
+    else:
+        morae = MORA.findall(word) if script(normalize(word)) else [word]
+        pieces = [*morae[: count - 1], "".join(morae[count - 1 :])]
+    return (*pieces, *[""] * (count - len(pieces)))
+
+
+def _cuts(letters: str, count: int) -> list[int]:
+    nuclei = [match.span() for match in _VOWEL_RUN.finditer(letters)]
+    while len(nuclei) > count:
+        nuclei.remove(max(nuclei[1:], key=lambda span: _muteness(letters, span)))
+    while len(nuclei) < count and (added := _one_more(letters, nuclei)):
+        nuclei = added
+    cuts = []
+    for (_, end), (start, _) in pairwise(nuclei):
+        onset = _ONSET.search(letters[end:start])
+        if onset and onset[0] in ("x", "'", "w") and len(onset[0]) == start - end:
+            onset = None
+        cuts.append(end + onset.start() if onset else start)
+    return cuts
+
+
+def _muteness(letters: str, span: tuple[int, int]) -> tuple[int, int]:
+    """How likely the vowel is to be silent. Of two that are alike, it is the later."""
+    start, end = span
+    vowel, rest = letters[start:end], letters[end - 1 :]
+    if vowel in ("e", "ue") and _MUTE_E.match(rest):
+        sounded = re.search("[^aeiou][lr]$", letters[:start]) or re.match(
+            "[td]ed|[cgsxz]es", letters[start - 1 :]
+        )
+        return (2 if sounded else 5), start
+    if vowel == "e" and _MUTE_E_INSIDE.match(rest):
+        return 4, start
+    return (3 if re.match("[aeiou][rnl][aeiouy]", rest) else 1), start
+
+
+def _one_more(letters: str, nuclei: list[tuple[int, int]]) -> list[tuple[int, int]] | None:
+    """Two vowels that are sung apart, as in "li-on", or else a consonant, as in "heav-'n"."""
+    runs = [(at, start, end) for at, (start, end) in enumerate(nuclei) if end - start > 1]
+    for likely in (True, False):
+        for at, start, end in runs:
+            for cut in range(end - 1, start, -1):
+                if not likely or _HIATUS.match(letters, cut - 1):
+                    return [*nuclei[:at], (start, cut), (cut, end), *nuclei[at + 1 :]]
+    for match in _SYLLABIC.finditer(letters):
+        if (match.start(), match.start() + 1) not in nuclei:
+            return sorted([*nuclei, (match.start(), match.start() + 1)])
+    return None

@@ -1,0 +1,203 @@
+"""A file of plain text as stanzas of words, each with the ways in which it can be sung."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from svs.core.errors import SvsError
+from svs.core.files import read_bytes
+from svs.lyrics.phonetics.spelling import normalize, script
+from svs.lyrics.sheet.hyphenation import MORA, count_syllables, split_spelling
+from svs.score.file.encoding import decode_text
+
+_MOST_BYTES = 2**20
+_MOST_WORDS = 10_000
+_REFRAIN = r"refrain|chorus|kehrvers|ritornello|estribillo|coro"
+_VERSE = r"verse|stanza|strophe|couplet|strofa|estrofa|vers|vs?\.?"
+_OTHER = r"bridge|intro|outro|coda|pre-?chorus"
+_LABEL = re.compile(
+    rf"[(\[*#\s]*(?:(?:repeat\s)?(?P<refrain>{_REFRAIN})(?:\s?\d)?|{_OTHER}|(?:{_VERSE})\s?\d{{1,2}})"
+    rf"(?:[)\]:]+\**|[.*]*$)\s*|[(\[]?\d{{1,2}}(?:[.):\]番]+|\s|$)\s*",
+    re.IGNORECASE,
+)
+_RESPELLED = str.maketrans(
+    dict.fromkeys("’‘ʼ´`", "'") | dict.fromkeys("‐‑\xad·", "-") | {"‿": "~", "—": " ", "…": " "}
+)
+_TOKEN = re.compile(
+    r"(?:'?[^\W_](?:[^\W_]|['\u0300-\u036f]|-_*(?='?[^\W_]))*(?:\[[^\[\]]*\])?)|[_*~]"
+)
+_CJK = re.compile("[ぁ-ヿ々\u3400-\u9fff]")
+# English words that verse has with a syllable more, or with one less, than speech has.
+_LONGER = re.compile(r"[^aeioutd]ed$|[iy]res?$|^h?ours?$|every|^ev'n$")
+_SHORTER = re.compile(
+    r"(?:[aei]v|[ai]s|oll|all)e[nr]|[aeiouy]w?e[rl]s?$|[^aeiou][eiou][rnl][aeiouy]|[^aeiou][ieu][aeou]"
+    r"|spirit|[iy]res?$|ours?$|^being$"
+)
+
+
+@dataclass(frozen=True, slots=True)
+class SheetWord:
+    # Ways to split it, each with what speaks against it. An empty piece is a note held on.
+    splits: tuple[tuple[tuple[str, ...], float], ...]
+    line: int
+    elision: float | None = None  # the same for sharing a note with the word before
+
+    @property
+    def size(self) -> int:
+        """The notes that it is likeliest to take."""
+        return len(self.splits[0][0]) - (self.elision is not None and self.elision <= 0)
+
+
+@dataclass(frozen=True, slots=True)
+class Sheet:
+    name: str
+    stanzas: tuple[tuple[SheetWord, ...], ...]  # each with its refrain
+
+
+@dataclass(slots=True)
+class _Typed:
+    parts: list[str]  # as hyphens and underscores divide it
+    line: int
+    tied: bool  # to the word before, by ~
+
+
+def read_sheet(path: Path, language: str | None) -> Sheet:
+    data = read_bytes(path)
+    try:
+        if len(data) > _MOST_BYTES:
+            raise SvsError("is over the limit of 1 MB. Give the words of one song.")
+        if data.startswith((b"PK", b"%PDF", b"{\\rtf", b"<?xml", b"MThd", b"\xd0\xcf\x11")):
+            raise SvsError("is not plain text. Save the words as a .txt file.")
+        text, doubts = decode_text(data)
+        if doubts or "\0" in text:
+            raise SvsError("is not UTF-8, and its encoding cannot be told. Save it as UTF-8.")
+        stanzas = _with_refrains(list(_stanzas(text)))
+        typed = [word for stanza in stanzas for word in stanza]
+        if not typed or len(typed) > _MOST_WORDS:
+            raise SvsError(f"has {len(typed):,} words. Give 1 to {_MOST_WORDS:,}.")
+    except SvsError as error:
+        raise SvsError(f"{path}: {error}") from error
+    words = iter(_weigh(typed, language))
+    return Sheet(path.name, tuple(tuple(next(words) for _ in stanza) for stanza in stanzas))
+
+
+def _stanzas(text: str) -> Iterator[tuple[bool, list[_Typed]]]:
+    """With whether each is a refrain. A blank line or a label such as "2." starts one."""
+    words: list[_Typed] = []
+    refrain = False
+    for number, line in enumerate(text.translate(_RESPELLED).split("\n"), 1):
+        line = unicodedata.normalize("NFKC", line).strip()
+        label = _LABEL.match(line)
+        if line.startswith("#") and not label:
+            continue
+        if (label and (words or refrain)) or (not line and words):
+            yield refrain, words
+            words, refrain = [], False
+        if label:
+            refrain, line = bool(label["refrain"]), line[label.end() :]
+        if found := re.search(r"(?<!\S)\d+(?!\w)", line):
+            raise SvsError(f"line {number}: '{found[0][:20]}' is a number. Write it as it is sung.")
+        _add_words(words, line, number)
+    if words or refrain:
+        yield refrain, words
+
+
+def _add_words(words: list[_Typed], line: str, number: int) -> None:
+    # LilyPond's "a -- ma", a hymnal's "a - ma" and ABC's "a- ma" are all "a-ma".
+    line = re.sub(r"(?<=[\w'])(?:–|\s*-+\s*)((?:[_*]\s*)*)(?='?[^\W_])", _hyphen, line)
+    tied = False
+    for token in _TOKEN.findall(re.sub("__+(?=\\s|$)", _extender, line)):
+        if token in "_*":
+            if words:
+                words[-1].parts.append("")
+        elif token != "~":
+            pieces = [token]
+            if _CJK.search(token) and "[" not in token:
+                pieces = re.findall(f"[A-Za-z']+|{MORA.pattern}", token)
+            for piece in pieces:
+                if piece == "ー" and words:
+                    words[-1].parts.append("")
+                else:
+                    words.append(_Typed(re.split("[-_]", piece[:100]), number, tied))
+        tied = token == "~"
+
+
+def _hyphen(match: re.Match[str]) -> str:
+    return "-" + "_" * len(re.findall("[_*]", match[1]))
+
+
+def _extender(match: re.Match[str]) -> str:
+    """LilyPond's "__", standing by itself, only draws a line."""
+    return "" if match[0] == "__" and match.string[match.start() - 1].isspace() else match[0]
+
+
+def _with_refrains(stanzas: Sequence[tuple[bool, list[_Typed]]]) -> list[list[_Typed]]:
+    """A refrain that is typed once follows every verse, or opens every verse if it comes first."""
+    refrains = [words for refrain, words in stanzas if refrain and words]
+    verses = [words for refrain, words in stanzas if not refrain]
+    if not refrains or not verses:
+        return verses or refrains
+    if stanzas[0][0]:
+        return [refrains[0] + verse for verse in verses]
+    current, result = refrains[0], []
+    for at, (refrain, words) in enumerate(stanzas):
+        if not refrain:
+            for is_refrain, own in stanzas[at + 1 : at + 2]:
+                current = own if is_refrain and own else current
+            result.append(words + current)
+    return result
+
+
+def _weigh(typed: Sequence[_Typed], language: str | None) -> list[SheetWord]:
+    texts = ["".join(word.parts) for word in typed]
+    counts, language = count_syllables(texts, language)
+    hyphened = sum(len(list(filter(None, word.parts))) > 1 for word in typed)
+    long = sum(count > 1 for count in counts)
+    words = []
+    for at, (word, count) in enumerate(zip(typed, counts, strict=True)):
+        before, text, after = (
+            normalize(texts[n]) if 0 <= n < len(texts) else "" for n in (at - 1, at, at + 1)
+        )
+        ends_line = at + 1 == len(typed) or typed[at + 1].line != word.line
+        options = _counts(text, count, language, "" if ends_line else after)
+        splits = _splits(word.parts, options, by_hand=2 * hyphened > long)
+        meets = bool(re.search("[aeiouyàèéìòù]$", before) and re.match("h?[aeiouàèéáíóú]|y$", text))
+        elides = language in ("it", "es") and meets and typed[at - 1].line == word.line
+        words.append(SheetWord(splits, word.line, -100 if word.tied else 0.1 if elides else None))
+    return [replace(words[0], elision=None), *words[1:]]
+
+
+def _counts(text: str, spoken: int, language: str, following: str) -> dict[int, float]:
+    """The numbers of syllables that a word may be sung with, and what speaks against each."""
+    options = {spoken: 0.0}
+    if script(text) != "latin":
+        return options
+    if language == "fr" and re.search("[^aeiou]u?e(?:s|nt)?$|[éiu]es?$", text) and len(text) > 3:
+        elided = text.endswith("e") and re.match("[aeiouhàâéèêîô]", following)
+        options = options if elided else {spoken + 1: 0.0, spoken: 0.3}
+    elif language == "en":
+        options |= {spoken + 1: 0.8} if _LONGER.search(text) else {}
+        options |= {spoken - 1: 0.6} if spoken > 1 and _SHORTER.search(text) else {}
+    elif re.search("[iu][aeo]|[aeo][aeiou]", text):
+        options |= {spoken + 1: 0.9} | ({spoken - 1: 0.7} if spoken > 1 else {})
+    return options
+
+
+def _splits(
+    parts: Sequence[str], counts: dict[int, float], *, by_hand: bool
+) -> tuple[tuple[tuple[str, ...], float], ...]:
+    """In a text that is hyphenated ``by_hand``, a word is likeliest to be as it is typed."""
+    written = [part for part in parts if part]
+    held = ("",) * (len(parts) - len(written))
+    if len(written) > 1 and (by_hand or held or len(written) >= max(counts)):
+        return ((tuple(parts), 0.0),)
+    splits = {}
+    for count, cost in counts.items():
+        pieces = split_spelling("".join(written), count)
+        if all(pieces) or count == next(iter(counts)) or not cost:
+            splits[(*pieces, *held)] = cost + (by_hand and count > 1)
+    if by_hand or len(written) > 1:
+        splits[tuple(parts)] = 0.0 if by_hand else 0.5
+    return tuple(sorted(splits.items(), key=lambda split: split[1]))
