@@ -1,7 +1,7 @@
 """French as it is sung: the mute e has its note, and words are linked."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from cantilena_plugins.languages.shared import espeak
 from cantilena_plugins.languages.shared.glides import count_vowels, fit_glides
@@ -24,28 +24,75 @@ _NO_LINK_AFTER = re.compile(
     "et|nuit|vent|mort|sort|chant|enfant|amant|front|bruit|lit|mot|flot|esprit|forêt|nid|pied"
     "|bord|regard|temps|printemps|corps|bois|voix|paix|croix|bras|repos|pays|paradis|vers|hors"
     "|moment|instant|tourment|serment|secret|regret|désert|art|part|fruit|toit|doigt|fond"
+    "|toujours|alors|berger|rocher|danger|baiser|foyer|sentier|rosier|soldat|combat|éclat|climat"
+    "|univers|velours|secours|discours|jésus|fils|lys|hélas|souris|tapis|fois|mois|dos"
+    "|couchant|torrent|serpent|argent|accent|firmament|sentiment|océan|chat|bouquet|sanglot|bout"
 )
+
+# Speech links only these, where song links nearly every word.
+_LINKED_IN_SPEECH = re.compile(
+    "[lcdmts]es|[nv]o(?:u?s)|leurs|aux|un|aucun|[mts]?on|en|ils|elles|deux|trois|six|dix|vingt|cent"
+    "|dans|chez|sans|sous|très|plus|moins|bien|rien|tout|quand|dont|est|sont|ont|quel(?:le|que)?s"
+    "|(?:petit|grand|bon|premier|dernier|autre|certain)(?:e?s)?|beaux|gros|vieux|saint|peut"
+)
+_INVERTED = ("il", "ils", "elle", "elles", "on")
+# Words that eSpeak misreads, or spells out, when they stand alone.
+_WORDS = {
+    "y": "i", "ô": "o", "o": "o", "fils": "f i s", "porc": "p ɔ ʁ", "abbaye": "a b e i",
+    "qu'": "k", "c'": "s", "j'": "ʒ", "t": "t", "parce": "p a ʁ s", "jésus": "ʒ e z y",
+    "lys": "l i s", "hélas": "e l ɑ s", "pays": "p e i", "eus": "y", "eut": "y",
+    "eût": "y", "es": "ɛ", "as": "a", "ai": "e", "dès": "d ɛ", "solennel": "s ɔ l a n ɛ l",
+    **{f"{letter}'": letter for letter in "dlmnst"},
+}  # fmt: skip
+_COUNTED = {"six": "z", "dix": "z", "huit": "t"}  # the last sound before a vowel; else none
 
 
 class French:
     """French, with sung mute e, liaison and elision, from eSpeak NG."""
 
     def pronounce(self, words: Sequence[Word]) -> list[Reading]:
-        spoken = [_spoken(word) for word in words]
+        return [
+            [None] if phonemes is None else _sung(word, phonemes, links)
+            for word, (phonemes, links) in zip(words, _in_context(words), strict=True)
+        ]
+
+    def speak(self, words: Sequence[Word]) -> list[Reading]:
         readings: list[Reading] = []
-        for at, (word, phonemes) in enumerate(zip(words, spoken, strict=True)):
-            following = None if word.pause or at + 1 == len(words) else spoken[at + 1]
-            links = following is not None and _opens_with_vowel(words[at + 1].text, following)
-            if following and word.text == "tous" and words[at + 1].text in _DETERMINERS:
-                phonemes = ["t", "u"]
-            readings.append([None] if phonemes is None else _sung(word, phonemes, links))
+        for at, (phonemes, links) in enumerate(_in_context(words)):
+            text = words[at].text.rpartition("'")[2]
+            if links and (_LINKED_IN_SPEECH.fullmatch(text) or _is_inverted(text, words[at + 1])):
+                phonemes = _link(text, phonemes or [])
+            readings.append([phonemes])
         return readings
+
+
+def _is_inverted(verb: str, after: Word) -> bool:
+    return verb.endswith(("t", "d")) and after.text in _INVERTED
+
+
+def _in_context(words: Sequence[Word]) -> Iterator[tuple[list[str] | None, bool]]:
+    """Each word's phonemes, and whether it runs on into a vowel."""
+    spoken = [_spoken(word) for word in words]
+    for at, (word, phonemes) in enumerate(zip(words, spoken, strict=True)):
+        following = None if word.pause or at + 1 == len(words) else spoken[at + 1]
+        if phonemes is None or following is None:
+            yield phonemes, False
+            continue
+        after = words[at + 1].text
+        links = _opens_with_vowel(after, following)
+        if word.text == "tous" and after in _DETERMINERS:
+            phonemes = ["t", "u"]
+        elif word.text in _COUNTED and after not in ("et", "ou", "sept", "neuf"):
+            phonemes = [*phonemes[:-1], *([_COUNTED[word.text]] if links else [])]
+        elif word.text == "neuf" and after in ("ans", "heures"):
+            phonemes = [*phonemes[:-1], "v"]
+        yield phonemes, links
 
 
 def _spoken(word: Word) -> list[str] | None:
     """The word by itself, with each inner e that the score gives a syllable."""
-    if word.text == "qu'":
-        return ["k"]
+    if word.text in _WORDS:
+        return _WORDS[word.text].split()
     *inner, last = word.syllables
     if inner and inner[-1].endswith(tuple("stxz")) and last in _PRONOUNS:
         last = " " + last  # "rends-moi" is two words
@@ -73,6 +120,11 @@ def _transcribe(text: str) -> list[str] | None:
     if phonemes is None:
         return None
     spaced = re.sub("ɔ(?= z|$)", "o", " ".join(phonemes))
+    if not re.search("au|ô", text):  # eSpeak closes every o but the last syllable's
+        spaced = re.sub("o(?= (?!z|s j)[^ ]+ [^ ])(?! [^ ]+ ə$)", "ɔ", spaced)
+    # After a consonant with l or r, no glide can follow: "cri-er", "cru-el".
+    spaced = re.sub("(?<=[pbtdkɡfv] [lʁ] )j", "i j", spaced)
+    spaced = re.sub("(?<=[pbtdkɡfv] [lʁ] )ɥ(?! i)", "y", spaced.replace("y i", "ɥ i"))
     return (spaced.replace("n j", "ɲ") if "gn" in text else spaced).split()
 
 

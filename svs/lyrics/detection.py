@@ -26,11 +26,7 @@ def choose_languages(
 ) -> list[tuple[str, tuple[Notice, ...]]]:
     """Each part's language, with any warning about it, given each part's normalized words."""
     if option is not None:
-        code = installed_language(option)
-        if code is None:
-            known = registry.plugins("language")
-            raise SvsError(f"There is no language '{option}'. {choices(option, known)}")
-        return [(code, ())] * len(parts)
+        return [(require_language(option), ())] * len(parts)
     together = _scores([word for row in words for word in row])
     shared = next((part.language for part in parts if part.language), None)
     chosen: list[tuple[str, tuple[Notice, ...]]] = []
@@ -56,6 +52,18 @@ def choose_languages(
 def verse_language(language: str, words: Sequence[str]) -> str:
     """The part's language, unless this verse is plainly in another."""
     return _overrule(language, _scores(words)) if language in LANGUAGES else language
+
+
+def likeliest_language(words: Sequence[str]) -> str:
+    return _best(_scores(words))
+
+
+def require_language(tag: str) -> str:
+    code = installed_language(tag)
+    if code is None:
+        known = registry.plugins("language")
+        raise SvsError(f"There is no language '{tag}'. {choices(tag, known)}")
+    return code
 
 
 def installed_language(tag: str) -> str | None:

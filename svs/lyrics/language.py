@@ -31,7 +31,8 @@ An empty run holds the vowel before it. ``None`` marks what cannot be pronounced
 class Language(Protocol):
     """A class with a no-argument constructor, named in the entry-point group ``svs.language``.
 
-    The first line of its docstring describes it in ``svs list``.
+    The first line of its docstring describes it in ``svs list``. Where speech differs from song,
+    the class may also have a method ``speak``, which is called as ``pronounce`` is.
     """
 
     def pronounce(self, words: Sequence[Word]) -> Sequence[Reading]:

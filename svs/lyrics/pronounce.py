@@ -4,22 +4,21 @@ import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from svs.core import registry
 from svs.core.errors import SvsError
 from svs.lyrics.detection import choose_languages, verse_language
-from svs.lyrics.language import BREAK, Reading, Word
+from svs.lyrics.language import Reading, Word
 from svs.lyrics.lexicon import Lexicon
-from svs.lyrics.phonetics.inventory import DIPHTHONGS, INVENTORY
+from svs.lyrics.phonetics.inventory import DIPHTHONGS
 from svs.lyrics.phonetics.notation import parse_phonemes
 from svs.lyrics.phonetics.spelling import script
 from svs.lyrics.phrase import Phrase
 from svs.lyrics.phrasing import SHORTEST_REST, make_phrases
+from svs.lyrics.plugins import read_words
 from svs.lyrics.syllabify import Sound, deal_notes, deal_word, spoken_syllables
 from svs.lyrics.words import PlacedWord, join_words
 from svs.score.song import Bar, Notice, Part, Song
 
 _LA = ("l", "a")
-_LANGUAGE_OF_SCRIPT = {"kana": "ja", "han": "zh", "latin": "en"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,7 +88,7 @@ def _read_verses(
             language = own
         elif own != language:
             messages.append(f"Verse {verse} is read as '{own}', and not as '{language}'.")
-        found.update(zip(places, _read_any_script([words[at] for at in places], own), strict=True))
+        found.update(zip(places, read_words([words[at] for at in places], own), strict=True))
     return language, [found[at] for at in range(len(words))], messages
 
 
@@ -139,47 +138,6 @@ def _sing(
     )
     phrases = make_phrases(part.notes, sounds)
     return SungPart(part.name, language, part.male, listed, phrases, tuple(dict.fromkeys(notices)))
-
-
-def _read_any_script(words: Sequence[Word], language: str) -> list[Reading]:
-    """What the part's language cannot read goes to the usual language of its script."""
-    readings = _read(words, language)
-    unread = [at for at, reading in enumerate(readings) if all(run is None for run in reading)]
-    for name, other in _LANGUAGE_OF_SCRIPT.items():
-        places = [at for at in unread if script(words[at].text) == name]
-        # Kanji read as Mandarin would be wrong words, sung with no warning.
-        if places and other != language and (language, other) != ("ja", "zh"):
-            for at, reading in zip(places, _read([words[at] for at in places], other), strict=True):
-                readings[at] = reading
-    return readings
-
-
-def _read(words: Sequence[Word], language: str) -> list[Reading]:
-    """A plugin's readings, checked, since the plugin may be anyone's."""
-    plugin = registry.load("language", language)
-    remedy = "Tell its author, or choose another language."
-    try:
-        readings = list(plugin().pronounce(words))
-    except SvsError:
-        raise
-    except Exception as error:
-        raise SvsError(
-            f"The language plugin '{language}' failed: {type(error).__name__}: {error}. {remedy}"
-        ) from error
-    if len(readings) != len(words):
-        raise SvsError(
-            f"The language plugin '{language}' gave {len(readings)} readings for {len(words)} "
-            f"words. {remedy}"
-        )
-    symbols = INVENTORY | {BREAK}
-    for word, reading in zip(words, readings, strict=True):
-        shaped = isinstance(reading, Sequence) and len(reading) in (1, len(word.syllables))
-        if not shaped or not all(symbols.issuperset(run or ()) for run in reading):
-            raise SvsError(
-                f"The language plugin '{language}' read '{word.text}' as {reading!r}, which is not "
-                f"one run of known phonemes for the word or for each syllable. {remedy}"
-            )
-    return readings
 
 
 def _correct(

@@ -33,7 +33,9 @@ def mark_syllables(
     marked = list(phonemes)
     for left, right in reversed(list(itertools.pairwise(vowels))):
         if BREAK not in phonemes[left:right]:
-            starts = range(left + 1, right + 1)
+            # A double consonant closes one syllable and opens the next.
+            twice = (at for at in range(left + 2, right) if phonemes[at] == phonemes[at - 1])
+            starts = range(next(twice, left + 1), right + 1)
             marked.insert(next(at for at in starts if _legal(phonemes[at:right], onsets)), BREAK)
     return tuple(marked)
 
@@ -48,8 +50,8 @@ def _legal(cluster: Sequence[str], onsets: Collection[tuple[str, ...]] | None) -
         return first != "glide" and _legal(cluster[:-1], None)
     if cluster[0] in ("s", "ʃ") and second == "stop":
         return _legal(cluster[1:], None)
-    obstruent = cluster[0] in ("p", "b", "t", "d", "k", "ɡ", "f", "v", "θ", "ʃ")
-    dental_l = cluster[0] in ("t", "d") and cluster[1] == "l"
+    obstruent = cluster[0] in ("p", "b", "t", "d", "k", "ɡ", "f", "v", "θ", "ʃ", "β", "ð")
+    dental_l = cluster[0] in ("t", "d", "ð") and cluster[1] == "l"
     return len(cluster) == 2 and obstruent and second == "liquid" and not dental_l
 
 

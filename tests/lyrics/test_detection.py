@@ -54,6 +54,6 @@ def test_a_verse_in_translation_is_read_in_its_own_language():
     bars = (Bar("1", 0, 0, 5, verse=1), Bar("1", 0, 5, 12, verse=2))
     (sung,) = pronounce_song(Song("", (part(f"{ENGLISH} {GERMAN}"),), 12, bars))
     assert "ðə naɪt" in spelled(sung)
-    assert "dɛɾ mont" in spelled(sung)
+    assert "deʁ mont" in spelled(sung)
     assert sung.language == "en"
     assert "Verse 2 is read as 'de'" in sung.warnings[0].message

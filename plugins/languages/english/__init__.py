@@ -112,7 +112,8 @@ def _pronounce(written: tuple[str, ...], notes: int) -> tuple[str, ...] | None:
     wanted, spoken = len(written), count_vowels(candidates[0].split())
     if wanted == 1 and written[0].endswith(("èd", "éd")):
         wanted = min(count_vowels(candidate.split()) for candidate in candidates) + 1
-    elif wanted == 1 and "'" not in text:  # a word left whole spreads over its notes
+    elif wanted == 1 and "'" not in re.sub("(?:'s|n't|s'|'ll)$", "", text):
+        # A word left whole spreads over its notes, unless an apostrophe shortens it.
         wanted = max(1, min(spoken, notes))
     return mark_syllables(fit(candidates, wanted, written), _ONSETS)
 

@@ -7,9 +7,7 @@ from svs.plugin import Reading
 from svs.plugin.phonetics import BREAK, VOWELS, spoken_syllables, without_accents
 
 _WEAK = {"I": ("i", "j"), "U": ("u", "w")}  # as a vowel, and as a glide
-_FALLING = {("a", "I"): "aɪ", ("a", "U"): "aʊ"} | {
-    (vowel, "I"): whole for vowels, whole in (("oɔ", "ɔɪ"), ("eɛ", "eɪ")) for vowel in vowels
-}
+_FALLING = {("a", "I"): "aɪ", ("a", "U"): "aʊ", ("ɔ", "I"): "ɔɪ", ("e", "I"): "eɪ"}
 
 
 class LetterRules:

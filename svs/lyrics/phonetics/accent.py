@@ -19,6 +19,10 @@ def with_accent(phrase: Phrase, available: Collection[str]) -> Phrase:
             else [nearest(note.vowel, available)]
         )
         # A diphthong that is sung as two vowels closes on the last note of its melisma.
-        coda = (*(() if following and following.held else tail), *consonants(note.coda))
+        closing = consonants(note.coda)
+        if following and note.coda and note.coda[-1:] == following.onset[:1]:
+            # A double ɲ that is sung as n j becomes n n j.
+            closing = (*consonants(note.coda[:-1]), substitute(note.coda[-1], available)[0])
+        coda = (*(() if following and following.held else tail), *closing)
         notes.append(replace(note, onset=consonants(note.onset), vowel=vowel, coda=coda))
     return replace(phrase, notes=tuple(notes))

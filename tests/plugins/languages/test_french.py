@@ -72,3 +72,18 @@ def test_no_liaison(line, expected):
 )
 def test_verse_parts_vowels(line, expected):
     assert sing(line, "fr") == expected
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("il y a", "il i a"),
+        ("fils", "fis"),
+        ("dix ans", "diz ɑ̃"),
+        ("six jours", "si ʒuʁ"),
+        ("so-leil", "sɔ lɛj"),
+        ("tou-jours ai-mé", "tu ʒuʁ ɛ me"),
+    ],
+)
+def test_words_that_are_misread_alone(line, expected):
+    assert sing(line, "fr") == expected

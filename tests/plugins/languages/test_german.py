@@ -8,7 +8,7 @@ from lyrickit import sing
         ("stil-le nacht", "ʃtɪ lə naxt"),
         ("ich lie-be", "ɪç li bə"),
         ("freu-de", "fɾɔɪ də"),
-        ("va-ter", "fa təɾ"),
+        ("va-ter", "fa tɐ"),
         ("grüß", "ɡɾys"),
         ("gna-de", "ɡna də"),
     ],
@@ -29,4 +29,37 @@ def test_words(line, expected):
     ],
 )
 def test_verse_and_old_spellings(line, expected):
+    assert sing(line, "de") == expected
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("die er-de", "di ʔeʁ də"),
+        ("die / er-de", "di eʁ də"),
+        ("ver-eint", "fɛʁ ʔaɪnt"),
+        ("be-ach-ten", "bə ʔax tən"),
+        ("her-ein", "hɛ ɾaɪn"),
+        ("mir", "miʁ"),
+        ("herz", "hɛɾts"),
+        ("wan-de-rer", "van də ɾɐ"),
+        ("eh-re", "e ɾə"),
+    ],
+)
+def test_glottal_onsets_and_vocalic_r(line, expected):
+    assert sing(line, "de") == expected
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("bü-cher buch", "by çɐ bux"),
+        ("schön kön-nen", "ʃøn kœ nən"),
+        ("wach-sen", "vak sən"),
+        ("höch-ste", "høç stə"),
+        ("blu-me", "blu mə"),
+        ("rathaus _", "ɾat haʊs"),
+    ],
+)
+def test_native_sounds(line, expected):
     assert sing(line, "de") == expected

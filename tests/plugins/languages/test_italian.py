@@ -7,10 +7,10 @@ from lyrickit import sing
     [
         ("cie-lo", "tʃɛ lo"),
         ("già", "dʒa"),
-        ("fi-glio", "fi ʎo"),
+        ("fi-glio", "fiʎ ʎo"),
         ("gl'oc-chi", "ʎɔk ki"),
-        ("la-scia", "la ʃa"),
-        ("so-gno", "so ɲo"),
+        ("la-scia", "laʃ ʃa"),
+        ("so-gno", "soɲ ɲo"),
         ("paz-zo", "pat tso"),
         ("mez-zo", "mɛd dzo"),
         ("ro-sa", "rɔ za"),
@@ -23,7 +23,7 @@ def test_consonants(line, expected):
 @pytest.mark.parametrize(
     ("line", "expected"),
     [
-        ("cuo-re", "kwɔ re"),
+        ("cuo-re", "kwɔ ɾe"),
         ("tuoi", "twɔɪ"),
         ("mai _", "ma aɪ"),
         ("mio _", "mi o"),
@@ -45,4 +45,20 @@ def test_vowels_side_by_side(line, expected):
     ],
 )
 def test_elided_syllables_share_a_note(line, expected):
+    assert sing(line, "it") == expected
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("ca-ro car-ro", "ka ɾo kar ro"),
+        ("not-te", "nɔt te"),
+        ("ac-qua", "ak kwa"),
+        ("gra-zie", "ɡrat tsje"),
+        ("do-lor", "do lor"),
+        ("lei", "lɛj"),
+        ("paura _ _", "pa u ɾa"),
+    ],
+)
+def test_long_consonants_and_the_two_r(line, expected):
     assert sing(line, "it") == expected

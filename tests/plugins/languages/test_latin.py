@@ -42,8 +42,21 @@ def test_roman_habits(line, expected):
         ("cœ-li", "tʃɛ li"),
         ("al-le-lu-ia", "al lɛ lu ja"),
         ("Ie-su", "jɛ zu"),
-        ("glo-ria _", "ɡlɔ ri a"),
+        ("glo-ria _", "ɡlɔ ɾi a"),
     ],
 )
 def test_the_score_parts_the_vowels(line, expected):
+    assert sing(line, "la") == expected
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("ter-ra", "tɛr ra"),
+        ("mi-se-re-re", "mi zɛ ɾɛ ɾɛ"),
+        ("pec-ca-ta", "pɛk ka ta"),
+        ("Israel _ _", "is ra ɛl"),
+    ],
+)
+def test_double_consonants_and_vowels_apart(line, expected):
     assert sing(line, "la") == expected

@@ -20,8 +20,8 @@ def test_consonants(line, expected):
 @pytest.mark.parametrize(
     ("line", "expected"),
     [
-        ("cie-lo bue-no", "sje lo bwe no"),
-        ("hoy y ya", "ɔɪ i ja"),
+        ("cie-lo bue-no", "sje lo βwe no"),
+        ("hoy y ya", "oj i ja"),
         ("muy", "muj"),
         ("día _", "di a"),
         ("ciu-dad", "sju ðað"),
@@ -30,4 +30,19 @@ def test_consonants(line, expected):
     ],
 )
 def test_vowels_side_by_side(line, expected):
+    assert sing(line, "es") == expected
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("la vi-da", "la βi ða"),
+        ("la / vi-da", "la bi ða"),
+        ("un be-so", "un be so"),
+        ("pe-ro pe-rro", "pe ɾo pe ro"),
+        ("mis-mo", "miz mo"),
+        ("ha-blar", "a βlaɾ"),
+    ],
+)
+def test_soft_consonants_and_the_two_r(line, expected):
     assert sing(line, "es") == expected

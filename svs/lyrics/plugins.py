@@ -1,0 +1,54 @@
+"""Asking a language plugin for readings, and checking them, since the plugin may be anyone's."""
+
+from collections.abc import Sequence
+
+from svs.core import registry
+from svs.core.errors import SvsError
+from svs.lyrics.language import BREAK, Reading, Word
+from svs.lyrics.phonetics.inventory import INVENTORY
+from svs.lyrics.phonetics.spelling import script
+
+_LANGUAGE_OF_SCRIPT = {"kana": "ja", "han": "zh", "latin": "en"}
+_SYMBOLS = INVENTORY | {BREAK}
+
+
+def read_words(words: Sequence[Word], language: str, *, spoken: bool = False) -> list[Reading]:
+    """What the language cannot read goes to the usual language of its script."""
+    readings = _read(words, language, spoken)
+    unread = [at for at, reading in enumerate(readings) if all(run is None for run in reading)]
+    for name, other in _LANGUAGE_OF_SCRIPT.items():
+        places = [at for at in unread if script(words[at].text) == name]
+        # Kanji read as Mandarin would be wrong words, sung with no warning.
+        if places and other != language and (language, other) != ("ja", "zh"):
+            found = _read([words[at] for at in places], other, spoken)
+            for at, reading in zip(places, found, strict=True):
+                readings[at] = reading
+    return readings
+
+
+def _read(words: Sequence[Word], language: str, spoken: bool) -> list[Reading]:
+    plugin = registry.load("language", language)
+    remedy = "Tell its author, or choose another language."
+    try:
+        reader = plugin()
+        method = reader.speak if spoken and hasattr(reader, "speak") else reader.pronounce
+        readings = list(method(words))
+    except SvsError:
+        raise
+    except Exception as error:
+        raise SvsError(
+            f"The language plugin '{language}' failed: {type(error).__name__}: {error}. {remedy}"
+        ) from error
+    if len(readings) != len(words):
+        raise SvsError(
+            f"The language plugin '{language}' gave {len(readings)} readings for {len(words)} "
+            f"words. {remedy}"
+        )
+    for word, reading in zip(words, readings, strict=True):
+        shaped = isinstance(reading, Sequence) and len(reading) in (1, len(word.syllables))
+        if not shaped or not all(_SYMBOLS.issuperset(run or ()) for run in reading):
+            raise SvsError(
+                f"The language plugin '{language}' read '{word.text}' as {reading!r}, which is not "
+                f"one run of known phonemes for the word or for each syllable. {remedy}"
+            )
+    return readings
