@@ -1,4 +1,4 @@
-"""Where the bundled data and the user's cache are."""
+"""Where the bundled data, the user's cache and the user's own data are."""
 
 import os
 from pathlib import Path
@@ -16,3 +16,9 @@ def bundled(kind: str) -> Path:
 
 def cache_folder(kind: str) -> Path:
     return Path(os.environ.get("SVS_CACHE") or platformdirs.user_cache_dir("cantilena")) / kind
+
+
+def data_folder(kind: str) -> Path:
+    """What the user keeps, and no cleaning of caches may remove."""
+    root = os.environ.get("SVS_DATA") or platformdirs.user_data_dir("cantilena", appauthor=False)
+    return Path(root) / kind

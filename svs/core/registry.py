@@ -7,7 +7,7 @@ from typing import Any
 from svs.core.errors import SvsError, choices
 
 STAGES = ("timing", "f0", "postprocess", "spectrum", "vocoder")
-KINDS = ("language", *STAGES)
+KINDS = ("reader", "language", *STAGES)
 
 
 @functools.cache
