@@ -1,7 +1,9 @@
-"""Cantilena: a MusicXML score goes in, and singing comes out.
+"""Cantilena: a score goes in, and singing comes out.
 
-The names in ``__all__``, here and in ``svs.plugin``, are the public interface. Every other
-module and name is private, and may change in any release.
+>>> svs.render("song.musicxml", verses=[1, 3]).save("song.wav")
+
+The public interface is the names in ``__all__`` here, in ``svs.score``, in ``svs.plugin`` and in
+``svs.context.language``. Every other module and name is private, and may change in any release.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -10,13 +12,14 @@ from svs.core.constants import RATE
 from svs.core.errors import SvsError, SvsWarning
 
 if TYPE_CHECKING:
-    from svs.api import Audio, evaluate, notes, render, stems, stream, train, vocode
+    from svs.api import Audio, Voice, evaluate, notes, render, stems, stream, train, vocode
 
 __all__ = [
     "RATE",
     "Audio",
     "SvsError",
     "SvsWarning",
+    "Voice",
     "evaluate",
     "notes",
     "render",

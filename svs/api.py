@@ -1,22 +1,31 @@
-"""The Python API. docs/python.md lists the keywords."""
+"""The Python API: a score and keywords go in, and samples come out."""
 
 import contextlib
+import functools
+import inspect
 import warnings
-from collections.abc import Generator, Iterable, Mapping
+from collections.abc import Callable, Collection, Generator, Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, ParamSpec, Protocol, TypeVar, cast
 
 import numpy as np
 
 from svs.audio.write import write_audio
 from svs.core.errors import SvsWarning, require
+from svs.core.typecheck import check_types
 from svs.dsp.acoustics import RATE
 from svs.mixing import mixer
+from svs.mixing.tracks import stem_balances
+from svs.synthesis.loaded_voice import Voice as Voice, VoiceLike, opened, source_of
 from svs.synthesis.performance import Performance
 from svs.synthesis.settings import PathLike, Settings
 from svs.synthesis.singer import vocode as checked_vocode
 from svs.synthesis.sung_score import SungScore
-from svs.voice.manifest import open_voice
+
+_Keywords = ParamSpec("_Keywords")
+_Settings = TypeVar("_Settings", bound=Settings)
+_Result = TypeVar("_Result", covariant=True)
 
 
 class Audio(NamedTuple):
@@ -27,12 +36,49 @@ class Audio(NamedTuple):
 
     def save(self, path: PathLike) -> None:
         """As WAV, FLAC, OGG or MP3, by the name's ending."""
+        check_types(Audio.save, {"path": path})
         write_audio(Path(path), self.samples, self.rate)
 
 
-def _warn(messages: Iterable[object]) -> None:
+class _OfScore(Protocol[_Keywords, _Result]):
+    def __call__(
+        self, score: PathLike, *args: _Keywords.args, **kwargs: _Keywords.kwargs
+    ) -> _Result: ...
+
+
+def _keywords_of(
+    settings: Callable[_Keywords, _Settings],
+) -> Callable[[Callable[[PathLike, _Settings], _Result]], _OfScore[_Keywords, _Result]]:
+    """Give a function the fields of ``settings`` as its keywords, for help() and type checkers."""
+
+    def decorate(work: Callable[[PathLike, _Settings], _Result]) -> _OfScore[_Keywords, _Result]:
+        own = inspect.signature(work)
+        keywords = inspect.signature(settings).parameters.values()
+        signature = own.replace(parameters=[own.parameters["score"], *keywords])
+
+        @functools.wraps(work)
+        def call(*args: Any, **kwargs: Any) -> _Result:
+            try:
+                given = signature.bind(*args, **kwargs).arguments
+            except TypeError as error:
+                raise TypeError(f"{work.__name__}() {error}") from None
+            score = given.pop("score")
+            check_types(work, {"score": score})
+            return work(score, cast(Callable[..., _Settings], settings)(**given))
+
+        call.__signature__ = signature  # type: ignore[attr-defined]
+        call.__annotations__ = {name: p.annotation for name, p in signature.parameters.items()}
+        call.__annotations__["return"] = own.return_annotation
+        call.__doc__ = f"{inspect.getdoc(work)}\n\n{inspect.getdoc(Settings)}"
+        del call.__wrapped__  # or help() and doctest would look past the keywords
+        return call
+
+    return decorate
+
+
+def _warn(messages: Iterable[object], depth: int = 4) -> None:
     for message in messages:
-        warnings.warn(str(message), SvsWarning, stacklevel=3)
+        warnings.warn(str(message), SvsWarning, stacklevel=depth)
 
 
 def _tracks(performance: Performance, balances: list[mixer.Balance]) -> list[Audio]:
@@ -45,25 +91,44 @@ def _tracks(performance: Performance, balances: list[mixer.Balance]) -> list[Aud
     return [Audio(track, RATE) for track in tracks]
 
 
-def render(score: PathLike, **options: Any) -> Audio:
-    """Sing a MusicXML file."""
-    performance = Performance(score, Settings(**options))
+@_keywords_of(Settings)
+def render(score: PathLike, settings: Settings) -> Audio:
+    """Sing a score. Bad input raises ``SvsError``, and a doubtful reading warns."""
+    performance = Performance(score, settings)
     _warn(performance.warnings)
     return _tracks(performance, [mixer.mix_balance(performance)])[0]
 
 
-def stems(score: PathLike, *, practice: bool = False, **options: Any) -> dict[str, Audio]:
-    """Each part's track by its name: alone, or with ``practice`` in front of the others."""
-    performance = Performance(score, Settings(**options))
+@dataclass(frozen=True, slots=True, kw_only=True)
+class _StemSettings(Settings):
+    practice: bool | str = False
+
+
+@_keywords_of(_StemSettings)
+def stems(score: PathLike, settings: _StemSettings) -> dict[str, Audio]:
+    """Each part's dry track by its name, and "Accompaniment" and "Click" if they are asked for.
+
+    Or each part's rehearsal track:
+        practice: ``True`` or ``"forward"``: in front of the others. ``"alone"``.
+            ``"without"``: all but that part. ``"left"``: on the left, with the rest right.
+    """
+    performance = Performance(score, settings)
     _warn(performance.warnings)
-    balance = mixer.practice_balance if practice else mixer.stem_balance
-    tracks = _tracks(performance, [balance(performance, n) for n in range(len(performance.parts))])
-    return {part.name: track for part, track in zip(performance.parts, tracks, strict=True)}
+    if settings.practice:
+        form = settings.practice if isinstance(settings.practice, str) else "forward"
+        balances = {
+            part.name: mixer.practice_balance(performance, at, form)
+            for at, part in enumerate(performance.parts)
+        }
+    else:
+        balances = stem_balances(performance)
+    return dict(zip(balances, _tracks(performance, list(balances.values())), strict=True))
 
 
-def stream(score: PathLike, **options: Any) -> Generator[np.ndarray, None, None]:
+@_keywords_of(Settings)
+def stream(score: PathLike, settings: Settings) -> Generator[np.ndarray, None, None]:
     """The samples of ``render``, in order, as phrases finish. Bad input is raised at once."""
-    performance = Performance(score, Settings(**options))
+    performance = Performance(score, settings)
     _warn(performance.warnings)
 
     def stretches() -> Generator[np.ndarray, None, None]:
@@ -74,44 +139,115 @@ def stream(score: PathLike, **options: Any) -> Generator[np.ndarray, None, None]
     return stretches()
 
 
-def notes(score: PathLike, **options: Any) -> dict[str, Any]:
+@_keywords_of(Settings)
+def notes(score: PathLike, settings: Settings) -> dict[str, Any]:
     """What will be sung, as ``svs notes --json`` prints it."""
-    return SungScore.read(score, Settings(**options)).listing()
+    return SungScore.read(score, settings).listing()
 
 
 def vocode(
     recording: PathLike,
     *,
-    voice: PathLike = "nangong",
+    voice: VoiceLike = "nangong",
     vocoder: str | None = None,
     recipe: PathLike | None = None,
     keys: Mapping[str, Any] | None = None,
     seed: int = 0,
 ) -> Audio:
-    """Analyse a recording, and make it again with one of a voice's vocoders."""
+    """Analyse a recording, and make it again with one of a voice's vocoders.
+
+    The keywords are those of ``render``.
+    """
+    check_types(vocode, locals())
     from svs.audio.analysis import analyse
     from svs.audio.read import read_audio
 
-    settings = Settings(recipe=recipe, vocoder=vocoder, keys=keys or {}, seed=seed)
-    opened, messages = open_voice(voice), list[str]()
-    full = settings.asked_recipe().over(opened.recipe)
-    stage = opened.stage("vocoder", full, messages)
-    _warn(messages)
+    settings = Settings(recipe=recipe, vocoder=vocoder, keys=keys, seed=seed)
+    stored, messages = opened(voice), list[str]()
+    full = settings.asked_recipe().over(stored.recipe)
+    stage = stored.stage("vocoder", full, messages)
+    _warn(messages, depth=3)
     source = read_audio(Path(recording))
     made = checked_vocode(stage, full.name("vocoder"), analyse(source), np.random.default_rng(seed))
     return Audio(made[: len(source)] / max(np.abs(made).max(), np.float32(1)), RATE)
 
 
-def train(corpus: PathLike, output: PathLike, **options: Any) -> Path:
-    """Train a voice into the folder ``output``, as ``svs train`` does."""
+def train(
+    corpus: PathLike,
+    output: PathLike,
+    *,
+    recipe: PathLike | None = None,
+    parent: VoiceLike | None = None,
+    minutes: float = 30,
+    vocoder: str | None = None,
+    only: str | Collection[str] = (),
+    keys: Mapping[str, Any] | None = None,
+    language: str | None = None,
+    credit: str | None = None,
+    terms: str | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    device: str = "cpu",
+    labels: PathLike | None = None,
+    cluster: str | None = None,
+) -> Path:
+    """Train a voice from the recordings in ``corpus`` into the folder ``output``, and give that.
+
+    The same call resumes a run that was stopped. It needs the ``train`` extra.
+
+    Keywords:
+        recipe, keys: The stages and their options, as for ``render``.
+        parent: A voice to start from.
+        minutes: The time to train for.
+        vocoder: Train this vocoder for the voice.
+        only: Train only these stages of the voice: ``"f0"``, or ``["timing", "f0"]``.
+        language: The code of the recordings' language.
+        credit, terms: Who sang, and how the voice may be used, for its card.
+        seed: Seeds the run.
+        threads: By default, one for each core.
+        device: A torch device, such as ``"cuda"``.
+        labels: A folder of label files to use.
+        cluster: The address of a Dask scheduler that analyses the recordings.
+    """
+    check_types(train, locals())
     require("torch", "train", "Training")
-    from svs.training.train import Request, train_voice
+    from svs.training.request import Request
+    from svs.training.train import train_voice
 
-    return train_voice(Request(Path(corpus), Path(output), **options)).folder
+    request = Request(
+        Path(corpus), Path(output), recipe=recipe, parent=parent and source_of(parent),
+        minutes=minutes, vocoder=vocoder, only=(only,) if isinstance(only, str) else tuple(only),
+        keys=keys or {}, language=language, credit=credit, terms=terms, seed=seed, threads=threads,
+        device=device, labels=labels, cluster=cluster,
+    )  # fmt: skip
+    return train_voice(request).folder
 
 
-def evaluate(corpus: PathLike, *, voice: PathLike, **options: Any) -> dict[str, Any]:
-    """The figures of ``svs eval --json``."""
-    from svs.evaluation.run import evaluate as run
+def evaluate(
+    corpus: PathLike,
+    *,
+    voice: VoiceLike,
+    recipe: PathLike | None = None,
+    vocoder: str | None = None,
+    keys: Mapping[str, Any] | None = None,
+    language: str | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    csv: PathLike | None = None,
+    report: PathLike | None = None,
+    whisper: str | None = None,
+) -> dict[str, Any]:
+    """Measure a voice against a corpus's test recordings, as ``svs eval --json`` does.
 
-    return run(Path(corpus), voice=voice, **options)
+    Keywords, besides those of ``render``:
+        csv: A file to write, with a row for each recording.
+        report: A folder for a page with curves and sound.
+        whisper: The Whisper model that counts missed words, such as ``"openai/whisper-small"``.
+    """
+    check_types(evaluate, locals())
+    from svs.evaluation import run
+
+    return run.evaluate(
+        Path(corpus), voice=source_of(voice), recipe=recipe, vocoder=vocoder, keys=keys,
+        language=language, seed=seed, threads=threads, csv=csv, report=report, whisper=whisper,
+    )  # fmt: skip

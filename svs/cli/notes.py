@@ -3,34 +3,38 @@
 import json
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from svs.cli import options as o
+from svs.cli.settings import takes_settings
 from svs.core.console import plain, say
+
+if TYPE_CHECKING:
+    from svs.synthesis.settings import Settings
+
+# Those that change the notes, their words or their times.
+_FLAGS = (
+    "parts", "verses", "bars", "tune", "lyrics", "language", "lexicon", "transpose", "tempo",
+    "lead_in", "recipe", "count_in", "starting_notes",
+)  # fmt: skip
 
 
 def register(app: typer.Typer) -> None:
     app.command()(notes)
 
 
+@takes_settings(_FLAGS)
 def notes(
-    score: Annotated[Path, typer.Argument(metavar="SCORE", help="A MusicXML file.")],
+    settings: "Settings",
+    score: Annotated[Path, typer.Argument(metavar="SCORE", help=f"{o.SCORE_FORMATS}.")],
     as_json: o.Json = False,
-    part: o.Parts = None, verses: o.Verses = None, bars: o.Bars = None,
-    language: o.Language = None, lexicon: o.Lexicon = None, transpose: o.Transpose = 0,
-    tempo: o.Tempo = None, lead_in: o.LeadIn = 0, recipe: o.Recipe = None,
-) -> None:  # fmt: skip
+) -> None:
     """Show what will be sung: notes, syllables and phonemes."""
     from svs.dsp.acoustics import note_name
-    from svs.synthesis.settings import Settings
     from svs.synthesis.sung_score import SungScore
 
-    settings = Settings(
-        parts=part or (), verses=verses, bars=bars, language=language, lexicon=lexicon,
-        transpose=transpose, tempo=tempo, lead_in=lead_in, recipe=recipe,
-    )  # fmt: skip
     listing = SungScore.read(score, settings).listing()
     for warning in listing["warnings"]:
         say(f"warning: {warning}")

@@ -8,9 +8,10 @@ import typer
 from svs.core.errors import SvsError
 
 RESEARCH = "Research and instruments"  # the panel of the help that keeps `render` in sight
+SCORE_FORMATS = "MusicXML, MuseScore, MIDI, ABC, UST or USTX"
 
 
-def _option(panel: str | None, text: str, *names: str, metavar: str | None = None) -> Any:
+def option(panel: str | None, text: str, *names: str, metavar: str | None = None) -> Any:
     return typer.Option(
         *names, help=text, metavar=metavar, rich_help_panel=panel, show_default=False
     )
@@ -18,51 +19,73 @@ def _option(panel: str | None, text: str, *names: str, metavar: str | None = Non
 
 Parts = Annotated[
     list[str] | None,
-    _option("Score", "Sing only this part; may be repeated.", "--part", metavar="NAME|N"),
+    option("Score", "Sing only this part; may be repeated.", "--part", metavar="NAME|N"),
 ]
-Verses = Annotated[str | None, _option("Score", "Which verses to sing.", metavar="all|1,3")]
-Bars = Annotated[str | None, _option("Score", "Sing only this passage.", metavar="9-16")]
+Verses = Annotated[str | None, option("Score", "Which verses to sing.", metavar="all|1,3")]
+Bars = Annotated[str | None, option("Score", "Sing only this passage.", metavar="9-16")]
+Tune = Annotated[
+    str | None, option("Score", "Which tune of an ABC file with several.", metavar="N|TITLE")
+]
+Lyrics = Annotated[
+    Path | None, option("Score", "Plain text to sing in place of the words.", metavar="FILE")
+]
 Language = Annotated[
-    str | None, _option("Score", "The language of the words; see svs list.", metavar="CODE")
+    str | None, option("Score", "The language of the words; see svs list.", metavar="CODE")
 ]
-Lexicon = Annotated[Path | None, _option("Score", "Your own pronunciations.", metavar="FILE")]
-Transpose = Annotated[float, _option("Score", "Move the pitch.", metavar="SEMITONES")]
+Lexicon = Annotated[Path | None, option("Score", "Your own pronunciations.", metavar="FILE")]
+Transpose = Annotated[float, option("Score", "Move the pitch.", metavar="SEMITONES")]
 Tempo = Annotated[
-    float | None, _option("Score", "The opening tempo, in quarter notes.", metavar="BPM")
+    float | None, option("Score", "The opening tempo, in quarter notes.", metavar="BPM")
 ]
-LeadIn = Annotated[float, _option("Score", "Silence before the first beat.", metavar="S")]
+LeadIn = Annotated[float, option("Score", "Silence before the first beat.", metavar="S")]
 
-Voice = Annotated[
-    str | None, _option("Sound", "The voice; by default the language's.", metavar="NAME|DIR")
-]
-Recipe = Annotated[str | None, _option("Sound", "Swap stages and options.", metavar="NAME|FILE")]
-Vocoder = Annotated[str | None, _option("Sound", "The vocoder; see svs list.", metavar="NAME")]
+Voices = Annotated[
+    list[str] | None,
+    option(
+        "Sound", "A voice's name or folder. Repeat it for single parts, as in Bass=pjs.",
+        "--voice", metavar="[PART=]VOICE",
+    ),
+]  # fmt: skip
+Singers = Annotated[
+    list[str] | None,
+    option(
+        "Sound", "How many sing each part, up to 16. Repeat it for single parts, as in Bass=4.",
+        "--singers", metavar="[PART=]N",
+    ),
+]  # fmt: skip
+Recipe = Annotated[str | None, option("Sound", "Swap stages and options.", metavar="NAME|FILE")]
+Vocoder = Annotated[str | None, option("Sound", "The vocoder; see svs list.", metavar="NAME")]
 Keys = Annotated[
     list[str] | None,
-    _option("Sound", "Set one recipe key; may be repeated.", "--set", metavar="TABLE.KEY=VALUE"),
+    option("Sound", "Set one recipe key; may be repeated.", "--set", metavar="TABLE.KEY=VALUE"),
 ]
 Accompaniment = Annotated[
-    bool, _option("Sound", "Play the instruments on a piano.", "--accompaniment")
+    bool, option("Sound", "Play the instruments on a piano.", "--accompaniment")
 ]
-Reverb = Annotated[bool, _option("Sound", "Add a room.", "--reverb")]
-Seed = Annotated[int, _option("Sound", "Another take of the same song.", metavar="N")]
+Reverb = Annotated[bool, option("Sound", "Add a room.", "--reverb")]
+Seed = Annotated[int, option("Sound", "Another take of the same song.", metavar="N")]
 
-Vibrato = Annotated[float | None, _option("Expression", "Depth; 0 is none.", metavar="CENTS")]
-VibratoRate = Annotated[float | None, _option("Expression", "Speed of vibrato.", metavar="HZ")]
-Tremolo = Annotated[float | None, _option("Expression", "Swing in loudness.", metavar="DB")]
-Breathiness = Annotated[float | None, _option("Expression", "From -1 to 1.", metavar="AMOUNT")]
+Vibrato = Annotated[float | None, option("Expression", "Depth; 0 is none.", metavar="CENTS")]
+VibratoRate = Annotated[float | None, option("Expression", "Speed of vibrato.", metavar="HZ")]
+Tremolo = Annotated[float | None, option("Expression", "Swing in loudness.", metavar="DB")]
+Breathiness = Annotated[float | None, option("Expression", "From -1 to 1.", metavar="AMOUNT")]
 FormantShift = Annotated[
-    float | None, _option("Expression", "Darker below 0, brighter above.", metavar="SEMITONES")
+    float | None, option("Expression", "Darker below 0, brighter above.", metavar="SEMITONES")
 ]
 PitchCurve = Annotated[
-    Path | None, _option("Expression", "Rows of seconds and hertz to follow.", metavar="CSV")
+    Path | None,
+    option("Expression", "Seconds and hertz to follow, for one part or each.", metavar="CSV"),
 ]
 
-Threads = Annotated[
-    int | None, _option(None, "How many cores to use; by default all.", metavar="N")
+CountIn = Annotated[int, option("Rehearsal", "Bars of clicks before the song.", metavar="BARS")]
+Click = Annotated[bool, option("Rehearsal", "A click on every beat.", "--click")]
+StartingNotes = Annotated[
+    bool, option("Rehearsal", "First play each part's first note.", "--starting-notes")
 ]
-NoCache = Annotated[bool, _option(None, "Neither read nor write cached phrases.", "--no-cache")]
-Json = Annotated[bool, _option(None, "Print JSON.", "--json")]
+
+Threads = Annotated[int | None, option(None, "How many cores to use; by default all.", metavar="N")]
+NoCache = Annotated[bool, option(None, "Neither read nor write cached phrases.", "--no-cache")]
+Json = Annotated[bool, option(None, "Print JSON.", "--json")]
 
 
 def recipe_keys(pairs: list[str] | None, **expression: float | None) -> dict[str, Any]:

@@ -2,21 +2,28 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from svs.cli import options as o
+from svs.cli.settings import takes_settings
 from svs.core.console import say
-from svs.core.errors import SvsError
+from svs.core.errors import SvsError, require
+
+if TYPE_CHECKING:
+    from svs.rendering.job import RenderJob
+    from svs.synthesis.settings import Settings
 
 
 def register(app: typer.Typer) -> None:
     app.command()(render)
 
 
+@takes_settings()
 def render(
-    scores: Annotated[list[Path], typer.Argument(metavar="SCORE...", help="MusicXML files.")],
+    settings: "Settings",
+    scores: Annotated[list[Path], typer.Argument(metavar="SCORE...", help=f"{o.SCORE_FORMATS}.")],
     output: Annotated[
         str | None,
         typer.Option(
@@ -25,55 +32,79 @@ def render(
         ),
     ] = None,
     stems: Annotated[Path | None, typer.Option(metavar="DIR", help="Each part alone.")] = None,
-    practice: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="A rehearsal track for each part.")
-    ] = None,
     plot: Annotated[Path | None, typer.Option(metavar="PNG", help="Draw F0 and spectrum.")] = None,
-    part: o.Parts = None, verses: o.Verses = None, bars: o.Bars = None,
-    language: o.Language = None, lexicon: o.Lexicon = None, transpose: o.Transpose = 0,
-    tempo: o.Tempo = None, lead_in: o.LeadIn = 0,
-    voice: o.Voice = None, recipe: o.Recipe = None, vocoder: o.Vocoder = None, keys: o.Keys = None,
-    accompaniment: o.Accompaniment = False, reverb: o.Reverb = False, seed: o.Seed = 0,
-    vibrato: o.Vibrato = None, vibrato_rate: o.VibratoRate = None, tremolo: o.Tremolo = None,
-    breathiness: o.Breathiness = None, formant_shift: o.FormantShift = None,
-    pitch_curve: o.PitchCurve = None,
-    threads: o.Threads = None, no_cache: o.NoCache = False,
+    watch: Annotated[
+        bool, typer.Option("--watch", help="Sing again each time the score is saved.")
+    ] = False,
     cluster: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Share the scores out to a Dask cluster.")
     ] = None,
+    practice: Annotated[
+        Path | None, o.option("Rehearsal", "A rehearsal track for each part.", metavar="DIR")
+    ] = None,
+    practice_form: Annotated[
+        list[str] | None,
+        o.option(
+            "Rehearsal",
+            "The part forward (the default), alone, left out (without), or left with the rest "
+            "right; or all. May be repeated.",
+            metavar="FORM",
+        ),
+    ] = None,
+    player: Annotated[
+        Path | None,
+        o.option("Rehearsal", "One page for phones, with score and mixer.", metavar="FILE.html"),
+    ] = None,
 ) -> None:  # fmt: skip
     """Sing a score."""
-    from svs.render.job import plan_jobs
-    from svs.synthesis.settings import Settings
+    from svs.rendering.job import plan_jobs
 
-    settings = Settings(
-        voice=voice, recipe=recipe, vocoder=vocoder, parts=part or (), verses=verses, bars=bars,
-        language=language, lexicon=lexicon, transpose=transpose, tempo=tempo, lead_in=lead_in,
-        accompaniment=accompaniment, reverb=reverb, pitch_curve=pitch_curve, seed=seed,
-        threads=threads, cache=not no_cache,
-        keys=o.recipe_keys(
-            keys, vibrato_cents=vibrato, vibrato_hz=vibrato_rate, tremolo_db=tremolo,
-            breathiness=breathiness, formant_shift=formant_shift,
-        ),
-    )  # fmt: skip
     if output == "-" and sys.stdout.isatty():
         raise SvsError("-o - writes WAV, which a terminal cannot show. Pipe it to a program.")
-    jobs = plan_jobs(scores, output, stems, practice, plot, settings)
-    if cluster is not None:
-        from svs.render.cluster import render_on_cluster
+    if watch and (output == "-" or cluster is not None):
+        raise SvsError("--watch writes files on this machine. Leave out --cluster and -o -.")
+    if player and cluster is not None:
+        raise SvsError("--player is made on this machine. Leave out --cluster.")
+    if player:
+        require("verovio", "studio", "--player")
+    forms = _forms(practice_form or [])
+    jobs = plan_jobs(scores, output, stems, practice, plot, settings, forms=forms, player=player)
+    failures = []
+    if watch:
+        from svs.rendering.watch import render_on_save
+
+        render_on_save(jobs, _run, say)
+    elif cluster is not None:
+        from svs.rendering.cluster import render_on_cluster
 
         failures = render_on_cluster(cluster, jobs, say)
     else:
-        from svs.core.progress import progress
-
-        failures = []
         for job in jobs:
             try:
-                with progress(job.score.name) as report:
-                    job.run(say, report)
+                _run(job)
             except SvsError as error:
                 failures.append(str(error))
     for failure in dict.fromkeys(failures):
         say(f"error: {failure}")
     if failures:
         raise typer.Exit(2)
+
+
+def _forms(given: list[str]) -> list[str]:
+    from svs.mixing.mixer import PRACTICE_FORMS
+
+    words = [word.strip().lower() for each in given for word in each.split(",")]
+    return [form for word in words for form in (PRACTICE_FORMS if word == "all" else [word])]
+
+
+def _run(job: "RenderJob") -> None:
+    from svs.core.progress import progress
+
+    with progress(job.score.name) as report:
+        job.run(say, report)
+    if job.player:
+        from svs.studio.player import export_player
+
+        with progress(job.player.name) as report:
+            export_player(job.score, job.settings, job.player, report)
+        say(f"wrote {job.player}")

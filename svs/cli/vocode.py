@@ -26,10 +26,10 @@ def vocode(
     import svs
     from svs.audio.write import check_format
     from svs.core.files import check_writable
+    from svs.core.outputs import check_outputs
 
     check_format(output)
-    if check_writable(output) == audio.resolve():
-        raise svs.SvsError(f"{output}: is the recording itself. Give the copy another name.")
+    check_outputs([check_writable(output)], [audio, Path(recipe) if recipe else None])
     say(f"Analysing {audio.name}")
     asked = o.recipe_keys(keys)
     svs.vocode(audio, voice=voice, vocoder=vocoder, recipe=recipe, keys=asked, seed=seed).save(

@@ -1,6 +1,7 @@
 """Writing a performance to files: the mix, stems and rehearsal tracks, all in one pass."""
 
 import contextlib
+import itertools
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
@@ -8,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
+from svs.audio.tags import Tags
 from svs.audio.write import audio_file, wav_stream
 from svs.core.errors import SvsError
 from svs.core.progress import Report
@@ -16,12 +18,20 @@ from svs.synthesis.performance import Performance
 from svs.synthesis.singer import Take
 
 _RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)  # devices on Windows
+# For each form of rehearsal track: the end of its file's name, and its label.
+_FORMS = {
+    "forward": ("practice", "{} forward"),
+    "alone": ("alone", "{} alone"),
+    "without": ("without", "all but {}"),
+    "left": ("left", "{} left"),
+}
 
 
 @dataclass(frozen=True, slots=True)
 class Track:
     target: Path | BinaryIO
     balance: mixer.Balance
+    label: str = ""  # whose track it is, for its tags
 
 
 def file_names(names: Sequence[str]) -> list[str]:
@@ -36,19 +46,51 @@ def file_names(names: Sequence[str]) -> list[str]:
     return list(taken.values())
 
 
+def stem_balances(performance: Performance) -> dict[str, mixer.Balance]:
+    """Each part by its name, and then the piano and the cues, where there are any."""
+    found = {p.name: mixer.stem_balance(performance, at) for at, p in enumerate(performance.parts)}
+    others = {"Accompaniment": mixer.piano_balance(performance)} if performance.piano else {}
+    others |= {"Click": mixer.cue_balance(performance)} if performance.sung_score.cues else {}
+    for name, balance in others.items():
+        numbered = (name if n == 1 else f"{name} {n}" for n in itertools.count(1))
+        found[next(each for each in numbered if each not in found)] = balance
+    return found
+
+
 def stem_tracks(performance: Performance, folder: Path, suffix: str = ".wav") -> list[Track]:
-    parts = performance.parts
-    balances = [mixer.stem_balance(performance, part) for part in range(len(parts))]
-    balances += [mixer.piano_balance(performance)] if performance.piano else []
-    names = file_names([*(part.name for part in parts), "Accompaniment"])
-    return [Track(folder / (n + suffix), b) for n, b in zip(names, balances, strict=False)]
-
-
-def practice_tracks(performance: Performance, folder: Path, suffix: str = ".wav") -> list[Track]:
+    balances = stem_balances(performance)
     return [
-        Track(folder / f"{name}-practice{suffix}", mixer.practice_balance(performance, part))
-        for part, name in enumerate(file_names([part.name for part in performance.parts]))
+        Track(folder / (name + suffix), balances[label], label)
+        for name, label in zip(file_names(list(balances)), balances, strict=True)
     ]
+
+
+def practice_tracks(
+    performance: Performance,
+    folder: Path,
+    suffix: str = ".wav",
+    forms: Sequence[str] = ("forward",),
+) -> list[Track]:
+    names = [part.name for part in performance.parts]
+    tracks = []
+    for (part, name), form in itertools.product(enumerate(file_names(names)), dict.fromkeys(forms)):
+        balance, (ending, label) = mixer.practice_balance(performance, part, form), _FORMS[form]
+        tracks.append(
+            Track(folder / f"{name}-{ending}{suffix}", balance, label.format(names[part]))
+        )
+    return tracks
+
+
+def tags_of(performance: Performance, label: str = "") -> Tags:
+    """A phone lists tracks by title and gathers them by album, so the part is in the title."""
+    song = performance.song
+    credits = dict.fromkeys(singer.voice.manifest.credit for singer in performance.singers)
+    return Tags(
+        title=f"{song.title} ({label})" if label else song.title,
+        album=song.title,
+        composer=getattr(song, "composer", ""),
+        comment=" ".join(["Sung by Cantilena.", *(f"Voice: {c}" for c in credits if c)]),
+    )
 
 
 def write_tracks(
@@ -64,12 +106,14 @@ def write_tracks(
         raise SvsError(f"{twice[0]}: two tracks would have this name. Choose another for the mix.")
     samples, done = performance.samples, 0
     with contextlib.ExitStack() as stack:
-        writers = [
-            stack.enter_context(audio_file(track.target, samples, track.balance.channels))
-            if isinstance(track.target, Path)
-            else wav_stream(track.target, samples, track.balance.channels)
-            for track in tracks
-        ]
+        writers = []
+        for track in tracks:
+            shape, tags = (samples, track.balance.channels), tags_of(performance, track.label)
+            writers.append(
+                stack.enter_context(audio_file(track.target, *shape, tags=tags))
+                if isinstance(track.target, Path)
+                else wav_stream(track.target, *shape)
+            )
         mixed = mixer.mix(performance, [track.balance for track in tracks], on_take)
         for stretches in stack.enter_context(contextlib.closing(mixed)):
             for write, stretch in zip(writers, stretches, strict=True):

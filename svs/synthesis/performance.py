@@ -7,25 +7,23 @@ import itertools
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 
 from svs.context.slots import EDGE_S
-from svs.core.errors import SvsError
 from svs.core.threads import count_threads
 from svs.dsp.acoustics import RATE
 from svs.dsp.reverb import Reverb
 from svs.native.cores import second_core
 from svs.score.song import Notice
 from svs.synthesis import casting
+from svs.synthesis.loaded_voice import opened
 from svs.synthesis.phrase_cache import PhraseCache, fingerprint
 from svs.synthesis.piano import Piano
-from svs.synthesis.pitch_curve import read_curve
 from svs.synthesis.settings import PathLike, Settings
 from svs.synthesis.singer import Singer, Take
 from svs.synthesis.sung_score import SungScore
-from svs.voice.manifest import default_voice, open_voice
+from svs.voice.manifest import default_voice
 
 BLOCK = 24_000
 _REACH_S = casting.MOST_ROOM_S + EDGE_S + 0.25  # no phrase sounds earlier than this before its beat
@@ -46,19 +44,20 @@ class Performance:
     def __init__(self, score: PathLike, settings: Settings) -> None:
         self.settings, self.sung_score = settings, SungScore.read(score, settings)
         self.song, self.parts = self.sung_score.song, self.sung_score.parts
-        voices = [settings.voice or default_voice(part.language) for part in self.parts]
+        voices = [
+            voice or default_voice(part.language)
+            for part, voice in zip(self.parts, self.sung_score.voices, strict=True)
+        ]
         asked = settings.asked_recipe()
-        cast = {voice: Singer(open_voice(voice), asked) for voice in dict.fromkeys(voices)}
+        cast = {voice: Singer(opened(voice), asked) for voice in dict.fromkeys(voices)}
         self.singers = [cast[voice] for voice in voices]
         self.warnings = self.sung_score.warnings
         self.warnings += [Notice(text) for singer in cast.values() for text in singer.warnings]
 
-        self._curve = read_curve(Path(settings.pitch_curve)) if settings.pitch_curve else None
-        if self._curve and len(self.parts) > 1:
-            raise SvsError(f"{score}: a pitch curve is for one singer. Choose one with --part.")
         self.piano = self._piano() if settings.accompaniment else None
         seconds = max(
-            self.song.seconds + settings.lead_in + _TAIL_S, self.piano.seconds if self.piano else 0
+            self.song.seconds + self.sung_score.lead_in + _TAIL_S,
+            self.piano.seconds if self.piano else 0,
         )
         self.samples = round(seconds * RATE) + (Reverb().tail_samples if settings.reverb else 0)
         self._cache = PhraseCache() if settings.cache else None
@@ -68,10 +67,7 @@ class Performance:
         if not self.song.accompaniment:
             self.warnings.append(Notice("The score has no instrumental part to play."))
             return None
-        by = self.settings.lead_in
-        return Piano(
-            [replace(n, start=n.start + by, end=n.end + by) for n in self.song.accompaniment]
-        )
+        return Piano(self.song.accompaniment, delay=self.sung_score.lead_in)
 
     def blocks(
         self, on_take: Callable[[int, Take], None] | None = None
@@ -109,8 +105,8 @@ class Performance:
         settings = self.settings
         for index, (part, singer) in enumerate(zip(self.parts, self.singers, strict=True)):
             yield from casting.entries(
-                index, part, singer, choir=len(self.parts) > 1, lead_in=settings.lead_in,
-                seed=int(settings.seed), curve=self._curve,
+                index, part, singer, choir=len(self.parts) > 1, lead_in=self.sung_score.lead_in,
+                seed=int(settings.seed), curve=self.sung_score.curves[index],
             )  # fmt: skip
 
     def _sing(self, entry: casting.Entry) -> Take:

@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,8 +24,8 @@ _GAIN = 0.04  # brings a mezzo-forte accompaniment to about -29 dBFS
 class Piano:
     """Plays notes that may overlap. Any stretch can be asked for, in any order, from any thread."""
 
-    def __init__(self, notes: Sequence[Note]) -> None:
-        self._notes = _strikes(notes)
+    def __init__(self, notes: Sequence[Note], delay: float = 0.0) -> None:
+        self._notes = _strikes([_later(note, delay) for note in notes])
         times = np.array([_times(note) for note in self._notes], np.int64).reshape(-1, 3)
         self._starts, self._releases, self._ends = times.T
         modes = functools.lru_cache(_CACHED_KEYS)(_Key)
@@ -122,12 +123,28 @@ class _Key:
 def _strikes(notes: Sequence[Note]) -> list[Note]:
     """The notes by start. A key that two voices or instruments play at once is struck once."""
     by_length = sorted(notes, key=lambda note: (note.start, note.end, _level_db(note)))
-    return list({(round(note.start * RATE), note.midi): note for note in by_length}.values())
+    struck = list({(round(note.start * RATE), note.midi): note for note in by_length}.values())
+    again: dict[float, float] = {}  # when each key is next struck
+    for at, note in reversed(list(enumerate(struck))):
+        # A string that the pedal leaves ringing sounds once, however often it is struck.
+        if getattr(note, "pedal_end", None) is not None and note.midi in again:
+            struck[at] = replace(note, pedal_end=min(note.pedal_end, again[note.midi]))
+        again[note.midi] = note.start
+    return struck
+
+
+def _later(note: Note, delay: float) -> Note:
+    if not hasattr(note, "pedal_end"):
+        return replace(note, start=note.start + delay, end=note.end + delay)
+    pedal_end = None if note.pedal_end is None else note.pedal_end + delay
+    return replace(note, start=note.start + delay, end=note.end + delay, pedal_end=pedal_end)
 
 
 def _times(note: Note) -> tuple[int, int, int]:
     """The samples at which the hammer strikes, the damper falls, and the sound is gone."""
     held = (note.end - note.start) * (0.5 if note.staccato else 1.0)
+    if getattr(note, "pedal_end", None) is not None:
+        held = max(held, note.pedal_end - note.start)
     release = note.start + min(max(held, 0.04), _LONGEST)
     # Heavy strings take longer to stop, and the top keys have no dampers.
     fall = 0.9 if note.midi > 89 else min(0.35 * 2 ** ((60 - note.midi) / 40), 0.7)

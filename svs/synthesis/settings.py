@@ -1,63 +1,178 @@
 """All that a user may ask of a performance, checked once."""
 
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from numbers import Integral, Real
+import unicodedata
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from svs.core.errors import SvsError
 from svs.core.threads import count_threads
+from svs.core.typecheck import check_types
 from svs.lyrics.lexicon import Lexicon, read_lexicon
 from svs.score import ScoreOptions
-from svs.voice.recipe import Recipe, from_keys, read_recipe
+from svs.synthesis.loaded_voice import PathLike as PathLike, VoiceLike
+from svs.synthesis.pitch_curve import PitchCurve
+from svs.voice.manifest import MANIFEST
+from svs.voice.recipe import Recipe, from_keys, read_recipe, recipe_names
 
-PathLike = str | os.PathLike[str]
+MOST_SINGERS, MOST_COUNT_IN_BARS = 16, 8
+_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Settings:
-    """The keywords of ``svs.render``; docs/python.md describes them."""
+    """What is sung:
+        parts: Sing only these, by name or by number from 1: ``["Alto", 3]``.
+        verses: ``"all"``, ``2``, ``[1, 3]`` or ``"2-4"``.
+        bars: A passage, by its printed numbers: ``"9-16"``, ``"9-"`` or ``9``.
+        tune: Of a file with several, its number or its title.
+        lyrics: A file of plain text to sing in place of the score's words.
+        language: A code such as ``"la"``. By default the score's, or else a guess.
+        lexicon: Your own pronunciations: ``{"read": "ɹ ɛ d"}``, or a file.
+        transpose: In semitones.
+        tempo: The opening tempo, in quarter notes a minute.
+        lead_in: Seconds of silence at the start.
 
-    voice: PathLike | None = None
-    recipe: PathLike | None = None
-    vocoder: str | None = None
-    keys: Mapping[str, Any] = field(default_factory=dict)
-    parts: str | int | Sequence[str | int] = ()
-    verses: str | int | None = None
+    Who sings it, and how:
+        voice: A name, a folder or a ``Voice``; or one for each part, as ``{"Bass": "pjs"}``
+            or ``["nangong", "Bass=pjs"]``. By default one is chosen for each part.
+        singers: How many sing each part, from 1 to 16: ``4``, or ``{"Bass": 4}``.
+        recipe: A name or a file that swaps stages and their options.
+        vocoder: A name from ``svs list``.
+        keys: Single recipe keys: ``{"expression.vibrato_cents": 0}``.
+        pitch_curve: A CSV file of seconds and hertz to follow, for one part or several.
+        accompaniment: Play the instrumental parts on a piano.
+        reverb: Add a room.
+        seed: Another number gives another take.
+
+    For rehearsal:
+        count_in: Bars of clicks before the song, up to 8.
+        click: A click on every beat.
+        starting_notes: First play each part's first note.
+
+    The work:
+        threads: By default, one for each core. It does not change the samples.
+        cache: Keep sung phrases on disk, and use those that are there.
+    """
+
+    parts: str | int | Collection[str | int] = ()
+    verses: str | int | Collection[int] | None = None
     bars: str | int | None = None
+    tune: str | int | None = None
+    lyrics: PathLike | None = None
     language: str | None = None
     lexicon: PathLike | Mapping[str, str] | None = None
     transpose: float = 0
     tempo: float | None = None
     lead_in: float = 0
+    voice: VoiceLike | Mapping[str | int, VoiceLike] | Collection[VoiceLike] | None = None
+    singers: int | str | Mapping[str | int, int] | Collection[str | int] = 1
+    recipe: PathLike | None = None
+    vocoder: str | None = None
+    keys: Mapping[str, Any] | None = None
+    pitch_curve: PathLike | Mapping[str, PitchCurve] | None = None
     accompaniment: bool = False
     reverb: bool = False
-    pitch_curve: PathLike | None = None
     seed: int = 0
+    count_in: int = 0
+    click: bool = False
+    starting_notes: bool = False
     threads: int | None = None
     cache: bool = True
 
     def __post_init__(self) -> None:
-        if not (isinstance(self.lead_in, Real) and 0 <= self.lead_in <= 600):
+        check_types(type(self), {each.name: getattr(self, each.name) for each in fields(self)})
+        if not 0 <= self.lead_in <= 600:
             raise SvsError(f"--lead-in {self.lead_in} is out of range. Give 0 to 600 seconds.")
-        if not (isinstance(self.seed, Integral) and self.seed >= 0):
+        if self.seed < 0:
             raise SvsError(f"--seed {self.seed} is out of range. Give a whole number from 0.")
+        if not 0 <= self.count_in <= MOST_COUNT_IN_BARS:
+            raise SvsError(
+                f"--count-in {self.count_in} is out of range. Give 0 to {MOST_COUNT_IN_BARS} bars."
+            )
         count_threads(self.threads)
+        self.voices()
+        self.section_sizes()
 
     def score_options(self) -> ScoreOptions:
-        parts = [self.parts] if isinstance(self.parts, str | int) else self.parts
-        verses, bars = (None if value is None else str(value) for value in (self.verses, self.bars))
-        return ScoreOptions(tuple(map(str, parts)), verses, self.transpose, self.tempo, bars)
+        return ScoreOptions(
+            parts=tuple(map(str, _listed(self.parts))),
+            verses=None if self.verses is None else ",".join(map(str, _listed(self.verses))),
+            transpose=self.transpose,
+            tempo=self.tempo,
+            bars=None if self.bars is None else str(self.bars),
+        )
+
+    def voices(self) -> tuple[VoiceLike | None, dict[str, VoiceLike]]:
+        """The voice of every part that is not named, and those of the parts that are."""
+        if isinstance(self.voice, Mapping):
+            return None, {str(part): voice for part, voice in self.voice.items()}
+        given = [_voice_of_part(voice) for voice in _listed(self.voice or ())]
+        return _by_part("--voice", given, "Bass=pjs")
+
+    def section_sizes(self) -> tuple[int, dict[str, int]]:
+        """How many sing every part that is not named, and the parts that are."""
+        if isinstance(self.singers, Mapping):
+            return 1, {str(part): _size(size) for part, size in self.singers.items()}
+        split = (_plain(str(size)).rpartition("=") for size in _listed(self.singers))
+        given = [(part.strip() if equals else None, _size(size)) for part, equals, size in split]
+        for_all, by_part = _by_part("--singers", given, "Bass=4")
+        return for_all or 1, by_part
 
     def asked_recipe(self) -> Recipe:
         """What is laid over the voice's own recipe."""
         chosen = {"vocoder.name": self.vocoder} if self.vocoder is not None else {}
         base = Recipe() if self.recipe is None else read_recipe(self.recipe)
-        return from_keys({**self.keys, **chosen}).over(base)
+        return from_keys({**(self.keys or {}), **chosen}).over(base)
 
     def corrections(self) -> Lexicon:
         if self.lexicon is None or isinstance(self.lexicon, Mapping):
             return Lexicon.from_words(self.lexicon or {})
         return read_lexicon(Path(self.lexicon))
+
+    def files(self) -> dict[str, Path]:
+        """The user's files that these settings name, by keyword."""
+        named = {key: getattr(self, key) for key in ("lyrics", "lexicon", "pitch_curve", "recipe")}
+        if self.recipe is not None and os.fspath(self.recipe) in recipe_names():
+            del named["recipe"]
+        return {k: Path(v) for k, v in named.items() if v and isinstance(v, str | os.PathLike)}
+
+
+def _listed(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, Collection) and not isinstance(value, str) else [value]
+
+
+def _plain(text: str) -> str:
+    """An input method for kana types its own digits and equals sign."""
+    return text.replace("＝", "=")
+
+
+def _voice_of_part(voice: VoiceLike) -> tuple[str | None, VoiceLike]:
+    """``PART=VOICE``, unless the whole is a voice's folder."""
+    if not isinstance(voice, str) or os.path.isfile(f"{voice}/{MANIFEST}"):  # noqa: PTH113
+        return None, voice
+    part, equals, name = _plain(voice).partition("=")
+    if equals and not name.strip():
+        raise SvsError(f"--voice {voice}: no voice is named. Write PART=VOICE, as in Bass=pjs.")
+    return (part.strip(), name.strip()) if equals else (None, voice)
+
+
+def _size(given: str | int) -> int:
+    text = unicodedata.normalize("NFKC", str(given)).strip()
+    if not (text.isdecimal() and len(text) < 9 and 1 <= int(text) <= MOST_SINGERS):
+        raise SvsError(
+            f"--singers {given} is out of range. Give 1 to {MOST_SINGERS}, as in 4 or Bass=4."
+        )
+    return int(text)
+
+
+def _by_part(
+    flag: str, given: list[tuple[str | None, _Value]], example: str
+) -> tuple[_Value | None, dict[str, _Value]]:
+    """Of two for the same part the later holds, as with any flag that is given twice."""
+    if any(part == "" for part, _ in given):
+        raise SvsError(f"{flag}: no part is named before '='. Name one, as in {example}.")
+    found = dict(given)
+    return found.get(None), {part: value for part, value in found.items() if part is not None}

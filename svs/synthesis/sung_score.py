@@ -1,27 +1,59 @@
-"""What will be sung: a score that has been read and pronounced."""
+"""What will be sung: a score that has been read and pronounced, and what each part is asked."""
 
-from dataclasses import dataclass
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from svs.core.errors import SvsError
 from svs.lyrics.pronounce import SungPart, pronounce_song
 from svs.score import read_song
 from svs.score.song import Notice, Song
+from svs.synthesis.cues import Cues
+from svs.synthesis.loaded_voice import VoiceLike
+from svs.synthesis.pitch_curve import PitchCurve, read_curves
 from svs.synthesis.settings import PathLike, Settings
+
+_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True, slots=True)
 class SungScore:
     song: Song
     parts: tuple[SungPart, ...]
-    lead_in: float
+    lead_in: float  # when the first beat falls in the output: after the silence and the cues
+    cues: Cues
+    # One of each for every part:
+    voices: tuple[VoiceLike | None, ...]  # None where the user chose none
+    section_sizes: tuple[int, ...]
+    curves: tuple[PitchCurve | None, ...]  # in seconds of the output
 
     @classmethod
     def read(cls, score: PathLike, settings: Settings) -> "SungScore":
         language = settings.language or settings.asked_recipe().language
-        lexicon = settings.corrections()
-        song = read_song(Path(score), settings.score_options())
-        return cls(song, pronounce_song(song, language=language, lexicon=lexicon), settings.lead_in)
+        lexicon, path = settings.corrections(), Path(score)
+        if settings.lyrics:
+            from svs.lyrics.sheet import read_with_lyrics
+
+            song = read_with_lyrics(path, settings.score_options(), Path(settings.lyrics), language)
+        else:
+            song = read_song(path, settings.score_options())
+        cues = Cues.plan(
+            song, bars=settings.count_in, click=settings.click,
+            starting_notes=settings.starting_notes,
+        )  # fmt: skip
+        names = _PartNames(path, settings, song)
+        return cls(
+            song,
+            pronounce_song(song, language=language, lexicon=lexicon),
+            settings.lead_in + cues.prelude_s,
+            cues,
+            names.deal("--voice", *settings.voices()),
+            names.deal("--singers", *settings.section_sizes()),
+            _curves(names, cues.prelude_s),
+        )
 
     @property
     def warnings(self) -> list[Notice]:
@@ -53,3 +85,66 @@ class SungScore:
         ]
         warnings = list(map(str, self.warnings))
         return {"seconds": time(self.song.seconds), "warnings": warnings, "parts": parts}
+
+
+@dataclass(frozen=True, slots=True)
+class _PartNames:
+    """Finds the parts that a user means, by whatever ``--part`` would take."""
+
+    score: Path
+    settings: Settings
+    song: Song
+
+    def deal(
+        self, flag: str, for_all: _Value, by_part: Mapping[str, _Value], *, divided: bool = True
+    ) -> tuple[_Value, ...]:
+        """A value for each part. With ``divided``, Alto stands for Alto (2) too."""
+        own = {_folded(part.name) for part in self.song.parts}
+        exact = {_folded(name): value for name, value in by_part.items() if _folded(name) in own}
+        found = {
+            meant: value
+            for name, value in by_part.items()
+            if _folded(name) not in own
+            for meant in self._meant(flag, name)
+        } | exact
+
+        def value_of(name: str) -> _Value:
+            first = re.sub(r" \(\d+\)$", "", name) if divided else name
+            return found.get(name, found.get(first, for_all))
+
+        return tuple(value_of(_folded(part.name)) for part in self.song.parts)
+
+    def _meant(self, flag: str, name: str) -> list[str]:
+        """A number, a staff's name, or a part that is not sung this time."""
+        try:
+            options = replace(self.settings.score_options(), parts=(name,), bars=None)
+            return [_folded(part.name) for part in read_song(self.score, options).parts]
+        except SvsError as error:
+            raise SvsError(f"{flag}: {error}") from error
+
+
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", name).split()).casefold()
+
+
+def _curves(names: _PartNames, prelude_s: float) -> tuple[PitchCurve | None, ...]:
+    """The user's curve for each part, or else the one that the score draws."""
+    asked, parts = names.settings.pitch_curve or {}, names.song.parts
+    curves = asked if isinstance(asked, Mapping) else read_curves(Path(asked))
+    unnamed = next((curve for name, curve in curves.items() if name is None), None)
+    if unnamed and len(parts) > 1:
+        raise SvsError(
+            f"{names.score}: a pitch curve is for one singer. Choose one with --part, "
+            "or give the curve a column named part."
+        )
+    named = {name: curve for name, curve in curves.items() if name is not None}
+    given = names.deal("--pitch-curve", unnamed, named, divided=False)
+    lead_in = names.settings.lead_in
+    drawn = (
+        PitchCurve(*zip(*part.drawn_pitch, strict=True)).later(lead_in)
+        if getattr(part, "drawn_pitch", ())
+        else None
+        for part in parts
+    )
+    chosen = (ours or theirs for ours, theirs in zip(given, drawn, strict=True))
+    return tuple(curve and curve.later(prelude_s) for curve in chosen)

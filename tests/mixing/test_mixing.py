@@ -9,7 +9,7 @@ from scorekit import write
 import svs
 from svs.mixing.limiter import CEILING, Limiter
 from svs.mixing.tracks import file_names
-from svs.render import playback
+from svs.rendering import playback
 from svs.synthesis.performance import BLOCK, Performance
 from svs.synthesis.pitch_curve import read_curve
 from svs.synthesis.settings import Settings

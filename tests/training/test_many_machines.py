@@ -16,8 +16,8 @@ from svs.core import dask
 from svs.corpus.cache import analysed_bytes
 from svs.corpus.importers import read_corpus
 from svs.corpus.prepare import prepare
-from svs.render.cluster import render_on_cluster
-from svs.render.job import plan_jobs
+from svs.rendering.cluster import render_on_cluster
+from svs.rendering.job import plan_jobs
 from svs.synthesis.settings import Settings
 from svs.training.engine import loop
 from svs.training.train import Request, train_voice

@@ -40,7 +40,7 @@ class Plot:
         from matplotlib.figure import Figure
         from matplotlib.ticker import MaxNLocator
 
-        performance, lead_in = self._performance, self._performance.settings.lead_in
+        performance, lead_in = self._performance, self._performance.sung_score.lead_in
         seconds = performance.samples / RATE
         figure = Figure(figsize=(np.clip(seconds / 2.5, 12, 36), 8), layout="constrained")
         pitch, spectrum = figure.subplots(2, sharex=True, height_ratios=(3, 2))

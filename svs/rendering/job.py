@@ -3,17 +3,18 @@
 import os
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from svs.audio.write import check_format
 from svs.core.errors import SvsError
 from svs.core.files import check_writable, make_folder
+from svs.core.outputs import check_outputs
 from svs.core.progress import Report
 from svs.dsp.acoustics import RATE
-from svs.mixing.mixer import mix_balance
+from svs.mixing.mixer import check_form, mix_balance
 from svs.mixing.tracks import Track, practice_tracks, stem_tracks, write_tracks
-from svs.render.plot import Plot
+from svs.rendering.plot import Plot
 from svs.synthesis.performance import Performance
 from svs.synthesis.settings import Settings
 
@@ -29,6 +30,12 @@ class RenderJob:
     practice: Path | None = None
     plot: Path | None = None
     streamed: bool = False  # the mix goes to standard output
+    forms: tuple[str, ...] = ("forward",)  # of the rehearsal tracks
+    player: Path | None = None  # written by the command, since the studio makes it
+
+    def inputs(self) -> list[Path]:
+        """The user's files that the job reads, the score first."""
+        return [self.score, *self.settings.files().values()]
 
     def run(self, say: Callable[[str], None], report: Report = lambda done, note: None) -> None:
         performance = Performance(self.score, self.settings)
@@ -36,16 +43,17 @@ class RenderJob:
         target = sys.stdout.buffer if self.streamed else self.output
         tracks = [Track(target, mix_balance(performance))] if target else []
         tracks += stem_tracks(performance, self.stems, suffix) if self.stems else []
-        tracks += practice_tracks(performance, self.practice, suffix) if self.practice else []
+        if self.practice:
+            tracks += practice_tracks(performance, self.practice, suffix, self.forms)
         plot = Plot(performance, self.plot) if self.plot else None
         for folder in filter(None, (self.stems, self.practice)):
             make_folder(folder)
-        for path in (*(track.target for track in tracks), self.plot):
-            if isinstance(path, Path):
-                check_writable(path)
+        targets = (*(track.target for track in tracks), self.plot, self.player)
+        check_outputs([check_writable(t) for t in targets if isinstance(t, Path)], self.inputs())
         for line in announce(self.score, performance):
             say(line)
-        write_tracks(performance, tracks, report=report, on_take=plot.add if plot else None)
+        if tracks or plot:
+            write_tracks(performance, tracks, report=report, on_take=plot.add if plot else None)
         if plot:
             plot.save()
         for path in filter(None, (self.output, self.stems, self.practice, self.plot)):
@@ -74,34 +82,56 @@ def plan_jobs(
     practice: Path | None,
     plot: Path | None,
     settings: Settings,
+    *,
+    forms: Sequence[str] = (),
+    player: Path | None = None,
 ) -> list[RenderJob]:
     """With several scores, every destination is a folder, with an entry named for each score."""
-    if not (output or stems or practice):
+    if not (output or stems or practice or player):
         raise SvsError("There is nowhere to put the song. Add -o song.wav.")
+    if forms and not practice:
+        raise SvsError("--practice-form has nowhere to put its tracks. Add --practice FOLDER.")
+    for form in forms:
+        check_form(form)
     streamed = output == "-"
     target = None if streamed or not output else Path(output)
-    if len(scores) == 1:
-        if target and (target.is_dir() or str(output).endswith(("/", os.sep))):
-            target = make_folder(target) / f"{scores[0].stem}.wav"
-        if target:
-            check_format(target)
-        if target and target.resolve() == scores[0].resolve():
-            raise SvsError(f"{target}: is the score itself. Give the song another name.")
-        return [RenderJob(scores[0], settings, target, stems, practice, plot, streamed)]
-    for path in (Path("-") if streamed else target, plot):
-        if path and not path.is_dir() and (streamed or len(path.suffix) in (4, 5)):
+    forms = tuple(forms or ("forward",))
+    job = RenderJob(scores[0], settings, target, stems, practice, plot, streamed, forms, player)
+    named_as_folder = str(output).endswith(("/", os.sep))
+    jobs = [_single(job, named_as_folder)] if len(scores) == 1 else _several(job, scores)
+    outputs = [path for each in jobs for path in (each.output, each.plot, each.player)]
+    check_outputs(outputs, [*scores, *job.inputs()])
+    return jobs
+
+
+def _single(job: RenderJob, named_as_folder: bool) -> RenderJob:
+    if job.output and (job.output.is_dir() or named_as_folder):
+        job = replace(job, output=make_folder(job.output) / f"{job.score.stem}.wav")
+    if job.output:
+        check_format(job.output)
+    if job.player and job.player.is_dir():
+        job = replace(job, player=job.player / f"{job.score.stem}.html")
+    if job.player and job.player.suffix.lower() not in (".html", ".htm"):
+        raise SvsError(f"{job.player}: end the player's name with .html.")
+    return job
+
+
+def _several(job: RenderJob, scores: Sequence[Path]) -> list[RenderJob]:
+    for path in (Path("-") if job.streamed else job.output, job.plot, job.player):
+        if path and not path.is_dir() and (job.streamed or len(path.suffix) in (4, 5)):
             raise SvsError(f"{path}: several scores need a folder, not one file. Name a folder.")
     names = [score.stem.casefold() for score in scores]
     if twice := [score for score, name in zip(scores, names, strict=True) if names.count(name) > 1]:
         raise SvsError(f"{twice[-1]}: another score has the same name. Render them apart.")
     return [
-        RenderJob(
-            score,
-            settings,
-            target and make_folder(target) / f"{score.stem}.wav",
-            stems and stems / score.stem,
-            practice and practice / score.stem,
-            plot and make_folder(plot) / f"{score.stem}.png",
+        replace(
+            job,
+            score=score,
+            output=job.output and make_folder(job.output) / f"{score.stem}.wav",
+            stems=job.stems and job.stems / score.stem,
+            practice=job.practice and job.practice / score.stem,
+            plot=job.plot and make_folder(job.plot) / f"{score.stem}.png",
+            player=job.player and make_folder(job.player) / f"{score.stem}.html",
         )
         for score in scores
     ]

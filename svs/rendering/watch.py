@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from svs.core.errors import SvsError
-from svs.render.job import RenderJob
+from svs.rendering.job import RenderJob
 from svs.score.limits import MAX_BYTES
 
 _POLL_S = 0.25

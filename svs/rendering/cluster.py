@@ -10,7 +10,7 @@ from typing import Any
 from svs.core.dask import share_out
 from svs.core.errors import SvsError
 from svs.core.files import check_writable, make_folder, read_bytes, write_bytes
-from svs.render.job import RenderJob
+from svs.rendering.job import RenderJob
 from svs.synthesis.settings import Settings
 from svs.voice.manifest import MANIFEST, open_voice
 from svs.voice.recipe import recipe_names

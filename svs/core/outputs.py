@@ -1,0 +1,25 @@
+"""Refusing an output that would take the place of an input."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from svs.core.errors import SvsError
+
+
+def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
+    """A file is known by what it is, so a link or another case of its name does not hide it."""
+    read = {_identity(path): path for path in inputs if path}
+    for path in filter(None, outputs):
+        if (identity := _identity(path)) and identity in read:
+            alias = "" if read[identity] == path else f" ({read[identity]})"
+            raise SvsError(f"{path}: is also an input{alias}. Give the output another name.")
+
+
+def _identity(path: Path) -> tuple[int, int] | str | None:
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    # Some network drives number no files.
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.normcase(path.resolve())
