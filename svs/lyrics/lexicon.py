@@ -7,59 +7,94 @@ from pathlib import Path
 
 from svs.core.errors import SvsError
 from svs.core.files import read_text
-from svs.lyrics.phonetics.notation import parse_phonemes
-from svs.lyrics.phonetics.spelling import normalize
+from svs.lyrics.phonetics.spelling import normalize, script, vowel_groups, without_accents
+from svs.lyrics.respelling import Correction
 
 FORMAT_VERSION = 1
 _HEADER = re.compile(r"#?\s*cantilena[ -]lexicon\b\W*(?:version\s*|v)?(.*?)[\s,;]*", re.IGNORECASE)
 _ENTRY = re.compile(r"([^\s=:,;]*)[\s=:,;]*(.*?)[\s,;]*")
+_COLUMN_NAMES = re.compile(
+    r"(?:word|lyric|text)s?\W+(?:phoneme|pronunciation|ipa|arpabet|(?:re)?spelling|sound)s?\b.*",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True, slots=True)
 class Lexicon:
-    """Phonemes by word. Capitals, hyphens and the kind of apostrophe do not matter."""
+    """Corrections by word. Capitals, hyphens and the kind of apostrophe do not matter."""
 
-    entries: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    corrections: Mapping[str, Correction] = field(default_factory=dict)
 
     @classmethod
     def from_words(cls, words: Mapping[str, str]) -> "Lexicon":
-        """From words and their phonemes in IPA or ARPAbet, such as ``{"read": "ɹ ɛ d"}``."""
-        return cls(dict(_entry(word, phonemes) for word, phonemes in words.items()))
+        """From words and their sounds, such as ``{"read": "ɹ ɛ d", "amen": "ay-men"}``."""
+        return cls(dict(_entry(word, sound) for word, sound in words.items()))
 
-    def get(self, word: str) -> tuple[str, ...] | None:
-        return self.entries.get(_key(word))
+    @property
+    def entries(self) -> dict[str, tuple[str, ...] | None]:
+        """Each word's phonemes in an English text."""
+        return {word: self.get(word) for word in self.corrections}
+
+    def find(self, word: str) -> Correction | None:
+        return self.corrections.get(_key(word))
+
+    def get(self, word: str, language: str = "en") -> tuple[str, ...] | None:
+        found = self.find(word)
+        return found.read(word, language)[0] if found else None
 
     def __or__(self, other: "Lexicon") -> "Lexicon":
         """The words of both; ``other`` wins where they differ."""
-        return Lexicon({**self.entries, **other.entries})
+        return Lexicon({**self.corrections, **other.corrections})
 
     def __hash__(self) -> int:
-        return hash(frozenset(self.entries.items()))
+        return hash(frozenset(self.corrections.items()))
 
 
 def read_lexicon(path: Path) -> Lexicon:
-    """A text file with a word and its phonemes on each line."""
-    entries: dict[str, tuple[str, ...]] = {}
+    """A text file with a word and its sound on each line."""
+    corrections: dict[str, Correction] = {}
     for number, line in enumerate(read_text(path).split("\n"), start=1):
         try:
-            line = line.replace('"', "").strip()
+            line = re.sub('["“”„]', "", line).strip()
             if header := _HEADER.fullmatch(line):
                 _check_version(header[1].partition("#")[0].strip())
                 continue
-            if re.fullmatch("sep=.?", line):  # a spreadsheet's note of its separator
+            # A spreadsheet notes its separator, and names its columns.
+            if re.fullmatch("sep=.?", line) or _COLUMN_NAMES.fullmatch(line):
                 continue
             entry = _ENTRY.fullmatch(line.partition("#")[0])
             if entry is None or not any(entry.groups()):
                 continue
-            word, phonemes = _entry(entry[1], entry[2].replace(";", " "))
-            if entries.setdefault(word, phonemes) != phonemes:
+            word, correction = _entry(entry[1], entry[2].replace(";", " "))
+            if not entry[2].startswith("<"):
+                _check_likeness(word, correction)
+            if corrections.setdefault(word, correction) != correction:
                 raise SvsError(
                     f"'{entry[1]}' already has other phonemes. Keep one line, and correct "
                     "single places with brackets in the lyric."
                 )
         except SvsError as error:
             raise SvsError(f"{path}, line {number}: {error}") from None
-    return Lexicon(entries)
+    return Lexicon(corrections)
+
+
+def lexicon_text(lexicon: Lexicon) -> str:
+    """The file that ``read_lexicon`` reads back as this lexicon. Save it as UTF-8."""
+    lines = (f"{word}\t{correction}\n" for word, correction in lexicon.corrections.items())
+    return f"cantilena-lexicon {FORMAT_VERSION}\n" + "".join(lines)
+
+
+def _check_likeness(word: str, correction: Correction) -> None:
+    """A title or a remark would otherwise pass for a word and its spelling."""
+    spelling = correction.spelling
+    if correction.phonemes or not spelling or script(word) != "latin" or not vowel_groups(word):
+        return
+    counts = [vowel_groups(re.sub(r"e[sd]?\b", "", piece)) for piece in spelling.split()]
+    if "-" not in spelling and sum(counts) > len(re.findall("[aeiouy]", without_accents(word))) + 1:
+        raise SvsError(
+            f"'{spelling}' is much longer than '{word}'. Start a remark with #, or write "
+            f"<{spelling}> if that is how the word sounds."
+        )
 
 
 def _check_version(version: str) -> None:
@@ -76,10 +111,10 @@ def _key(word: str) -> str:
     return re.sub(r"[^\w']", "", normalize(word))
 
 
-def _entry(word: str, phonemes: str) -> tuple[str, tuple[str, ...]]:
+def _entry(word: str, sound: str) -> tuple[str, Correction]:
     if not _key(word):
         raise SvsError(f"'{word}' is not a word. Write the word first, then its phonemes.")
     try:
-        return _key(word), parse_phonemes(phonemes)
+        return _key(word), Correction.parse(sound)
     except SvsError as error:
         raise SvsError(f"in the entry for '{word}', {error}") from None

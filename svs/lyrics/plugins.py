@@ -12,27 +12,29 @@ _LANGUAGE_OF_SCRIPT = {"kana": "ja", "han": "zh", "latin": "en"}
 _SYMBOLS = INVENTORY | {BREAK}
 
 
-def read_words(words: Sequence[Word], language: str, *, spoken: bool = False) -> list[Reading]:
-    """What the language cannot read goes to the usual language of its script."""
-    readings = _read(words, language, spoken)
+def read_words(words: Sequence[Word], language: str, method: str = "pronounce") -> list[Reading]:
+    """What the language cannot read goes to the usual language of its script.
+
+    ``method`` may name an optional one, for which ``pronounce`` stands in.
+    """
+    readings = _read(words, language, method)
     unread = [at for at, reading in enumerate(readings) if all(run is None for run in reading)]
     for name, other in _LANGUAGE_OF_SCRIPT.items():
         places = [at for at in unread if script(words[at].text) == name]
         # Kanji read as Mandarin would be wrong words, sung with no warning.
         if places and other != language and (language, other) != ("ja", "zh"):
-            found = _read([words[at] for at in places], other, spoken)
+            found = _read([words[at] for at in places], other, method)
             for at, reading in zip(places, found, strict=True):
                 readings[at] = reading
     return readings
 
 
-def _read(words: Sequence[Word], language: str, spoken: bool) -> list[Reading]:
+def _read(words: Sequence[Word], language: str, method: str) -> list[Reading]:
     plugin = registry.load("language", language)
     remedy = "Tell its author, or choose another language."
     try:
         reader = plugin()
-        method = reader.speak if spoken and hasattr(reader, "speak") else reader.pronounce
-        readings = list(method(words))
+        readings = list(getattr(reader, method, reader.pronounce)(words))
     except SvsError:
         raise
     except Exception as error:
@@ -52,3 +54,16 @@ def _read(words: Sequence[Word], language: str, spoken: bool) -> list[Reading]:
                 f"one run of known phonemes for the word or for each syllable. {remedy}"
             )
     return readings
+
+
+def knows(text: str, language: str) -> bool:
+    """Whether the word is in the language's dictionary. Not every language has one."""
+    reader = registry.load("language", language)()
+    return hasattr(reader, "knows") and bool(reader.knows(text))
+
+
+def respell(pieces: Sequence[str], language: str) -> list[tuple[str, ...] | None]:
+    """The phonemes of each piece of a spelling such as "is-ray-el", each read by itself."""
+    words = [Word((piece,), notes=len(piece), pause=True) for piece in pieces]
+    readings = read_words(words, language, "respell")
+    return [None if None in row else tuple(p for run in row for p in run or ()) for row in readings]

@@ -9,11 +9,11 @@ from svs.lyrics.detection import choose_languages, verse_language
 from svs.lyrics.language import Reading, Word
 from svs.lyrics.lexicon import Lexicon
 from svs.lyrics.phonetics.inventory import DIPHTHONGS
-from svs.lyrics.phonetics.notation import parse_phonemes
 from svs.lyrics.phonetics.spelling import script
 from svs.lyrics.phrase import Phrase
 from svs.lyrics.phrasing import SHORTEST_REST, make_phrases
 from svs.lyrics.plugins import read_words
+from svs.lyrics.respelling import Correction
 from svs.lyrics.syllabify import Sound, deal_notes, deal_word, spoken_syllables
 from svs.lyrics.words import PlacedWord, join_words
 from svs.score.song import Bar, Notice, Part, Song
@@ -113,8 +113,7 @@ def _sing(
     runs: list[list[Sequence[str]]] = [[] for _ in part.notes]
     names: dict[int, str] = {}
     for placed, reading in zip(words, readings, strict=True):
-        entry = lexicon.get(placed.written)
-        phonemes, problems = _correct(placed, [entry] if entry else reading)
+        phonemes, problems = _correct(placed, reading, lexicon, language)
         for piece, run in zip(placed.pieces, phonemes, strict=True):
             runs[piece.note].append(run)
             names.setdefault(piece.note, placed.written)
@@ -141,22 +140,34 @@ def _sing(
 
 
 def _correct(
-    placed: PlacedWord, reading: Reading
+    placed: PlacedWord, reading: Reading, lexicon: Lexicon, language: str
 ) -> tuple[list[Sequence[str]], list[tuple[int, str]]]:
     """Each written syllable's phonemes after brackets, and the problems by note index."""
     written = placed.word.syllables
     problems = []
     given = {}
+    if entry := lexicon.find(placed.written):
+        try:
+            phonemes, doubt = entry.read(placed.written, language)
+            reading = [phonemes]
+            problems += [(placed.pieces[0].note, doubt)] if doubt else []
+        except SvsError as error:
+            problems.append((placed.pieces[0].note, f"The correction is ignored: {error}"))
     for at, piece in enumerate(placed.pieces):
         if piece.brackets is not None:
             try:
-                given[at] = parse_phonemes(piece.brackets)
+                given[at], _ = Correction.parse(piece.brackets).read(
+                    placed.written or "?", language
+                )
             except SvsError as error:
                 problems.append((piece.note, f"[{piece.brackets}] is ignored: {error}"))
     if len(given) == 1 and len(spoken_syllables(*given.values())) >= len(written):
         reading, given = list(given.values()), {}
     if len(reading) != len(written):
-        reading = [None] * len(written) if reading[0] is None else deal_word(reading[0], written)
+        whole = reading[0]
+        reading = (
+            [None] * len(written) if whole is None else deal_word(whole, written, placed.notes)
+        )
     # In any language, a dash by itself holds the vowel.
     runs = [given.get(at, run if written[at] != "ー" else ()) for at, run in enumerate(reading)]
     if unread := [piece for piece, run in zip(placed.pieces, runs, strict=True) if run is None]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from svs.lyrics.language import BREAK
 from svs.lyrics.phonetics.inventory import MANNER, NUCLEI, VOWELS
-from svs.lyrics.phonetics.spelling import vowel_groups
+from svs.lyrics.phonetics.spelling import script, vowel_groups
 from svs.score.song import Note
 
 _LONGEST_REST_IN_A_MELISMA = 1.0  # seconds; before a longer rest the syllable is closed
@@ -60,14 +60,22 @@ def spoken_syllables(phonemes: Sequence[str]) -> list[tuple[str, ...]]:
     return [tuple(run) for is_break, run in runs if not is_break]
 
 
-def deal_word(phonemes: Sequence[str], written: Sequence[str]) -> list[tuple[str, ...]]:
-    """The phonemes of each written syllable. One that gets none holds the vowel before it."""
+def deal_word(
+    phonemes: Sequence[str], written: Sequence[str], notes: Sequence[int] = ()
+) -> list[tuple[str, ...]]:
+    """The phonemes of each written syllable. One that gets none holds the vowel before it.
+
+    ``notes`` tells how many notes each has, which decides where the letters do not.
+    """
     spoken = spoken_syllables(phonemes)
     places = range(len(written))
     guesses = [vowel_groups(text) for text in written]
+    room = notes or guesses
+    if notes and script("".join(written)) == "han":  # a kanji may have any number of morae
+        guesses = list(notes)
     counts = [1] * len(written)
     while sum(counts) < len(spoken):
-        counts[max(places, key=lambda at: guesses[at] - counts[at])] += 1
+        counts[max(places, key=lambda at: (guesses[at] - counts[at], room[at] - counts[at]))] += 1
     while sum(counts) > max(len(spoken), 1):
         # "glo-o-ry": a syllable that only repeats a vowel letter is the likeliest melisma.
         counts[

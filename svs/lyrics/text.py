@@ -33,7 +33,7 @@ def pronounce_text(text: str, language: str) -> list[tuple[str, tuple[str, ...] 
         *inner, last = normalize(match[0]).split("-")
         words += [*(_word(part, False) for part in inner), _word(last, pause)]
         sizes.append(len(inner) + 1)
-    readings = iter(read_words(words, require_language(language), spoken=True))
+    readings = iter(read_words(words, require_language(language), "speak"))
     said: list[tuple[str, tuple[str, ...] | None]] = []
     for match, size in zip(found, sizes, strict=True):
         runs = [run for _ in range(size) for run in next(readings)]

@@ -1,5 +1,6 @@
 """Joining a part's written syllables into words."""
 
+import itertools
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -28,6 +29,12 @@ class Piece:
 class PlacedWord:
     word: Word
     pieces: tuple[Piece, ...]
+
+    @property
+    def notes(self) -> list[int]:
+        """How many notes each written syllable has."""
+        starts = [piece.note for piece in self.pieces]
+        return [b - a for a, b in itertools.pairwise((*starts, starts[0] + self.word.notes))]
 
     @property
     def written(self) -> str:

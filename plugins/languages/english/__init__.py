@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 
 from cantilena_plugins.languages.english.metre import fit
+from cantilena_plugins.languages.english.respelling import by_key, is_plain
 from cantilena_plugins.languages.english.spelling import listed, variants
 from cantilena_plugins.languages.shared.glides import count_vowels
 from svs.plugin import Reading, Word
@@ -73,6 +74,20 @@ class English:
                     readings[at] = [mark_syllables(other.split(), _ONSETS)]
         _mend_lost_hyphens(words, readings)
         return readings
+
+    def respell(self, words: Sequence[Word]) -> list[Reading]:
+        return [[_respelled(word.text)] for word in words]
+
+    def knows(self, text: str) -> bool:
+        return bool(variants(text, depth=1))
+
+
+def _respelled(piece: str) -> tuple[str, ...] | None:
+    """A word is read as that word, and any other syllable by the key."""
+    known = _pronounce((piece,), len(piece)) if listed(piece) and not is_plain(piece) else None
+    if known and count_vowels(known) <= vowel_groups(piece):  # else it is an abbreviation
+        return known
+    return by_key(piece) or _pronounce((piece,), len(piece))
 
 
 def _mend_lost_hyphens(words: Sequence[Word], readings: list[Reading]) -> None:

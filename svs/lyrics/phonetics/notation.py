@@ -27,6 +27,10 @@ def from_arpabet(symbols: Iterable[str]) -> tuple[str, ...]:
     return tuple(_ARPABET.get(symbol) or _ARPABET[symbol.rstrip("012")] for symbol in symbols)
 
 
+def is_arpabet(token: str) -> bool:
+    return token.upper().rstrip("012") in _ARPABET
+
+
 def split_ipa(text: str) -> list[str]:
     """Unspaced IPA as the longest symbols of the inventory; a stray letter stands alone."""
     found = []
@@ -46,14 +50,14 @@ def parse_phonemes(text: str) -> tuple[str, ...]:
     spelled = [token.translate(_RESPELLED) for token in tokens]
     symbols = INVENTORY | {BREAK}
     # Lower-case "r eh d" is ARPAbet; "r e d", in which every token is IPA, is not.
-    strange = [token for token in tokens if token.upper().rstrip("012") not in _ARPABET]
+    strange = [token for token in tokens if not is_arpabet(token)]
     if not strange and not symbols.issuperset(spelled):
         return from_arpabet(token.upper() for token in tokens)
     phonemes = tuple(phoneme for token in spelled for phoneme in split_ipa(token))
     if unknown := [phoneme for phoneme in phonemes if phoneme not in symbols]:
         wrong = strange[0] if tokens[0].isupper() and strange else unknown[0]
         raise SvsError(
-            f"'{wrong}' is not a phoneme. Write all in IPA (ɹ ɛ d) or all in ARPAbet (R EH D); "
-            "docs/languages.md lists the symbols."
+            f"'{wrong}' is not a phoneme. Write all in IPA (ɹ ɛ d) or all in ARPAbet (R EH D), "
+            "or spell the word as it sounds (red)."
         )
     return phonemes
