@@ -31,6 +31,10 @@ def read_composer(root: Element) -> str:
     return _first([*named, *_credits(root, "composer")], _NO_COMPOSER)
 
 
+def is_placeholder_composer(text: str) -> bool:
+    return bool(_NO_COMPOSER.fullmatch(tidy(text).strip("[]<>()")))
+
+
 def _credits(root: Element, kind: str) -> list[str | None]:
     credits = (each for each in root.iterfind("credit") if each.findtext("credit-type") == kind)
     return [credit.findtext("credit-words") for credit in credits]

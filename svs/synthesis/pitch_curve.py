@@ -13,6 +13,7 @@ import numpy as np
 from svs.core.errors import SvsError
 from svs.core.files import read_text
 from svs.dsp.acoustics import hz_to_midi, midi_to_hz
+import unicodedata
 
 FORMAT = 2  # the first had no line that names it, and no parts
 _VERSION = re.compile(r"\W*cantilena-pitch-curve\W+(\d{1,9})", re.IGNORECASE)
@@ -85,13 +86,14 @@ def read_curves(path: Path) -> dict[str | None, PitchCurve]:
         )
         width = len(names)
     points: dict[str | None, tuple[list[float], list[float]]] = {}
-    part = None
+    part, spellings = None, dict[str, str]()
     for number, cells in rows:
         place = f"{path}, line {number}"
         if part_column is not None:  # an empty cell continues the part above it
             part = "".join(cells[part_column : part_column + 1]).removeprefix("'") or part
             if part is None:
                 raise SvsError(f"{place}: names no part. Fill in its column.")
+            part = spellings.setdefault(unicodedata.normalize("NFKC", part).casefold(), part)
         seconds, midi = points.setdefault(part, ([], []))
         time, hz = _point(place, cells, columns, width)
         if seconds and time <= seconds[-1]:
@@ -113,7 +115,7 @@ def _rows(path: Path) -> list[tuple[int, list[str]]]:
         if version := _VERSION.match(bare):
             if int(version[1]) > FORMAT:
                 raise SvsError(f"{path}: format {version[1]} needs a newer Cantilena. Upgrade it.")
-        elif bare.strip(" \t,;") and bare[:2] != "# ":
+        elif bare.strip(" \t,;") and not re.match("# |sep=.$", bare):
             rows.append((number, _cells(line)))
     return rows
 
@@ -137,7 +139,9 @@ def _point(
 ) -> tuple[float, float]:
     """Seconds and hertz, which is 0 for a gap. A comma inside a cell is a decimal mark."""
     try:
-        time, hz = (cells[column].replace(",", ".") for column in columns)
+        time, hz = (
+            unicodedata.normalize("NFKC", cells[column]).replace(",", ".") for column in columns
+        )
         point = float(time), float(hz or 0)
         if any(cells[width:]) or not math.isfinite(point[0]):
             raise ValueError(cells)

@@ -45,6 +45,7 @@ def test_part_names_cannot_steer_or_share_a_path():
         "remark,Hz,seconds\nup,220,0.5\n,,1\n,440,1.5",
         '\ufeff"Time","Hz"\r\n0,5;220\r\n1;\r\n1,5;440\r\n',
         ".5\t220\n1\tnan\n1.5 440\n\n",
+        "# cantilena-pitch-curve 2\nsep=;\npart;s;hz\nAlto;０．５;220\nALTO;1;0\n;1,5;440",
     ],
 )
 def test_curves_as_spreadsheets_save_them(tmp_path, text):
