@@ -1,40 +1,50 @@
-"""Maps the top-level folders into the wheel, and builds the native kernel library."""
+"""Maps the top-level folders into the wheel, and builds the native kernel library.
 
-import platform
+``SVS_PLATFORM`` makes a wheel for another platform: see ``TARGETS`` in svs/native/toolchain.py.
+"""
+
+import os
+import sys
 from pathlib import Path
 
 from setuptools import Extension, find_packages, setup
+from setuptools.command.bdist_wheel import bdist_wheel
 from setuptools.command.build_ext import build_ext
+from setuptools.command.build_py import build_py
+from setuptools.errors import CompileError
 
-NATIVE = Path("svs/native")
+sys.path.insert(0, str(Path(__file__).parent))
+from svs.native import build, toolchain
+
 DATA = ("recipes", "scores", "voices")
-AVX2 = ["-mavx2", "-mfma", "-mf16c"]
-AVX512 = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512vl", "-mavx512dq", "-mavx512vnni"]
-
-
-def cpu_paths() -> dict[str, list[str]]:
-    """Compiler flags for each CPU path that this architecture has."""
-    machine = platform.machine().lower()
-    if machine in ("x86_64", "amd64"):
-        return {"portable": [], "avx2": AVX2, "avx512": AVX512}
-    if machine in ("aarch64", "arm64"):
-        return {"portable": [], "neon": []}
-    return {"portable": []}
+PLATFORM = os.environ.get("SVS_PLATFORM") or toolchain.this_platform()
 
 
 class BuildKernels(build_ext):
-    """Compiles every kernel once for each CPU path, into one library."""
+    """The library is plain C that ctypes loads, so its name says nothing of Python's version."""
+
+    def get_ext_filename(self, fullname: str) -> str:
+        return str(Path(*fullname.split(".")).with_name(build.library_name(PLATFORM)))
 
     def build_extension(self, ext: Extension) -> None:
-        common = ["-O3", "-std=gnu11", "-fno-math-errno", "-fno-trapping-math", "-g0"]
-        for path, flags in cpu_paths().items():
-            ext.extra_objects += self.compiler.compile(
-                sorted(map(str, NATIVE.glob("kernels/*.c"))),
-                output_dir=str(Path(self.build_temp) / path),
-                macros=[("SVS_PATH", path), (f"SVS_{path.upper()}", "1")],
-                extra_postargs=[*common, *flags],
-            )
-        super().build_extension(ext)
+        folder = Path(self.get_ext_fullpath(ext.name)).parent
+        for earlier in (*folder.glob("libkernels.*"), *folder.glob("_kernels.*")):
+            earlier.unlink()  # it may be another platform's
+        try:
+            build.build(PLATFORM, folder, Path(self.build_temp))
+        except toolchain.BuildError as error:
+            raise CompileError(error) from None
+
+
+class BuildPython(build_py):
+    def find_package_modules(self, package: str, package_dir: str) -> list:
+        """Scripts that lie beside the data stay out of the wheel."""
+        return [] if package_dir in DATA else super().find_package_modules(package, package_dir)
+
+
+class WheelForEveryPython(bdist_wheel):
+    def get_tag(self) -> tuple[str, str, str]:
+        return "py3", "none", PLATFORM
 
 
 setup(
@@ -50,17 +60,19 @@ setup(
         **{f"svs._data.{name}": name for name in DATA},
     },
     package_data={
-        "": ["py.typed", "*.toml", "*.txt", "*.tsv", "*.musicxml", "static/*", "templates/*"],
+        "svs": ["**/*"],
+        "cantilena_plugins": ["**/*"],
+        "svs._data.recipes": ["**/*"],
+        "svs._data.scores": ["**/*"],
         "svs._data.voices": ["*/*.json", "*/*.md", "*/*.safetensors"],
     },
+    exclude_package_data={"": ["*.py", "*.pyc", "*.so", "*.dylib", "*.dll"]},
     include_package_data=False,
-    ext_modules=[
-        Extension(
-            "svs.native._kernels",
-            sources=[str(NATIVE / "cpu.c")],
-            depends=sorted(map(str, NATIVE.glob("kernels/*"))),
-            libraries=["m"],
-        )
-    ],
-    cmdclass={"build_ext": BuildKernels},
+    ext_modules=[Extension("svs.native.libkernels", sources=["svs/native/cpu.c"])],
+    setup_requires=[] if toolchain.system_compilers(PLATFORM) else [toolchain.ZIG],
+    cmdclass={
+        "build_ext": BuildKernels,
+        "build_py": BuildPython,
+        "bdist_wheel": WheelForEveryPython,
+    },
 )

@@ -6,17 +6,36 @@
 import ctypes
 import functools
 import os
-from typing import Any
-
-import numpy as np
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from svs.core.errors import SvsError, choices
-from svs.native import _kernels  # type: ignore[attr-defined]
+
+if TYPE_CHECKING:
+    from svs.native.signature import Parameter
+
+_ENDING = {"win32": "dll", "darwin": "dylib"}.get(sys.platform, "so")
+LIBRARY = Path(__file__).with_name(f"libkernels.{_ENDING}")
 
 
+@functools.cache
+def _library() -> ctypes.CDLL:
+    try:
+        library = ctypes.CDLL(str(LIBRARY))
+    except OSError as error:
+        raise SvsError(
+            f"The compiled kernels do not load ({error}). Install Cantilena again on this machine."
+        ) from error
+    library.svs_paths.restype = library.svs_signatures.restype = ctypes.c_char_p
+    return library
+
+
+@functools.cache
 def paths() -> tuple[str, ...]:
     """The CPU paths that run on this machine, fastest first."""
-    return _kernels.paths()
+    return tuple(_library().svs_paths().decode().split())
 
 
 def current_path() -> str:
@@ -27,29 +46,40 @@ def current_path() -> str:
 
 
 @functools.cache
+def signatures() -> dict[str, list["Parameter"]]:
+    """Every kernel's parameters, which the build reads from the C source."""
+    from svs.native.signature import parameters  # late: setup.py comes here without NumPy
+
+    lines = (line.split(":") for line in _library().svs_signatures().decode().splitlines())
+    return {name: parameters(signature) for name, signature in lines}
+
+
+@functools.cache
 def _function(name: str, path: str) -> Any:
-    function = getattr(ctypes.CDLL(_kernels.__file__), f"svs_{name}_{path}")
-    function.restype = None
+    function = getattr(_library(), f"svs_{name}_{path}")
+    function.argtypes, function.restype = [each.ctype for each in signatures()[name]], None
     return function
 
 
-def _argument(value: Any) -> Any:
-    if isinstance(value, np.ndarray):
-        if not value.flags.c_contiguous:
-            raise ValueError("kernels take contiguous arrays")
-        return ctypes.c_void_p(value.ctypes.data)
-    if isinstance(value, int | np.integer):
-        return ctypes.c_int64(int(value))
-    if isinstance(value, float | np.floating):
-        return ctypes.c_float(float(value))
-    if isinstance(value, ctypes.Structure):
-        return ctypes.byref(value)
-    return value
+def checked(name: str, arguments: Sequence[Any]) -> list[Any]:
+    """The arguments as C takes them: numbers, and addresses."""
+    if name not in signatures():
+        raise TypeError(f"there is no kernel '{name}'; if it is new: python -m svs.native.build")
+    wanted, converted = signatures()[name], []
+    if len(arguments) != len(wanted):
+        raise TypeError(f"the kernel '{name}' takes {len(wanted)} arguments, not {len(arguments)}")
+    for parameter, value in zip(wanted, arguments, strict=True):
+        try:
+            converted.append(parameter.convert(value))
+        except TypeError as error:
+            raise TypeError(f"the kernel '{name}', {parameter.declaration}: {error}") from None
+    return converted
 
 
 def call(name: str, *arguments: Any) -> None:
     """Run ``KERNEL(name)`` without the GIL.
 
-    Arrays and structures go as pointers, integers as ``count`` and floats as ``float``.
+    A pointer takes a contiguous array of its very type, a structure, or None for null.
     """
-    _function(name, current_path())(*map(_argument, arguments))
+    converted = checked(name, arguments)
+    _function(name, current_path())(*converted)

@@ -1,25 +1,28 @@
-/* Which CPU paths this machine can run. The kernels themselves are called through ctypes,
- * which releases the GIL; this module only gives the library a name that Python can find. */
-#include <Python.h>
+/* Which CPU paths this machine can run. It asks the CPU itself, since the compilers' own test
+ * needs a runtime library that not every toolchain links. */
+#include "kernels/system.h"
 
-static PyObject *paths(PyObject *module, PyObject *unused) {
 #if defined(__x86_64__)
-    int avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-    if (avx2 && __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl") &&
-        __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vnni"))
-        return Py_BuildValue("(sss)", "avx512", "avx2", "portable");
-    if (avx2) return Py_BuildValue("(ss)", "avx2", "portable");
-#elif defined(__aarch64__)
-    return Py_BuildValue("(ss)", "neon", "portable");
-#endif
-    return Py_BuildValue("(s)", "portable");
+#include <cpuid.h>
+
+static int has(unsigned found, unsigned wanted) { return (found & wanted) == wanted; }
+
+/* Fastest first, with spaces between. */
+EXPORT const char *svs_paths(void) {
+    enum { YMM = 0x06, ZMM = 0xe6 }; /* the registers that the system saves for each thread */
+    unsigned a, b, c, d, saved;
+    if (!__get_cpuid(1, &a, &b, &c, &d) || !has(c, bit_OSXSAVE | bit_AVX | bit_FMA | bit_F16C))
+        return "portable";
+    __asm__ volatile("xgetbv" : "=a"(saved), "=d"(d) : "c"(0));
+    if (!has(saved, YMM) || !__get_cpuid_count(7, 0, &a, &b, &c, &d) || !has(b, bit_AVX2))
+        return "portable";
+    if (has(saved, ZMM) && has(b, bit_AVX512F | bit_AVX512BW | bit_AVX512VL | bit_AVX512DQ) &&
+        has(c, bit_AVX512VNNI))
+        return "avx512 avx2 portable";
+    return "avx2 portable";
 }
-
-static PyMethodDef methods[] = {
-    {"paths", paths, METH_NOARGS, "The CPU paths that run here, fastest first."},
-    {NULL, NULL, 0, NULL},
-};
-
-static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, "_kernels", NULL, 0, methods};
-
-PyMODINIT_FUNC PyInit__kernels(void) { return PyModuleDef_Init(&definition); }
+#elif defined(__aarch64__)
+EXPORT const char *svs_paths(void) { return "neon portable"; }
+#else
+EXPORT const char *svs_paths(void) { return "portable"; }
+#endif

@@ -35,3 +35,9 @@ def test_convolution_is_torchs(cpu_path):
 def test_the_two_way_gru_is_torchs(cpu_path):
     layer, x = torch.nn.GRU(5, 48, bidirectional=True), torch.randn(40, 5)
     np.testing.assert_allclose(BiGru(arrays(layer), "it")(x.numpy()), layer(x)[0], atol=1e-5)
+
+
+@pytest.mark.parametrize("activation", ["linear", "relu", "tanh"])
+def test_a_padded_row_ends_in_zeros(cpu_path, activation):
+    rows = Dense(np.ones((70, 3)), np.ones(70)).padded_rows(np.ones((7, 3)), activation)
+    assert rows.shape == (7, 128) and rows[:, :70].all() and not rows[:, 70:].any()

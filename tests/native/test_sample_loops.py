@@ -79,12 +79,12 @@ def test_the_kernel_draws_what_torch_predicts(cpu_path, name, precision, toleran
 
 
 @pytest.mark.parametrize("name", SHAPES)
-def test_without_conditioning_or_a_guide(name):
+def test_without_conditioning_or_a_guide(cpu_path, name):
     assert disagreement(SHAPES[name], "float32", channels=0, guided=False) < 1e-4
 
 
 @pytest.mark.parametrize("name", SHAPES)
-def test_state_and_context_carry_from_block_to_block(name, monkeypatch):
+def test_state_and_context_carry_from_block_to_block(cpu_path, name, monkeypatch):
     monkeypatch.setattr(sampler_module, "_BLOCK_STEPS", 3 * HOP)
     assert disagreement(SHAPES[name], "float32") < 1e-4
 

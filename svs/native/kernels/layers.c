@@ -22,9 +22,13 @@ INLINE void tile(const float *w, const float *bias, count inputs, const float *x
             store(at, activation == RELU ? vmax(load(at), splat(0)) : vtanh(load(at)));
 }
 
-/* y[row] = activation(W x[row] + b). Rows of x may overlap, which makes this a convolution. */
+/* y[row] = activation(W x[row] + b). Rows of x may overlap, which makes this a convolution.
+ * Rows of y are padded(outputs) long, and end in zeros: other kernels read whole panels. */
 KERNEL(dense)(const Dense *layer, const float *x, count rows, count x_stride, count activation, float *y) {
     count inputs = layer->inputs, y_stride = padded(layer->outputs);
+    /* On most paths a tile is narrower than a panel, so the tiles stop short of a row's end. */
+    for (count row = 0; row < rows && layer->outputs < y_stride; row++)
+        memset(y + row * y_stride + layer->outputs, 0, (y_stride - layer->outputs) * sizeof(float));
     for (count first = 0; first < rows; first += BLOCK) {
         count last = first + BLOCK < rows ? first + BLOCK : rows;
         for (count at = 0; at < layer->outputs; at += WIDE * LANES) {

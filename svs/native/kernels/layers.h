@@ -13,7 +13,7 @@ typedef struct {
 } Dense;
 
 INLINE count padded(count n) { return (n + PANEL - 1) / PANEL * PANEL; }
-INLINE float *floats(count n) { return calloc(padded(n) + PANEL, sizeof(float)); }
+INLINE float *floats(count n) { return granted(calloc(padded(n) + PANEL, sizeof(float))); }
 
 /* y = start + W x. Two sets of sums hide the latency of the multiply-add. */
 static inline void dense_from(const Dense *layer, const float *x, const float *start, float *y) {

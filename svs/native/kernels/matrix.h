@@ -87,7 +87,7 @@ INLINE float to_levels(const float *x, count size, level *levels) {
     return largest * (1.f / 127);
 }
 
-/* y = W x + b; y holds padded(outputs). */
+/* y = W x + b. y has room for padded(outputs), but what lies past the outputs is not to be read. */
 static inline void multiply(const Matrix *matrix, const float *x, float *y) {
     if (!matrix->bytes) return dense(&matrix->dense, x, y);
     enum { WIDE = LANES == 16 ? 4 : 8, SETS = LANES == 16 ? 2 : 1 };

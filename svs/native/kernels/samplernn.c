@@ -83,6 +83,6 @@ KERNEL(samplernn)(const SampleRnn *net, const Block *block) {
             block->departure[t] = clamp(predicted + scale * value_of(level, LEVELS), -LIMIT, LIMIT);
         }
     }
-    free(work.seen), free(work.x), free(work.incoming), free(work.recurrent), free(logits);
-    free(below[0]), free(below[1]);
+    release(work.seen), release(work.x), release(work.incoming), release(work.recurrent);
+    release(logits), release(below[0]), release(below[1]);
 }

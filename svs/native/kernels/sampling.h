@@ -25,10 +25,10 @@ INLINE float clamp(float x, float low, float high) { return x > low ? (x < high 
 INLINE float scale_from(float log_scale) { return vexp(splat(clamp(log_scale, -5, 2)))[0]; }
 INLINE count tap_count(const Block *block) { return 2 * block->history + 1 + AHEAD; }
 
-/* Zeroed, and on a cache line, so that no vector straddles two. */
+/* Zeroed, and on a cache line, so that no vector straddles two. `release` frees it. */
 INLINE float *workspace(count size) {
     size_t bytes = padded(size) * sizeof(float);
-    return memset(aligned_alloc(64, bytes), 0, bytes);
+    return memset(granted(on_cache_line(bytes)), 0, bytes);
 }
 
 /* Fills `taps` for step `t`, and returns the linear path's prediction. */

@@ -1,14 +1,16 @@
 /* Vectors of floats, as wide as the CPU path allows. Every file here is compiled once for each
- * path; KERNEL(name) exports it as svs_<name>_<path>. */
+ * path; KERNEL(name) exports it as svs_<name>_<path>, and native.call holds its arguments to the
+ * parameters that follow: counts, floats, doubles and pointers. */
 #pragma once
 #include <math.h>
 #include <stdint.h>
-#include <stdlib.h>
 #include <string.h>
+
+#include "system.h"
 
 #define JOIN_(name, path) svs_##name##_##path
 #define JOIN(name, path) JOIN_(name, path)
-#define KERNEL(name) __attribute__((visibility("default"))) void JOIN(name, SVS_PATH)
+#define KERNEL(name) EXPORT void JOIN(name, SVS_PATH)
 #define INLINE static inline __attribute__((always_inline))
 
 #if defined(SVS_AVX512)
@@ -33,6 +35,7 @@ INLINE void store(float *to, vec v) { memcpy(to, &v, sizeof v); }
 INLINE vec splat(float x) { return x - (vec){0}; }
 INLINE vec pick(ivec mask, vec yes, vec no) { return (vec)((mask & (ivec)yes) | (~mask & (ivec)no)); }
 
+/* On every path, a NaN in `a` gives `b`. */
 #if defined(SVS_AVX512)
 INLINE vec vmax(vec a, vec b) { return _mm512_max_ps(a, b); }
 INLINE vec vmin(vec a, vec b) { return _mm512_min_ps(a, b); }
@@ -40,8 +43,8 @@ INLINE vec vmin(vec a, vec b) { return _mm512_min_ps(a, b); }
 INLINE vec vmax(vec a, vec b) { return _mm256_max_ps(a, b); }
 INLINE vec vmin(vec a, vec b) { return _mm256_min_ps(a, b); }
 #elif defined(SVS_NEON)
-INLINE vec vmax(vec a, vec b) { return (vec)vmaxq_f32((float32x4_t)a, (float32x4_t)b); }
-INLINE vec vmin(vec a, vec b) { return (vec)vminq_f32((float32x4_t)a, (float32x4_t)b); }
+INLINE vec vmax(vec a, vec b) { return (vec)vmaxnmq_f32((float32x4_t)a, (float32x4_t)b); }
+INLINE vec vmin(vec a, vec b) { return (vec)vminnmq_f32((float32x4_t)a, (float32x4_t)b); }
 #else
 INLINE vec vmax(vec a, vec b) { return pick(a > b, a, b); }
 INLINE vec vmin(vec a, vec b) { return pick(a < b, a, b); }

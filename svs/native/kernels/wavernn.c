@@ -64,6 +64,6 @@ KERNEL(wavernn)(const WaveRnn *net, const Block *block) {
         }
     }
     memcpy(block->state, work.state, units * sizeof(float));
-    free(work.gates), free(work.recurrent), free(work.hidden), free(work.logits), free(work.state);
-    free(taps);
+    release(work.gates), release(work.recurrent), release(work.hidden), release(work.logits);
+    release(work.state), release(taps);
 }
