@@ -20,6 +20,11 @@ class ScoreOptions:
     transpose: float = 0  # semitones
     tempo: float | None = None  # the opening tempo, in quarter notes a minute
     bars: str | None = None  # "9-16", "9-" or "9", as printed
+    tune: str | None = None  # of a file with several: its number or its title
+    sing: tuple[str, ...] = ()  # staves to sing, by name or by number from 1
+    play: tuple[str, ...] = ()  # staves to play
+    octaves: tuple[str, ...] = ()  # "Tenor=-1": octaves from the pitches that the file gives
+    ornaments: bool = True  # whether trills, turns, mordents and glissandos are performed
 
     def __post_init__(self) -> None:
         if not isinstance(self.parts, tuple | list) or not all(

@@ -16,7 +16,7 @@ from svs.score.form.repeats import find_sections
 from svs.score.form.unrolled import Unrolled
 from svs.score.form.verses import count_verses, plan_verses
 from svs.score.limits import MAX_NOTES, MAX_SECONDS, too_long
-from svs.score.notation.parts import read_parts, read_title
+from svs.score.notation.parts import read_parts
 from svs.score.options import ScoreOptions
 from svs.score.parts.assemble import play, sing
 from svs.score.parts.roles import Staff, cast
@@ -24,6 +24,7 @@ from svs.score.parts.singers import VocalLine, choose, find_singers
 from svs.score.song import Bar, Note, Notice, Song
 from svs.score.time.clock import Clock
 from svs.score.time.tempo import tempo_curve
+from svs.score.titles import read_composer, read_title
 
 _NO_NOTES = "the score has no notes to sing. Export it again with its vocal parts."
 
@@ -44,9 +45,10 @@ def perform_file(
 ) -> Song:
     """``reword`` gets the song with all its singers and bars, and gives it other words."""
     with _naming(source), _no_collection():
-        document = load_document(Path(source))
+        document = load_document(Path(source), options.tune)
         song = _perform(document.root, options, reword)
-    song = replace(song, title=read_title(document.root) or Path(source).stem)
+    title = read_title(document.root) or Path(source).stem
+    song = replace(song, title=title, composer=read_composer(document.root))
     song = _transposed(song, options.transpose) if options.transpose else song
     return document.annotate(song, options.transpose)
 

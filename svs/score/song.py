@@ -1,6 +1,9 @@
 """A score as it is performed: notes in seconds, in playing order, with their syllables."""
 
 from dataclasses import dataclass
+from typing import Literal
+
+VoiceType = Literal["soprano", "alto", "tenor", "bass"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +26,8 @@ class Syllable:
     text: str
     starts_word: bool = True
     ends_word: bool = True
+    punctuated: bool = False  # a stop, a comma, a dash or the like follows it
+    language: str | None = None  # as the file declares it for this syllable or its lyric line
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +44,7 @@ class Note:
     accent: bool = False
     slurred: bool = False  # joined to the next note by a slur
     breath: bool = False  # a breath follows
+    pedal_end: float | None = None  # when the pedal that is down at its end is lifted
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +55,11 @@ class Part:
     notes: tuple[Note, ...]
     language: str | None = None  # as the file declares it
     male: bool = False  # a tenor, baritone or bass, by name, clef or range
+    voice_type: VoiceType | None = None  # where its name, its place or its clef says so
+    section: str | None = None  # the same on all singers who divide one line
+    staff: tuple[int, int] | None = None  # its <part> in the file from 0, and <staff> from 1
+    former_name: str | None = None  # another name that it answers to
+    drawn_pitch: tuple[tuple[float, float], ...] = ()  # seconds and MIDI pitch; NaN leaves it free
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +71,10 @@ class Bar:
     start: float
     end: float
     verse: int = 1
+    beats: tuple[float, ...] = ()  # when each conducted beat falls: 6/8 has two
+    meter: int = 4  # beats in a full bar
+    offset: float = 0.0  # beats of a full bar that lie before its start: 2 for a pickup in 3/4
+    beat_s: float = 0.6  # a beat's length at its start, without any fermata
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,3 +87,4 @@ class Song:
     warnings: tuple[Notice, ...] = ()
     verses: int = 1  # how many lyric lines the score has
     tempo: float = 100.0  # the opening tempo, in quarter notes a minute
+    composer: str = ""
