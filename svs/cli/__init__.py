@@ -23,8 +23,8 @@ from svs.core.errors import SvsError, SvsWarning
 
 # The modules that add commands, in the order of the help.
 _COMMANDS = (
-    "render", "play", "notes", "studio", "listing", "train", "align", "evaluate", "experiment",
-    "vocode",
+    "render", "play", "notes", "studio", "listing", "voices", "train", "align", "evaluate",
+    "experiment", "vocode",
 )  # fmt: skip
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
