@@ -32,6 +32,9 @@ class Context:
     nucleus: np.ndarray  # in a vowel, or a hum
     voiceable: np.ndarray  # in a phoneme that has voice
     style: int
+    language: str = ""
+    sung_midi: np.ndarray | None = None  # the finished F0, for a spectrum that follows it
+    effort_db: np.ndarray | None = None  # how far the singer is above mezzo-forte
 
     def __len__(self) -> int:
         return len(self.note_midi)
@@ -97,4 +100,5 @@ def build_context(timeline: Timeline, first: int = 0, last: int | None = None) -
         nucleus=timeline.nuclei()[segment],
         voiceable=np.array([is_voiced(phoneme) for phoneme in timeline.phonemes])[segment],
         style=timeline.style,
+        language=timeline.language,
     )

@@ -18,6 +18,8 @@ class Timeline:
     note_ends: np.ndarray
     note_midi: np.ndarray
     style: int = 0  # which of the singer's voice colours
+    language: str = ""
+    spoken: bool = False  # its pitch is that of speech, and no model of singing
 
     @property
     def frames(self) -> int:

@@ -43,10 +43,11 @@ def _formant_shift(part: SungPart, singer: Singer) -> float:
 def _expression(part: SungPart, singer: Singer, choir: bool, seed: int) -> Expression:
     own = singer.expression
     shift = _formant_shift(part, singer) if own.formant_shift is None else own.formant_shift
+    spread = choir * (not singer.f0.draws) * _VIBRATO_SPREAD  # drawn vibratos differ anyway
     return own.model_copy(
         update={
             "formant_shift": shift + choir * _FORMANT_SPREAD * _draw(seed, part.name, "tract"),
-            "vibrato_hz": own.vibrato_hz * (1 + choir * _VIBRATO_SPREAD * _draw(seed, part.name)),
+            "vibrato_hz": own.vibrato_hz * (1 + spread * _draw(seed, part.name)),
         }
     )
 
@@ -69,6 +70,7 @@ def entries(
     lead_in: float,
     seed: int,
     curve: PitchCurve | None,
+    singers: int = 1,
 ) -> Iterator[Entry]:
     expression = _expression(part, singer, choir, seed)
     detune = choir * _DETUNE * _draw(seed, part.name, "tuning")
@@ -79,4 +81,5 @@ def entries(
         start = max(beat + choir * _SWAY_S * _draw(own_seed, moved), 0)
         room = min(max(moved.rest_before, _LEAST_ROOM_S), MOST_ROOM_S, round(start, 7))
         drawn = curve and curve.around(beat, phrase.end + lead_in)
-        yield Entry(index, start, Cue(moved, room, expression, detune, own_seed, drawn))
+        cue = Cue(moved, room, expression, detune, own_seed, drawn, part.language, singers)
+        yield Entry(index, start, cue)

@@ -22,6 +22,7 @@ from svs.dsp.smoothing import moving_average
 from svs.lyrics.phonetics.inventory import MANNER, SYMBOLS
 from svs.lyrics.phrase import SungNote
 from svs.native.layers import Dense
+from svs.synthesis.high_notes import open_vowels
 from svs.synthesis.vibrato import Source, swing
 from svs.voice.stages import Options, Pitch, Spectrum
 
@@ -47,6 +48,8 @@ class Expression(Options):
     levelling: float = Field(0.85, ge=0, le=1)  # how far vowels are pulled to one level
     consonant_db: float = Field(2.0, ge=-24, le=24)  # added to unvoiced sounds
     diction: float = Field(0.6, ge=0, le=1)  # how far weak consonants are lifted
+    breaths: float = Field(0.0, ge=0, le=10)  # how loud the breath before a phrase is
+    opening: float = Field(0.0, ge=0, le=1)  # how far vowels open on the highest notes
     style: str = ""  # one of the voice's; unset: its first
 
 
@@ -56,13 +59,15 @@ def part_vibrato(
     timeline: Timeline,
     context: Context,
     rng: np.random.Generator,
+    *,
+    drawn: bool = False,
 ) -> tuple[Pitch, np.ndarray]:
     """The steady pitch and the vibrato's wave. A rate of one's own needs an added vibrato."""
     own_rate = expression.vibrato_hz != Expression.model_fields["vibrato_hz"].default
     source = "added" if own_rate and expression.vibrato == "auto" else expression.vibrato
     midi, wave = swing(
         pitch.midi, timeline, context, rng, source=source, rate_hz=expression.vibrato_hz,
-        delay_s=expression.vibrato_delay_s,
+        delay_s=expression.vibrato_delay_s, drawn=drawn,
     )  # fmt: skip
     return Pitch(midi, pitch.voiced), wave
 
@@ -76,6 +81,10 @@ def dynamics_db(notes: Sequence[SungNote], timeline: Timeline, context: Context)
     return moving_average(level + accents * _ACCENT_DB * np.exp(-np.abs(since) / _ACCENT_S), 6)
 
 
+def with_vibrato(expression: Expression, midi: np.ndarray, wave: np.ndarray) -> np.ndarray:
+    return midi + wave * expression.vibrato_cents / 100
+
+
 def express(
     expression: Expression,
     context: Context,
@@ -85,7 +94,8 @@ def express(
     loudness_db: np.ndarray,
 ) -> Acoustics:
     """The acoustics to vocode, given the vibrato's ``wave`` and the score's dynamics."""
-    voiced = ((pitch.voiced & (context.voiceable | ~context.sung)) | context.nucleus) & (
+    modelled = pitch.voiced if spectrum.voiced is None else spectrum.voiced
+    voiced = ((modelled & (context.voiceable | ~context.sung)) | context.nucleus) & (
         moving_average(context.sung, 8) > 0
     )
     voicing = moving_average(voiced, 2)
@@ -93,6 +103,8 @@ def express(
     cepstrum[:, 2:] *= (1 + expression.sharpening * voicing[:, None]).astype(np.float32)
     if expression.formant_shift:
         cepstrum = np.ascontiguousarray(_shifter(expression.formant_shift)(cepstrum))
+    if expression.opening:
+        open_vowels(cepstrum, pitch.midi, context, expression.opening)
     bands = (spectrum.aperiodicity_db * (1 - expression.breathiness)).astype(np.float32)
     steady = Acoustics(midi_to_hz(pitch.midi), voiced, cepstrum, bands)
     cepstrum[:, 0] += DB * (
@@ -103,7 +115,7 @@ def express(
         + expression.tremolo_db * wave
         + _gate_db(context.sung)
     )
-    f0_hz = midi_to_hz(pitch.midi + wave * expression.vibrato_cents / 100)
+    f0_hz = midi_to_hz(with_vibrato(expression, pitch.midi, wave))
     return Acoustics(f0_hz.astype(np.float32), voiced, cepstrum, bands)
 
 

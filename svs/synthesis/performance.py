@@ -70,27 +70,32 @@ class Performance:
         return Piano(self.song.accompaniment, delay=self.sung_score.lead_in)
 
     def blocks(
-        self, on_take: Callable[[int, Take], None] | None = None
+        self, on_take: Callable[[int, Take], None] | None = None, *, start: int = 0
     ) -> Generator[Block, None, None]:
-        """Closing the generator stops the work. ``on_take`` sees each phrase, with its part."""
+        """From block number ``start``. ``on_take`` sees each phrase, with its part.
+
+        Closing the generator stops the work.
+        """
         threads = count_threads(self.settings.threads)
-        waiting = iter(sorted(self._entries(), key=lambda entry: (entry.seconds, entry.part)))
+        since = start * BLOCK / RATE - _REACH_S
+        due = (entry for entry in self._entries() if entry.seconds + entry.cue.phrase.end > since)
+        waiting = iter(sorted(due, key=lambda entry: (entry.seconds, entry.part)))
         running: collections.deque[tuple[casting.Entry, Future[Take]]] = collections.deque()
         sounding: list[tuple[int, Take]] = []
         pool = ThreadPoolExecutor(threads)
 
-        def start(count: int) -> None:
+        def submit(count: int) -> None:
             running.extend(
                 (e, pool.submit(self._sing, e)) for e in itertools.islice(waiting, count)
             )
 
         try:
-            start(2 * threads + 2 * len(self.parts))  # ahead by two phrases of every part
-            for first in range(0, self.samples, BLOCK):
+            submit(2 * threads + 2 * len(self.parts))  # ahead by two phrases of every part
+            for first in range(start * BLOCK, self.samples, BLOCK):
                 piano = self.piano.block(first, BLOCK) if self.piano else None
                 while running and running[0][0].seconds - _REACH_S < (first + BLOCK) / RATE:
                     entry, future = running.popleft()
-                    start(1)
+                    submit(1)
                     sounding.append((entry.part, future.result()))
                     if on_take:
                         on_take(*sounding[-1])
@@ -107,6 +112,7 @@ class Performance:
             yield from casting.entries(
                 index, part, singer, choir=len(self.parts) > 1, lead_in=self.sung_score.lead_in,
                 seed=int(settings.seed), curve=self.sung_score.curves[index],
+                singers=self.sung_score.section_sizes[index],
             )  # fmt: skip
 
     def _sing(self, entry: casting.Entry) -> Take:

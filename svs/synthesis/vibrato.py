@@ -25,8 +25,12 @@ def swing(
     source: Source,
     rate_hz: float,
     delay_s: float,
+    drawn: bool = False,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The pitch without vibrato, and the vibrato's wave, from -1 to 1. One note never has both."""
+    """The pitch without vibrato, and the vibrato's wave, from -1 to 1. One note never has both.
+
+    A model that has ``drawn`` its pitch was asked for a vibrato, so its own is always taken.
+    """
     if source == "model":
         return midi, np.zeros(len(midi))
     times = np.arange(len(context)) * FRAME_S
@@ -46,7 +50,11 @@ def swing(
         fading = np.minimum(np.arange(len(offset))[::-1] * FRAME_S / _FALL_S, 1)
         own[run] = fading * (offset - moving_average(np.clip(offset, -0.5, 0.5), _CYCLE))
         smooth = moving_average(own[run], 3)
-        if source == "auto" and (size := _learned_size(smooth[depth[run] == 1])):
+        if source == "auto" and drawn:
+            held = smooth[depth[run] == 1]
+            size = max(np.sqrt(2 * np.square(held).sum() / max(len(held), 1)), 2 * _FAINTEST)
+            wave[run] = np.clip(own[run] / size, -2, 2)
+        elif source == "auto" and (size := _learned_size(smooth[depth[run] == 1])):
             wave[run] = np.clip(smooth / size, -1.2, 1.2)
     return midi - depth * own, depth * wave
 

@@ -1,16 +1,27 @@
 """A corpus made ready for training: its clips, split three ways, and what was wrong with it."""
 
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from svs.core.errors import SvsError
 from svs.core.progress import Report
 from svs.corpus.clip import Clip
 from svs.corpus.importers import read_corpus
+from svs.corpus.importers.file_index import FileIndex
+from svs.corpus.importers.test_list import read_test_list
 from svs.corpus.prepare import prepare
 from svs.corpus.recording import Problem
-from svs.corpus.split import hold_out, is_test
+from svs.corpus.speech.prepare import prepare_speech
+from svs.corpus.speech.transcripts import find_speech
+from svs.corpus.split import drawn_order, hold_out, is_test
+from svs.lyrics.text import text_language
+from svs.training.people import LISTING, Person, read_people
 from svs.training.request import Request
+
+_MOST_PEOPLE = 16
+_SAMPLE_TEXTS = 200  # are enough to tell the language by
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,23 +31,86 @@ class Dataset:
     train: Sequence[Clip]  # empty if nothing can be learned from
     validation: Sequence[Clip]
     test: Sequence[Clip]
-    aligned: int  # how many recordings got their labels from the aligner
+    aligned: int  # how many recordings got their labels from an aligner
     problems: Sequence[Problem]
 
 
 def gather(request: Request, language: str | None, workers: int, report: Report) -> Dataset:
+    people = read_people(request.corpus)
+    if len(people) > _MOST_PEOPLE:
+        raise SvsError(
+            f"{request.corpus / LISTING}: names {len(people)} people, and a voice has room for "
+            f"{_MOST_PEOPLE}. Leave some out."
+        )
+    datasets = []
+    for at, person in enumerate(people):
+
+        def share(done: float, note: str, at: int = at) -> None:
+            report((at + done) / len(people), f"{people[at].name} {note}".strip())
+
+        person = replace(person, language=person.language or request.language or language)
+        datasets.append(_of_person(person, request, workers, share))
+    return _joined(people, datasets) if people[0].name else datasets[0]
+
+
+def _of_person(person: Person, request: Request, workers: int, report: Report) -> Dataset:
     labels = None if request.labels is None else Path(request.labels)
-    corpus = read_corpus(request.corpus, language=request.language or language, labels=labels)
-    clips, problems = prepare(
-        corpus, corpus.recordings, workers=workers, report=report, cluster=request.cluster
-    )
-    tested = {recording.audio for recording in corpus.recordings if is_test(corpus, recording)}
-    unlabelled = {recording.audio for recording in corpus.recordings if not recording.labels}
+    if labels and person.name:
+        labels = labels / person.name if (labels / person.name).is_dir() else None
+    songs = read_corpus(person.folder, language=person.language, labels=labels)
+    speech, problems = find_speech(FileIndex(person.folder), {r.audio for r in songs.recordings})
+    have_text = tuple(f"{utterance.audio}:" for utterance in speech)
+    problems += [each for each in songs.problems if not each.reason.startswith(have_text)]
+    split = len(songs.recordings) / max(len(songs.recordings) + len(speech), 1)
+
+    clips, found = prepare(
+        songs, songs.recordings, workers=workers, cluster=request.cluster,
+        report=lambda done, note: report(split * done, note),
+    )  # fmt: skip
+    clips = [_with(clip, language=clip.timeline.language or songs.language) for clip in clips]
+    problems += found
+    tested = {recording.audio for recording in songs.recordings if is_test(songs, recording)}
+    labelled = {recording.audio for recording in songs.recordings if recording.labels}
+    language = songs.language
+    if speech:
+        spoken = person.language or text_language(" ".join(u.text for u in speech[:_SAMPLE_TEXTS]))
+        language = language if songs.recordings else spoken
+        tested |= read_test_list(person.folder, [utterance.audio for utterance in speech]).tested
+        stretched, found = prepare_speech(
+            speech, spoken, tested=tested, workers=workers, cluster=request.cluster,
+            report=lambda done, note: report(split + (1 - split) * done, note),
+        )  # fmt: skip
+        clips += [_with(clip, language=spoken) for clip in stretched]
+        problems += found
     return Dataset(
-        corpus.language,
-        corpus.styles,
+        language,
+        songs.styles or ("",),
         *hold_out([clip for clip in clips if clip.path not in tested]),
         [clip for clip in clips if clip.path in tested],
-        len(unlabelled.intersection(clip.path for clip in clips)),
-        [*corpus.problems, *problems],
+        len({clip.path for clip in clips} - labelled),
+        problems,
     )
+
+
+def _with(clip: Clip, *, language: str | None = None, styles_before: int = 0) -> Clip:
+    timeline = clip.timeline
+    style, language = timeline.style + styles_before, language or timeline.language
+    return replace(clip, timeline=replace(timeline, style=style, language=language))
+
+
+def _joined(people: Sequence[Person], datasets: Sequence[Dataset]) -> Dataset:
+    """Each person is a style. The clips are shuffled, so that any first few hold all people."""
+    styles: list[str] = []
+    splits: tuple[list[Clip], ...] = ([], [], [])
+    problems, seconds = [], Counter[str]()
+    for person, own in zip(people, datasets, strict=True):
+        for split, clips in zip(splits, (own.train, own.validation, own.test), strict=True):
+            split += [_with(clip, styles_before=len(styles)) for clip in clips]
+        several = len(own.styles) > 1
+        styles += [f"{person.name}/{style}" if several else person.name for style in own.styles]
+        problems += [replace(each, name=f"{person.name}/{each.name}") for each in own.problems]
+        seconds[own.language] += round(sum(clip.seconds for clip in own.train))
+    train, validation, test = (sorted(s, key=lambda clip: drawn_order(clip.name)) for s in splits)
+    aligned = sum(own.aligned for own in datasets)
+    language = seconds.most_common(1)[0][0]
+    return Dataset(language, tuple(styles), train, validation, test, aligned, problems)

@@ -43,7 +43,7 @@ def as_it_stands(asked: Recipe, voice: Voice, only: Sequence[str]) -> Recipe:
 
 
 def _without_training_keys(table: Mapping[str, Any]) -> dict[str, Any]:
-    schooling = set(TrainingOptions.model_fields) | {"style"}
+    schooling = set(TrainingOptions.model_fields) | {"style", "blend", "tract"}
     return {key: value for key, value in table.items() if key not in schooling}
 
 

@@ -17,13 +17,14 @@ from svs.core.errors import SvsError
 from svs.core.files import read_bytes, write_bytes, write_text
 from svs.core.progress import Report
 from svs.corpus.clip import Clip
+from svs.corpus.speech.stretching import as_recorded
 from svs.training.engine.distributed import ProcessGroup
 from svs.training.packing import store
 from svs.training.packing.provenance import recording_digests
 from svs.voice.job import History, Job
 from svs.voice.manifest import Model, Voice
 from svs.voice.recipe import fixed_keys
-from svs.voice.stages import Options, Stage, TrainingOptions, Weights
+from svs.voice.stages import LATER, Options, Stage, TrainingOptions, Weights
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,11 +86,48 @@ def _fingerprint(clip: Clip) -> str:
     return _digest(clip.analysis.name, timeline.phonemes, [t.round(3).tolist() for t in times])
 
 
+def _telling(options: Options) -> dict[str, object]:
+    fields = type(options).model_fields
+    return {
+        key: value
+        for key, value in options.model_dump().items()
+        if LATER not in fields[key].metadata or value != fields[key].default
+    }
+
+
+def _suited(kind: str, clips: Sequence[Clip]) -> Sequence[Clip]:
+    """Pitch and sound are learned from singing, where there is any."""
+    if kind not in ("f0", "vocoder"):
+        return clips
+    if sung := [clip for clip in clips if not clip.timeline.spoken]:
+        return sung
+    return [as_recorded(clip) for clip in clips] if kind == "vocoder" else clips
+
+
+def kept_from_parent(run: Run, stage_plan: StagePlan) -> Trained | None:
+    """Speech teaches a voice its tone. The manner of singing stays the parent's."""
+    model = stage_plan.inherited(run.parent)
+    sings = any(not clip.timeline.spoken for clip in run.train)
+    if sings or stage_plan.kind == "spectrum" or model is None or run.parent is None:
+        return None
+    # It names no recordings: it suits this singer, though it learned from others.
+    training = {key: value for key, value in model.training.items() if key != "recordings"}
+    model = model.model_copy(update={"training": training})
+    return Trained(model, run.parent.stored(model), History())
+
+
 def train_stage(run: Run, stage_plan: StagePlan, seconds: float, report: Report) -> Trained:
     """Checkpoints are named by all that shapes the run but its budget, which may be changed."""
     options, inherited = stage_plan.options.model_dump(), stage_plan.inherited(run.parent)
-    clips = [_fingerprint(clip) for clip in run.train]
-    identity = _digest(stage_plan.key, options, clips, inherited and inherited.sha256, run.seed)
+    train, validation = (_suited(stage_plan.kind, clips) for clips in (run.train, run.validation))
+    clips = [_fingerprint(clip) for clip in train]
+    identity = _digest(
+        stage_plan.key,
+        _telling(stage_plan.options),
+        clips,
+        inherited and inherited.sha256,
+        run.seed,
+    )
     finished = _digest(identity, round(seconds, 3))
     work = run.folder / store.WORK
     scratch = checkpoint, record, result = (
@@ -102,7 +140,7 @@ def train_stage(run: Run, stage_plan: StagePlan, seconds: float, report: Report)
 
     parent = run.parent.weights(inherited) if run.parent and inherited else None
     job = Job(
-        stage_plan.options, run.train, run.validation, seconds, checkpoint, parent, run.seed,
+        stage_plan.options, train, validation, seconds, checkpoint, parent, run.seed,
         run.processes.device, report,
     )  # fmt: skip
     began = time.monotonic()

@@ -11,7 +11,7 @@ from svs.training.dataset import Dataset, gather
 from svs.training.engine.distributed import ProcessGroup, process_group
 from svs.training.packing import provenance, report, store
 from svs.training.request import Request
-from svs.training.stage import Run, StagePlan, Trained, train_stage
+from svs.training.stage import Run, StagePlan, Trained, kept_from_parent, train_stage
 from svs.training.survey import survey
 from svs.voice.manifest import Manifest, Voice, open_voice
 from svs.voice.recipe import Recipe
@@ -43,20 +43,20 @@ def train_voice(request: Request, *, progress: Progress = silent, say: Say = _hu
         if not dataset.train:
             raise SvsError(f"{request.corpus}: no recording can be learned from. Mend those named.")
         processes.lead(lambda: store.claim(request.output))
-        processes.lead(lambda: report.write_survey(request.output, lines))
+        processes.lead(
+            lambda: report.write_survey(request.output, survey(dataset, parent, every=True))
+        )
 
         run = Run(
             request.output, dataset.train, dataset.validation, existing, parent, request.seed,
             processes, request.command(),
         )  # fmt: skip
-        trained: dict[str, Trained] = {}
+        kept = {each.key: kept_from_parent(run, each) for each in stage_plans if not only}
+        trained = {key: each for key, each in kept.items() if each}
+        stage_plans = [each for each in stage_plans if each.key not in trained]
+        shares = sum(each.time_share for each in stage_plans)
         for stage_plan in stage_plans:
-            seconds = (
-                60
-                * request.minutes
-                * stage_plan.time_share
-                / sum(x.time_share for x in stage_plans)
-            )
+            seconds = 60 * request.minutes * stage_plan.time_share / shares
             with progress(f"Training {stage_plan.key}") as shown:
                 trained[stage_plan.key] = train_stage(run, stage_plan, seconds, shown)
         return processes.lead(lambda: _finish(request, dataset, parent, tables, only, trained, say))

@@ -13,14 +13,13 @@ import safetensors.numpy
 
 from svs.core.errors import SvsError, choices
 from svs.core.files import read_bytes, read_text
-from svs.core.paths import bundled
 from svs.core.registry import STAGES
 from svs.lyrics.phonetics.inventory import SYMBOLS, VOWELS
+from svs.voice.folders import MANIFEST as MANIFEST, find_voice, own_voices, shipped_voices
 from svs.voice.recipe import Recipe, fixed_keys
 from svs.voice.stages import Stage, Weights
 
 FORMAT = 1
-MANIFEST = "voice.json"
 _VOICE_OF_LANGUAGE = {"ja": "pjs"}
 _OTHERWISE = "nangong"
 
@@ -62,7 +61,8 @@ class Voice:
     def recipe(self) -> Recipe:
         return Recipe(str(self.folder / MANIFEST), self.manifest.recipe)
 
-    def weights(self, model: Model) -> Weights:
+    def stored(self, model: Model) -> bytes:
+        """The model's file, checked."""
         path = self.folder / model.file
         if not path.is_file():
             raise _damaged(path, "the file is missing")
@@ -71,10 +71,13 @@ class Voice:
         data = read_bytes(path)
         if hashlib.sha256(data).hexdigest() != model.sha256:
             raise _damaged(path, "its checksum is wrong")
+        return data
+
+    def weights(self, model: Model) -> Weights:
         try:
-            return safetensors.numpy.load(data)
+            return safetensors.numpy.load(self.stored(model))
         except (safetensors.SafetensorError, KeyError) as error:
-            raise _damaged(path, str(error)) from error
+            raise _damaged(self.folder / model.file, str(error)) from error
 
     def stage(self, kind: str, recipe: Recipe, warnings: list[str]) -> Any:
         """The plugin that a full ``recipe`` names, with this voice's weights."""
@@ -116,7 +119,7 @@ def _damaged(path: Path, reason: str) -> SvsError:
 
 
 def voice_names() -> list[str]:
-    return sorted(path.parent.name for path in bundled("voices").glob(f"*/{MANIFEST}"))
+    return sorted({*shipped_voices(), *own_voices()})
 
 
 def default_voice(language: str) -> str:
@@ -124,10 +127,9 @@ def default_voice(language: str) -> str:
 
 
 def open_voice(wanted: str | os.PathLike[str]) -> Voice:
-    """A shipped voice by name, or a folder."""
+    """A shipped voice or one of the user's by name, or a folder."""
     name = os.fspath(wanted)
-    shipped = isinstance(wanted, str) and name in voice_names()
-    folder = bundled("voices") / name if shipped else Path(name)
+    folder = find_voice(wanted)
     path = folder / MANIFEST
     if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on overlong names)
         raise SvsError(

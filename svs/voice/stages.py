@@ -16,6 +16,8 @@ Weights = Mapping[str, np.ndarray]
 
 FIXED = "fixed by training"
 """In ``Annotated[int, FIXED]``: the option shapes the weights, so a voice keeps its own value."""
+LATER = "later than format 1"
+"""Private. At its default such an option changes nothing, so older runs resume without it."""
 
 
 class Options(pydantic.BaseModel):
@@ -64,6 +66,7 @@ class Pitch:
 class Spectrum:
     mel_cepstrum: np.ndarray  # as in `Acoustics`
     aperiodicity_db: np.ndarray
+    voiced: np.ndarray | None = None  # where the model decides that, and not the F0 model
 
 
 class TimingModel(Stage, abc.ABC):
@@ -73,6 +76,8 @@ class TimingModel(Stage, abc.ABC):
 
 
 class F0Model(Stage, abc.ABC):
+    draws = False  # each take has a contour of its own, with a vibrato
+
     @abc.abstractmethod
     def generate(self, context: Context, rng: np.random.Generator) -> Pitch: ...
 
@@ -83,6 +88,8 @@ class Postprocess(Stage, abc.ABC):
 
 
 class SpectrumModel(Stage, abc.ABC):
+    follows_pitch = False  # it reads `Context.sung_midi` and `effort_db`
+
     @abc.abstractmethod
     def generate(self, context: Context, rng: np.random.Generator) -> Spectrum: ...
 

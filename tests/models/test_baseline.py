@@ -7,7 +7,7 @@ from svs.corpus.prepare import prepare
 from svs.dsp.acoustics import hz_to_midi
 from svs.metrics.mcd import distortion_db
 from svs.models.baseline.model import BaselineF0, BaselineSpectrum, mlpg, with_deltas
-from svs.models.dar.spectrum.model import WIDTH, from_frames
+from svs.models.dar.spectrum.frames import WIDTH, from_frames
 from svs.voice.recipe import read_recipe
 
 torch = pytest.importorskip("torch")

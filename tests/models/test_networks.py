@@ -11,7 +11,8 @@ from svs.context.timeline import Timeline
 from svs.models.dar.f0.model import DarF0, Quantizer
 from svs.models.dar.f0.network import F0Network, hierarchical_softmax_loss
 from svs.models.dar.spectrum.model import DarSpectrum
-from svs.models.dar.spectrum.network import SelfAttention, SpectrumNetwork
+from svs.models.dar.spectrum.network import SpectrumNetwork
+from svs.models.dar.spectrum.prenet_network import SelfAttention
 from svs.models.gru import bidirectional
 from svs.models.timing.model import TYPICAL_S, LearnedTiming, timing_inputs
 from svs.models.timing.network import TimingNetwork
@@ -50,7 +51,7 @@ def heard(options):
 
 
 def inputs(network):
-    return network_inputs([Crop(CONTEXT, None)], network.trunk.pitch_range)
+    return network_inputs([Crop(CONTEXT, None, None)], network.trunk.pitch_range)
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,7 @@ import torch
 from svs.dsp.acoustics import COEFFICIENTS
 from svs.models.baseline.model import BaselineF0, BaselineSpectrum, f0_feature, with_deltas
 from svs.models.baseline.network import BaselineNetwork
-from svs.models.dar.spectrum.model import WIDTH, to_frames
-from svs.models.dar.spectrum.training import APERIODICITY_WEIGHT, PAUSE_WEIGHT
+from svs.models.dar.spectrum.frames import APERIODICITY_WEIGHT, PAUSE_WEIGHT, WIDTH, to_frames
 from svs.training.engine import crops
 from svs.training.engine.validation import f0_error, spectral_error
 from svs.voice.job import Job

@@ -80,27 +80,89 @@ static void attend(const float *cache, count step, count history, count units, c
 
 enum { CONVOLUTION, FIRST, SECOND, LAST, ATTENTION };
 
+typedef struct {
+    const Dense *const *layer;
+    count layers, heads, history, units;
+    const float *positions;
+    float *x, *y, *z, *pair, *caches;
+} Prenet;
+
+static Prenet begin_prenet(const Dense *const *layer, count layers, count heads, count history,
+                           const float *positions) {
+    count units = layer[LAST]->outputs;
+    return (Prenet){layer, layers, heads, history, units, positions, floats(units), floats(units),
+                    floats(units), floats(2 * units), floats(layers * history * padded(3 * units))};
+}
+
+static void end_prenet(Prenet p) { free(p.x), free(p.y), free(p.z), free(p.pair), free(p.caches); }
+
+/* The feedback for this step, from the last step's output. */
+static const float *hear(Prenet p, count step, const float *last) {
+    count units = p.units, row = padded(3 * units);
+    dense(p.layer[FIRST], last, p.x), relu(p.x, units);
+    memcpy(p.pair, p.pair + units, units * sizeof(float));
+    dense(p.layer[SECOND], p.x, p.pair + units), relu(p.pair + units, units);
+    dense(p.layer[CONVOLUTION], p.pair, p.x), relu(p.x, units);
+    for (count layer = 0; layer < p.layers; layer++) {
+        float *cache = p.caches + layer * p.history * row;
+        dense(p.layer[ATTENTION + 2 * layer], p.x, cache + step % p.history * row);
+        attend(cache, step, p.history, units, p.heads, p.positions, p.y);
+        dense(p.layer[ATTENTION + 2 * layer + 1], p.y, p.z);
+        for (count i = 0; i < units; i++) p.x[i] += p.z[i];
+    }
+    dense(p.layer[LAST], p.x, p.y);
+    for (count i = 0; i < units; i++) p.x[i] += p.y[i];
+    return p.x;
+}
+
 KERNEL(dar_spectrum)(LOOP, const Dense *const *prenet, count layers, count heads, count history,
                      const float *positions, float *frames) {
     Work w = begin(recurrent, linear, output);
-    count units = feedback->inputs, width = prenet[FIRST]->inputs, ring = history * padded(3 * units);
-    float *x = floats(units), *y = floats(units), *z = floats(units), *pair = floats(2 * units), *caches = floats(layers * ring);
+    Prenet p = begin_prenet(prenet, layers, heads, history, positions);
     for (count step = 0; step < steps; step++, frames += output->outputs) {
-        dense(prenet[FIRST], w.out + output->outputs - width, x), relu(x, units);
-        memcpy(pair, pair + units, units * sizeof(float));
-        dense(prenet[SECOND], x, pair + units), relu(pair + units, units);
-        dense(prenet[CONVOLUTION], pair, x), relu(x, units);
-        for (count layer = 0; layer < layers; layer++) {
-            float *cache = caches + layer * ring;
-            dense(prenet[ATTENTION + 2 * layer], x, cache + step % history * padded(3 * units));
-            attend(cache, step, history, units, heads, positions, y);
-            dense(prenet[ATTENTION + 2 * layer + 1], y, z);
-            for (count i = 0; i < units; i++) x[i] += z[i];
-        }
-        dense(prenet[LAST], x, y);
-        for (count i = 0; i < units; i++) x[i] += y[i];
-        advance(LOOP_NAMES, step, x, w);
+        advance(LOOP_NAMES, step, hear(p, step, w.out + output->outputs - prenet[FIRST]->inputs), w);
         memcpy(frames, w.out, output->outputs * sizeof(float));
     }
-    end(w), free(x), free(y), free(z), free(pair), free(caches);
+    end(w), end_prenet(p);
+}
+
+static float clamp(float x, float low, float high) { return fminf(fmaxf(x, low), high); }
+
+/* `drawn` comes as unit noise, a row of components for each step, and leaves as the detail. */
+KERNEL(dar_detail)(LOOP, const Dense *const *prenet, count layers, count heads, count history,
+                   const float *positions, const float *carry, float *drawn) {
+    Work w = begin(recurrent, linear, output);
+    Prenet p = begin_prenet(prenet, layers, heads, history, positions);
+    count width = prenet[FIRST]->inputs;
+    float *silence = floats(width);
+    const float *last = silence;
+    for (count step = 0; step < steps; step++, last = drawn, drawn += width) {
+        advance(LOOP_NAMES, step, hear(p, step, last), w);
+        for (count i = 0; i < width; i++) {
+            float spread = expf(clamp(w.out[width + i], -4, 2));
+            drawn[i] = clamp(carry[i] * last[i] + w.out[i] + spread * drawn[i], -8, 8);
+        }
+    }
+    end(w), end_prenet(p), free(silence);
+}
+
+/* F0's offset from the notes, in semitones. `chance` has a uniform and a normal number for each
+ * step. The history is the last offset, and then the slopes that led to it. */
+KERNEL(dar_contour)(LOOP, const float *chance, float temperature, float *offsets) {
+    Work w = begin(recurrent, linear, output);
+    float *history = floats(feedback->inputs + 1);
+    count size = output->outputs / 3;
+    for (count step = 0; step < steps; step++, chance += 2) {
+        advance(LOOP_NAMES, step, history, w);
+        float top = w.out[0], total = 0;
+        for (count k = 1; k < size; k++) top = fmaxf(top, w.out[k]);
+        for (count k = 0; k < size; k++) total += w.out[k] = expf((w.out[k] - top) / fmaxf(temperature, 1e-3f));
+        count k = 0;
+        for (float left = chance[0] * total; k + 1 < size && (left -= w.out[k]) >= 0;) k++;
+        float spread = 0.01f + 0.2f * expf(fminf(w.out[2 * size + k], 3));
+        offsets[step] = clamp(history[0] + 0.2f * w.out[size + k] + temperature * spread * chance[1], -4, 4);
+        memmove(history + 2, history + 1, (feedback->inputs - 1) * sizeof(float));
+        history[1] = 4 * tanhf(1.25f * (offsets[step] - history[0])), history[0] = offsets[step];
+    }
+    end(w), free(history);
 }

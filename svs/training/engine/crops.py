@@ -13,20 +13,28 @@ from svs.dsp.acoustics import Acoustics
 from svs.voice.job import Clip
 from svs.voice.stages import Weights
 
+_SUNG_ODDS = 1.6
+
 
 @dataclass(frozen=True, slots=True)
 class Crop:
     context: Context
     acoustics: Acoustics
+    clip: Clip
 
 
 def draw_crops(
-    clips: Sequence[Clip], rng: np.random.Generator, count: int, frames: int, stretch: float = 0
+    clips: Sequence[Clip],
+    rng: np.random.Generator,
+    count: int,
+    frames: int,
+    stretch: float = 0,
+    odds: np.ndarray | None = None,
 ) -> list[Crop]:
-    """Every sung frame is about as likely. A crop is up to ``stretch`` slower or faster."""
-    seconds = np.array([clip.seconds for clip in clips])
+    """A crop is up to ``stretch`` slower or faster. Without ``odds``, all frames are as likely."""
+    odds = np.array([clip.seconds for clip in clips]) if odds is None else odds
     crops = []
-    for at in rng.choice(len(clips), count, p=seconds / seconds.sum()):
+    for at in rng.choice(len(clips), count, p=odds / odds.sum()):
         clip, factor = clips[at], (1 + stretch) ** rng.uniform(-0.7, 1)
         start, stop = (round(frame * factor) for frame in clip.sung)
         first = int(rng.integers(start, max(stop - frames, start) + 1))
@@ -34,12 +42,20 @@ def draw_crops(
         source = source.astype(int)
         acoustics = clip.acoustics(int(source[0]), int(source[-1]) + 1)[source - source[0]]
         context = build_context(clip.timeline.stretched(factor), first, first + frames)
-        crops.append(Crop(context, acoustics))
+        crops.append(Crop(context, acoustics, clip))
     return crops
 
 
+def fair_odds(clips: Sequence[Clip]) -> np.ndarray:
+    """Odds by which a person counts with the square root of their time, and singing for more."""
+    seconds = np.array([clip.seconds for clip in clips])
+    styles = np.array([clip.timeline.style for clip in clips])
+    sung = np.array([not clip.timeline.spoken for clip in clips])
+    return seconds / np.sqrt(np.bincount(styles, seconds)[styles]) * np.where(sung, _SUNG_ODDS, 1)
+
+
 def whole(clip: Clip) -> Crop:
-    return Crop(build_context(clip.timeline, *clip.sung), clip.acoustics(*clip.sung))
+    return Crop(build_context(clip.timeline, *clip.sung), clip.acoustics(*clip.sung), clip)
 
 
 def pitch_range(clips: Sequence[Clip]) -> np.ndarray:

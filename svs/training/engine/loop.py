@@ -11,6 +11,7 @@ from torch import distributed
 
 from svs.core.errors import SvsError
 from svs.training.engine import checkpoint
+from svs.training.engine.muon import Muon
 from svs.voice.job import Job, Task
 from svs.voice.stages import TrainingOptions, Weights
 
@@ -43,7 +44,7 @@ def _optimizers(module: torch.nn.Module, options: TrainingOptions) -> list[torch
     ]
     if hidden:
         matrices = [p for name, p in named if name in hidden]
-        found.append(torch.optim.Muon(matrices, rate, decay, adjust_lr_fn="match_rms_adamw"))
+        found.append(Muon(matrices, rate, decay))
     return found
 
 

@@ -12,7 +12,8 @@ import numpy as np
 from svs.audio.write import write_audio
 from svs.core.files import make_folder, replacing, write_bytes, write_text
 from svs.corpus.clip import Clip
-from svs.dsp.acoustics import FRAME_S
+from svs.corpus.speech.stretching import as_recorded
+from svs.dsp.acoustics import FRAME_S, HOP
 from svs.metrics.compare import compare
 from svs.metrics.tally import pooled
 from svs.synthesis.singer import Singer, vocode
@@ -44,13 +45,15 @@ def write_sample(voice: Voice, dataset: Dataset) -> None:
     """The voice sings a song that was set aside, with the singer's own take beside it."""
     folder, singer = make_folder(voice.folder / FOLDER), Singer(voice, Recipe())
     clip: Clip = max(dataset.test or dataset.validation, key=lambda each: each.seconds)
-    first, last = clip.sung
+    recorded, (first, last) = as_recorded(clip), clip.sung
     clip = dataclasses.replace(clip, sung=(first, min(last, first + _SAMPLE_FRAMES)))
     made, rng = compare(singer, clip).made, np.random.default_rng(0)
     write_audio(
         folder / "sample.wav", vocode(singer.vocoder, singer.recipe.name("vocoder"), made, rng)
     )
-    write_audio(folder / "sample-singer.wav", clip.audio(*clip.sung))
+    write_audio(
+        folder / "sample-singer.wav", recorded.audio(*recorded.sung)[: _SAMPLE_FRAMES * HOP]
+    )
     write_text(folder / "figures.json", json.dumps(voice.manifest.figures, indent=2) + "\n")
 
 

@@ -1,15 +1,14 @@
 """The DAR F0 model (Yi et al. 2019, section 2.2), run on the native kernels."""
 
-from typing import Annotated, Literal
-
 import numpy as np
-from pydantic import Field
 
 from svs import native
 from svs.context.features import Context
 from svs.dsp.acoustics import hz_to_midi
-from svs.models.dar.trunk.model import DarOptions, NativeTrunk
-from svs.voice.stages import FIXED, F0Model, Pitch, Weights
+from svs.models.dar.f0.options import F0Options
+from svs.models.dar.f0.sampled_model import SampledF0
+from svs.models.dar.trunk.model import NativeTrunk
+from svs.voice.stages import F0Model, Pitch, Weights
 
 _MEL_RANGE = (106, 831)
 _WIDEST_OFFSET, _MU = 12, 30  # semitones; mu-law puts the finest levels near the note
@@ -38,24 +37,26 @@ class Quantizer:
 
 
 class DarF0(F0Model):
-    """Deep autoregressive model of quantized F0, with mean-based generation."""
+    """Deep autoregressive model of F0."""
 
-    class Options(DarOptions):
-        scale: Annotated[Literal["note", "mel"], FIXED] = "note"
-        levels: Annotated[int, FIXED] = Field(63, ge=3, le=1023)
-        embedding_units: Annotated[int, FIXED] = Field(16, ge=1, le=512)
-        level_blur: float = Field(0.8, ge=0)  # the targets' spread, in levels; 0 is one-hot
-        dense_units: Annotated[int, FIXED] = Field(128, ge=16, le=4096)
-        convolutions: Annotated[int, FIXED] = Field(2, ge=0, le=32)
-        context_units: Annotated[int, FIXED] = Field(64, ge=16, le=2048, multiple_of=16)
-        feedback_units: Annotated[int, FIXED] = Field(64, ge=16, le=2048, multiple_of=16)
-        linear_units: Annotated[int, FIXED] = Field(128, ge=16, le=4096)
-        time_share: float = Field(0.2, gt=0)
-
+    Options = F0Options
     trainer = "svs.models.dar.f0.training:train"
 
-    def __init__(self, options: Options, weights: Weights) -> None:
+    def __init__(self, options: F0Options, weights: Weights) -> None:
         super().__init__(options, weights)
+        sampled = options.generation == "sampled"
+        self.draws = sampled and options.feedback
+        self._model = (SampledF0 if sampled else _MeanF0)(options, weights)
+
+    def generate(self, context: Context, rng: np.random.Generator) -> Pitch:
+        return self._model.generate(context, rng)
+
+
+class _MeanF0:
+    """``network.F0Network``: quantized F0, with mean-based generation."""
+
+    def __init__(self, options: F0Options, weights: Weights) -> None:
+        self.options = options
         classes, width = options.levels + 1, options.embedding_units
         self._trunk = NativeTrunk(options, weights, options.history * width, classes)
         self._embedding = weights["embedding.weight"].astype(np.float32).reshape(classes, width)

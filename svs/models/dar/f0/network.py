@@ -3,7 +3,7 @@
 import torch
 from torch import Tensor, nn
 
-from svs.models.dar.f0.model import DarF0
+from svs.models.dar.f0.options import F0Options
 from svs.models.dar.trunk.network import Trunk, delayed
 
 
@@ -12,7 +12,7 @@ class F0Network(nn.Module):
 
     adam_only = ("embedding", "trunk.phonemes", "trunk.from_traits", "trunk.output")
 
-    def __init__(self, options: DarF0.Options) -> None:
+    def __init__(self, options: F0Options) -> None:
         super().__init__()
         self.options = options
         self.embedding = nn.Embedding(options.levels + 1, options.embedding_units)

@@ -5,6 +5,7 @@ import torch
 
 from svs.models.dar.f0.model import DarF0, Quantizer
 from svs.models.dar.f0.network import F0Network, hierarchical_softmax_loss
+from svs.models.dar.f0.sampled_training import SampledTask
 from svs.training.engine import crops
 from svs.training.engine.validation import f0_error
 from svs.voice.job import Job
@@ -12,7 +13,7 @@ from svs.voice.stages import Weights
 
 
 def train(job: Job) -> Weights:
-    return job.fit(_Task(job))
+    return job.fit(SampledTask(job) if job.options.generation == "sampled" else _Task(job))
 
 
 class _Task:

@@ -4,19 +4,19 @@ import numpy as np
 import torch
 
 from svs.dsp.acoustics import COEFFICIENTS
-from svs.models.dar.spectrum.model import DarSpectrum, to_frames
+from svs.models.dar.spectrum import sampled_training
+from svs.models.dar.spectrum.frames import APERIODICITY_WEIGHT, PAUSE_WEIGHT, to_frames
+from svs.models.dar.spectrum.model import DarSpectrum
 from svs.models.dar.spectrum.network import SpectrumNetwork
 from svs.training.engine import crops
 from svs.training.engine.validation import spectral_error
 from svs.voice.job import Job
 from svs.voice.stages import Weights
 
-PAUSE_WEIGHT = 0.15
-APERIODICITY_WEIGHT = 0.025  # of a decibel, against a unit of the cepstrum
-
 
 def train(job: Job) -> Weights:
-    return job.fit(_Task(job))
+    sampled = job.options.generation == "sampled"
+    return sampled_training.train(job) if sampled else job.fit(_Task(job))
 
 
 class _Task:
