@@ -20,12 +20,16 @@ def register(app: typer.Typer) -> None:
 
 
 def train(
-    corpus: Annotated[Path, typer.Argument(metavar="CORPUS", help="The folder of recordings.")],
+    corpus: Annotated[
+        Path,
+        typer.Argument(metavar="CORPUS", help="Songs with their scores, or speech with its text."),
+    ],
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="VOICE", help="The voice's folder.")
     ] = None,
     parent: Annotated[
-        str | None, typer.Option("--from", metavar="VOICE", help="Start from this voice.")
+        str | None,
+        typer.Option("--from", metavar="VOICE", help="Start from this voice, such as alto."),
     ] = None,
     minutes: Annotated[float, typer.Option(metavar="N", help="The time to train for.")] = 30,
     recipe: o.Recipe = None,

@@ -9,6 +9,7 @@ from svs.core.progress import Report
 from svs.corpus.alignment.aligner import Aligner
 from svs.corpus.batch import analyse_all
 from svs.corpus.cache import CacheError
+from svs.corpus.findings import findings
 from svs.corpus.importers import read_corpus
 from svs.corpus.importers.corrections import label_files
 from svs.corpus.labels.files import AUDACITY_SUFFIX, HTK_SUFFIX, label_text
@@ -54,7 +55,11 @@ def write_labels(
         try:
             if not recording.labels and (warning := check_sound(recording.audio)):
                 problems.append(Problem(recording.name, warning, False))
-            labels = recording.labels or aligner.label(recording)
+            labels = recording.labels
+            if labels is None:
+                alignment = aligner.align(recording)
+                labels = alignment.labels
+                problems += findings(recording, alignment)
         except CacheError:
             raise
         except SvsError as error:

@@ -10,9 +10,11 @@ from svs.context.timeline import Timeline
 from svs.core.errors import SvsError
 from svs.core.progress import Report
 from svs.corpus.alignment.aligner import Aligner
+from svs.corpus.alignment.result import Alignment
 from svs.corpus.batch import analyse_all
-from svs.corpus.cache import CacheError, ensure_analysed, read_frames
+from svs.corpus.cache import CacheError, count_frames, ensure_analysed, read_frames
 from svs.corpus.clip import Clip
+from svs.corpus.findings import findings
 from svs.corpus.labels.matching import match, overlay
 from svs.corpus.labels.transcription import transcribe
 from svs.corpus.recording import Corpus, Labels, Problem, Recording
@@ -37,7 +39,8 @@ def prepare(
 ) -> tuple[list[Clip], list[Problem]]:
     """A bad recording is named among the problems, and never ends the run.
 
-    One without labels is aligned, and a long one gives several clips.
+    One without labels is aligned. A long one gives several clips, and so does one with a passage
+    that is left out.
     """
     paths = [recording.audio for recording in recordings]
     analyse_all(paths, workers, cluster, lambda done, note: report(_ANALYSIS_SHARE * done, note))
@@ -47,28 +50,37 @@ def prepare(
     for done, recording in enumerate(recordings, 1):
         try:
             warning = check_sound(recording.audio)
-            labels = recording.labels or aligner.label(recording)
-            clip, remark = _clip(recording, labels, styles.index(recording.style))
+            if recording.labels:  # those in a wrong unit are refused before they are compared
+                _fitted(recording.labels, count_frames(ensure_analysed(recording.audio)) * FRAME_S)
+            alignment = aligner.align(recording)
+            language = recording.language or corpus.language
+            clip, remark = _clip(recording, alignment, styles.index(recording.style), language)
+            pieces = cut(clip, alignment.labels.left_out)
         except CacheError:
             raise
         except SvsError as error:
             problems.append(Problem(recording.name, str(error)))
         else:
-            clips += cut(clip)
+            clips += pieces
             problems += [Problem(recording.name, text, False) for text in (warning, remark) if text]
+            problems += findings(recording, alignment)
         share = _ANALYSIS_SHARE + (1 - _ANALYSIS_SHARE) * done / len(recordings)
         report(share, f"{done} of {len(recordings)} matched to their words")
     return clips, problems
 
 
-def _clip(recording: Recording, labels: Labels, style: int) -> tuple[Clip, str | None]:
+def _clip(
+    recording: Recording, alignment: Alignment, style: int, language: str
+) -> tuple[Clip, str | None]:
     analysis = ensure_analysed(recording.audio)
     acoustics = read_frames(analysis)
-    labels = _fitted(labels, len(acoustics) * FRAME_S)
+    labels = _fitted(alignment.labels, len(acoustics) * FRAME_S)
+    # Labels are learned from even where the score has nothing to lay over them.
+    unwritten = recording.labels and any(each.fault == "tune" for each in alignment.stretches)
     remark, timeline, lags = None, None, None
     try:
-        if recording.notes:
-            written, lags = match(recording.notes, labels)
+        if recording.notes and not unwritten:
+            written, lags = match(alignment.notes(recording) or recording.notes, labels)
             timeline = _in_sung_key(written, acoustics)
         elif recording.marks:
             timeline = _in_sung_key(overlay(recording.marks, labels), acoustics)
@@ -80,7 +92,7 @@ def _clip(recording: Recording, labels: Labels, style: int) -> tuple[Clip, str |
     if not vowels.any():
         raise SvsError("nothing is sung in it")
     gain = 10 ** ((VOWEL_DB - np.median(level_db(acoustics[np.flatnonzero(vowels)[::4]]))) / 20)
-    timeline, sung = replace(timeline, style=style), sung_frames(timeline)
+    timeline, sung = replace(timeline, style=style, language=language), sung_frames(timeline)
     return Clip(
         recording.name, recording.audio, analysis, timeline, sung, float(gain), lags
     ), remark

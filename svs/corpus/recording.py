@@ -1,7 +1,9 @@
 """What an importer finds in a corpus folder, before any audio is read."""
 
+import itertools
 import unicodedata
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -55,6 +57,28 @@ class FullScore:
     places: tuple[Place, ...] = ()  # one for each note; none if there are no bars, as in HTS labels
     usual: tuple[Place, ...] = ()  # those of the notes that are sung when no verses are asked for
 
+    def excerpt(self, notes: range) -> tuple[SungNote, ...]:
+        first, *rest = self.notes[notes.start : notes.stop]
+        return (replace(first, held=False), *rest)
+
+    def is_usual(self, notes: range) -> bool:
+        if not self.places:
+            return len(notes) == len(self.notes)
+        return self.places[notes.start : notes.stop] == self.usual
+
+    def passes(self) -> list[int]:
+        """For each note, how often its bar has come by then with the same verse."""
+        counts, passes = Counter[Place](), []
+        for place, notes in itertools.groupby(self.places):
+            counts[place] += 1
+            passes += [counts[place] for _ in notes]
+        return passes
+
+    def turns_at(self, note: int) -> bool:
+        """Whether a verse starts with this note, or the music has gone back to it."""
+        before, after = self.places[note - 1 : note + 1]
+        return after.verse != before.verse or after.order < before.order
+
 
 @dataclass(frozen=True, slots=True)
 class Recording:
@@ -67,6 +91,10 @@ class Recording:
     language: str = ""  # in whose symbols its label file is written, if not the corpus's
     label_file: Path | None = None
     full_score: FullScore | None = None  # without it, ``notes`` are all there is
+
+    @property
+    def score(self) -> FullScore:
+        return self.full_score or FullScore(self.notes)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,5 +1,7 @@
-"""Cuts a long recording at its pauses, so that a little of it can be held out, and not all."""
+"""Cuts a recording around what is left out, and a long one at its pauses, to hold out little."""
 
+import itertools
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,9 +23,25 @@ def sung_frames(timeline: Timeline) -> tuple[int, int]:
     return max(first - MARGIN, 0), min(last + MARGIN, timeline.frames)
 
 
-def cut(clip: Clip) -> list[Clip]:
-    if clip.seconds <= _LONG_S:
+def cut(clip: Clip, left_out: Sequence[tuple[float, float]] = ()) -> list[Clip]:
+    """No frame of the stretches ``left_out``, in seconds, is in any of the pieces."""
+    if clip.seconds <= _LONG_S and not left_out:
         return [clip]
+    edges = _edges(clip) if clip.seconds > _LONG_S else []
+    gaps = [(round(start / FRAME_S), round(end / FRAME_S)) for start, end in left_out]
+    edges = sorted(
+        {0, *edges, *(min(edge, clip.frames) for gap in gaps for edge in gap), clip.frames}
+    )
+    spans = [
+        (first, last)
+        for first, last in itertools.pairwise(edges)
+        if not any(start <= first < end for start, end in gaps)
+        and _starting(clip.timeline, first, last).any()
+    ]
+    return [_piece(clip, f"{clip.name} #{n}", *span) for n, span in enumerate(spans, 1)]
+
+
+def _edges(clip: Clip) -> list[int]:
     bounds, notes = clip.timeline.bounds, clip.timeline.note_starts
     sounds = np.flatnonzero([phoneme not in PAUSES for phoneme in clip.timeline.phonemes])
     edges = [0]
@@ -34,19 +52,24 @@ def cut(clip: Clip) -> list[Clip]:
         between = ((notes > since) & (notes < end)).any() and notes[-1] >= start
         if due and between and start - end > 4 * FRAME_S:
             edges.append(middle)
-    spans = zip(edges, [*edges[1:], clip.frames], strict=True)
-    return [_piece(clip, f"{clip.name} #{n}", *span) for n, span in enumerate(spans, 1)]
+    return edges
+
+
+def _starting(timeline: Timeline, first: int, last: int) -> np.ndarray:
+    """Which notes start in those frames. An edge may lie on a vowel's start, but for rounding."""
+    frames = timeline.note_starts / FRAME_S + 0.5
+    return (frames >= first) & (frames < last)
 
 
 def _piece(clip: Clip, name: str, first: int, last: int) -> Clip:
     whole, start, end = clip.timeline, first * FRAME_S, last * FRAME_S
     inner = np.flatnonzero((whole.bounds[1:] > start + 1e-6) & (whole.bounds[:-1] < end - 1e-6))
-    notes = (whole.note_starts >= start) & (whole.note_starts < end)
+    notes = _starting(whole, first, last)
     timeline = replace(
         whole,
         phonemes=tuple(whole.phonemes[at] for at in inner),
         bounds=np.array([start, *whole.bounds[inner[1:]], end]) - start,
-        note_starts=whole.note_starts[notes] - start,
+        note_starts=np.maximum(whole.note_starts[notes] - start, 0),
         note_ends=whole.note_ends[notes] - start,
         note_midi=whole.note_midi[notes],
     )

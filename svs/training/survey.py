@@ -7,6 +7,7 @@ import numpy as np
 
 from svs.corpus.clip import Clip
 from svs.corpus.problems import problem_lines
+from svs.corpus.speech.stretching import as_recorded
 from svs.dsp.acoustics import note_name
 from svs.training.dataset import Dataset
 from svs.voice.manifest import Voice
@@ -23,6 +24,7 @@ PHONEMES = {
     "zh": "a aɪ aʊ eɪ i o oʊ u y ɑ ə ɛ ɝ ɤ ɨ ʊ f j k kʰ l m n p pʰ s t ts tsʰ tɕ tɕʰ tʰ w x ŋ ɕ ɥ "
     "ʂ ʈʂ ʈʂʰ ʐ",
 }
+_START_FROM = "with so little, start from a voice: --from soprano, alto, tenor or bass"
 _RARE = 5  # times
 _ENOUGH_MINUTES = 15  # to train from nothing
 
@@ -35,7 +37,7 @@ def sung_range(clips: Sequence[Clip]) -> tuple[int, int]:
 
 
 def _amount(clips: Iterable[Clip]) -> str:
-    seconds = [(clip.path, clip.seconds) for clip in clips]
+    seconds = [(clip.path, as_recorded(clip).seconds) for clip in clips]
     count = len({path for path, _ in seconds})
     minutes = sum(length for _, length in seconds) / 60
     return f"{minutes:.1f} minutes from {count} recording{'s' * (count != 1)}"
@@ -50,18 +52,21 @@ def survey(dataset: Dataset, parent: Voice | None, *, every: bool = False) -> li
     wanted = PHONEMES.get(dataset.language, "").split()
     missing = [phoneme for phoneme in wanted if not counts[phoneme]]
     borrowed = [phoneme for phoneme in missing if parent and phoneme in parent.manifest.phonemes]
-    few = sum(clip.seconds for clip in dataset.train) < 60 * _ENOUGH_MINUTES
+    spoken = [clip for clip in dataset.train if clip.timeline.spoken]
+    few = sum(as_recorded(clip).seconds for clip in dataset.train) < 60 * _ENOUGH_MINUTES
     facts = {
         "To learn from": _amount(dataset.train),
+        "Of that, speech": spoken and _amount(spoken),
         "To choose the best weights": _amount(dataset.validation),
         "To test on": _amount(dataset.test) if dataset.test else "none; test.txt can name some",
         "Aligned automatically": dataset.aligned,
         "Left out": sum(problem.skipped for problem in dataset.problems),
+        "People or styles": len(dataset.styles) > 1 and ", ".join(dataset.styles),
         "Language": dataset.language,
         "Range": " to ".join(map(note_name, sung_range(dataset.train))),
         "Missing phonemes": wanted and (" ".join(missing) or "none"),
         "Of those, the parent voice has": " ".join(borrowed),
         f"Sung fewer than {_RARE} times": " ".join(p for p in wanted if 0 < counts[p] < _RARE),
-        "Advice": few and not parent and "with so little, start from a voice with --from",
+        "Advice": few and not parent and _START_FROM,
     }
     return lines + [f"{name}: {value}" for name, value in facts.items() if value]

@@ -79,19 +79,16 @@ def test_a_pause_that_the_score_does_not_have_is_found(tmp_path):
     assert_close(*aligned(tmp_path))
 
 
-@pytest.mark.parametrize(
-    ("other", "reason"),
-    [(sing(8, phrases=6), "follows the tune"), (sing(1, phrases=30), "its score has 36 s")],
-)
-def test_another_song_s_score_is_refused_with_the_reason(tmp_path, other, reason):
-    replace(sing(1, phrases=6), music=other.music).save(tmp_path, "song")
-    with pytest.raises(SvsError, match=reason):
+@pytest.mark.parametrize("phrases", [6, 30])
+def test_another_song_s_score_is_refused_with_the_reason(tmp_path, phrases):
+    replace(sing(1, phrases=6), music=sing(8, phrases=phrases).music).save(tmp_path, "song")
+    with pytest.raises(SvsError, match=r"words.* of its score"):
         aligned(tmp_path)
 
 
 def test_nothing_is_learned_from_test_recordings_and_much_from_corrections(tmp_path):
     def learned():
-        return Aligner(read_corpus(tmp_path))._sounds.learned["pause"].mean
+        return Aligner(read_corpus(tmp_path))._teaching.sounds.learned["pause"].mean
 
     make_corpus(tmp_path, songs=3, labels=False)
     before = learned()

@@ -1,5 +1,7 @@
+import shutil
 import unicodedata
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -187,3 +189,55 @@ def test_the_real_corpora_are_read_whole(name, language, count):
     corpus = read_corpus(SHARED / "corpora" / name)
     assert (corpus.language, len(corpus.recordings), corpus.problems) == (language, count, ())
     assert sum(is_test(corpus, r) for r in corpus.recordings) == len(corpus.test_names) > 0
+
+
+@pytest.mark.skipif(not (SHARED / "corpora").is_dir(), reason="needs ../shared")
+def test_a_real_hts_corpus_is_read_with_its_notes_and_so_are_its_states(tmp_path):
+    corpus = read_corpus(SHARED / "corpora" / "nit070")
+    assert (corpus.language, len(corpus.recordings), corpus.problems) == ("ja", 13, ())
+    assert all(recording.labels and recording.notes for recording in corpus.recordings)
+    last = corpus.recordings[-1]
+    (clip,), problems = prepare(corpus, [last])
+    assert not problems
+    assert list(clip.timeline.note_midi) == [note.midi for note in last.notes]
+
+    # As HTS's training leaves them: the full labels at the sung times, with five states each.
+    mono, full = (
+        (corpus.folder / "labels" / kind / f"{last.name}.lab").read_text().split()
+        for kind in ("mono", "full")
+    )
+    lines = [
+        f"{a} {b} {label}[{state}]\n"
+        for start, end, label in zip(mono[::3], mono[1::3], full[2::3], strict=True)
+        for state, (a, b) in enumerate(pairwise(np.linspace(int(start), int(end), 6, dtype=int)), 2)
+    ]
+    (tmp_path / f"{last.name}.lab").write_text("".join(lines))
+    shutil.copy(last.audio, tmp_path)
+    timeline = only_clip(tmp_path).timeline
+    assert timeline.phonemes == clip.timeline.phonemes
+    assert timeline.bounds == pytest.approx(clip.timeline.bounds)
+    assert list(timeline.note_midi) == list(clip.timeline.note_midi)
+
+
+def test_a_listing_holds_from_above_and_may_name_a_folder_or_what_is_left_out(tmp_path):
+    for folder, name in (("a", "one"), ("a", "two"), ("b", "three"), ("b", "broken")):
+        SONG.save(tmp_path / folder, name)
+    (tmp_path / "b" / "broken.musicxml").write_text("<")
+    (tmp_path / "test.txt").write_text("one\nb/\nbroken\n")
+    for folder, wanted in ((tmp_path, {"one", "three"}), (tmp_path / "a", {"one"})):
+        corpus = read_corpus(folder)
+        assert {r.name for r in corpus.recordings if is_test(corpus, r)} == wanted
+        assert all(problem.name == "broken" for problem in corpus.problems)
+
+
+def test_a_score_in_another_format_is_used_if_it_has_words_and_there_are_no_labels(tmp_path):
+    tune = "X:1\nL:1/4\nQ:1/4=120\nK:C\nC D E F|\n"
+    for name, text in (("sung", f"{tune}w:さ く ら も\n"), ("wordless", tune), ("labelled", tune)):
+        audio(tmp_path / f"{name}.wav")
+        (tmp_path / f"{name}.abc").write_text(text, "utf-8")
+    (tmp_path / "labelled.lab").write_text(SONG.lab())
+    (tmp_path / "alone.abc").write_text(tune)
+    corpus = read_corpus(tmp_path)
+    assert {r.name: len(r.notes) for r in corpus.recordings} == {"sung": 4, "labelled": 0}
+    (problem,) = corpus.problems
+    assert problem.name == "wordless" and "has no words" in problem.reason

@@ -3,27 +3,29 @@
 import contextlib
 import functools
 import hashlib
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from svs.core.errors import SvsError
 from svs.core.paths import cache_folder
 from svs.corpus.alignment.cues import STEP_S, Cues, hear
-from svs.corpus.alignment.labelling import check_tune, labels_of
-from svs.corpus.alignment.melody import find_melody
+from svs.corpus.alignment.labelled import follow_labels
+from svs.corpus.alignment.labelling import follows_tune
+from svs.corpus.alignment.result import Alignment
 from svs.corpus.alignment.segments import Search
-from svs.corpus.alignment.sounds import Sounds, learn
+from svs.corpus.alignment.sounds import Sounds
+from svs.corpus.alignment.take import Take
+from svs.corpus.alignment.teaching import Key, Teaching, teach
+from svs.corpus.alignment.verdict import Aligned, judge
 from svs.corpus.cache import CacheError, analysis_path, ensure_analysed, read_frames, remembered
 from svs.corpus.recording import Corpus, Labels, Recording
 from svs.corpus.sound_check import check_sound
 from svs.corpus.split import drawn_order, is_test
 from svs.dsp.acoustics import FRAME_S
 
-_VERSION = 2  # raise it when the aligner gives other labels
+_VERSION = 3  # raise it when the aligner gives other results
 _TEACHING_S = 600.0  # more would add time and memory, and no accuracy
-_ROUNDS = 3
 _FEWEST_VOICED = round(0.1 / FRAME_S)
 
 
@@ -36,21 +38,27 @@ class Aligner:
         self._teachers = sorted(usable, key=lambda r: (r.labels is None, drawn_order(r.name)))
 
     def label(self, recording: Recording) -> Labels:
-        """Raises an error that says why, if the recording does not match its score."""
+        return self.align(recording).labels
 
-        def align() -> dict[str, Any]:
-            search, sounds = _search(recording), self._sounds
-            bounds = search.run(sounds, search.run(sounds, search.run(sounds)))
-            check_tune(search, bounds)
-            labels = labels_of(search, bounds)
-            return {"phonemes": labels.phonemes, "bounds": labels.bounds.tolist()}
+    def align(self, recording: Recording) -> Alignment:
+        """Raises an error that says why, if nothing in the recording matches its score."""
+        ensure_analysed(recording.audio)  # a fault of the file is not one to remember
+        if labels := recording.labels:
+            name = _digest(_VERSION, _identity(recording))
+            return _remembered(name, lambda: follow_labels(recording, labels, _cues(recording)))
+        name = _digest(_VERSION, self._teachers_identity, _identity(recording))
+        return _remembered(name, lambda: self._align(recording))
 
-        name = _digest(_VERSION, self._schooling, _identity(recording))
-        saved = remembered(cache_folder("alignment") / f"{name}.json", align)
-        return Labels(tuple(saved["phonemes"]), np.array(saved["bounds"]))
+    def _align(self, recording: Recording) -> Alignment:
+        take, teaching, identity = _take(recording), self._teaching, _identity(recording)
+        aligned = {
+            at: Aligned(bounds, teaching.evidence_against((identity, at), search, bounds))
+            for at, search, bounds in _searched(take, teaching.sounds, 3)
+        }
+        return judge(take, aligned)
 
     @functools.cached_property
-    def _schooling(self) -> str:
+    def _teachers_identity(self) -> str:
         identities = []
         for recording in self._teachers:
             with contextlib.suppress(SvsError):
@@ -58,34 +66,56 @@ class Aligner:
         return _digest(identities)
 
     @functools.cached_property
-    def _sounds(self) -> Sounds:
-        """Viterbi training: label with the sounds so far, and learn them again from that."""
+    def _teaching(self) -> Teaching:
         given: list[tuple[Labels, Cues]] = []
-        guessed: list[tuple[Search, np.ndarray]] = []
-        sounds, seconds = Sounds(), 0.0
+        guessed: dict[Key, tuple[Search, np.ndarray]] = {}
+        seconds = 0.0
         for recording in self._teachers:
             try:
                 check_sound(recording.audio)
                 if recording.labels:
                     given.append((recording.labels, cues := _cues(recording)))
+                    seconds += len(cues) * STEP_S
                 else:
-                    search = _search(recording)
-                    bounds, cues = search.run(sounds, search.run(sounds)), search.cues
-                    check_tune(search, bounds)
-                    guessed.append((search, bounds))
+                    take, identity = _take(recording), _identity(recording)
+                    for at, search, bounds in _searched(take, Sounds(), 2):
+                        if follows_tune(search, bounds, by_note=not take.usual):
+                            guessed[identity, at] = search, bounds
+                            seconds += len(search.cues) * STEP_S
             except CacheError:
                 raise
             except SvsError:
                 continue  # it is named when its own turn comes
-            seconds += len(cues) * STEP_S
             if seconds > _TEACHING_S:
                 break
-        for number in range(_ROUNDS):
-            if number:
-                guessed = [(search, search.run(sounds, bounds)) for search, bounds in guessed]
-            labelled = [*given, *((labels_of(s, bounds), s.cues) for s, bounds in guessed)]
-            sounds = learn(example for each in labelled for example in _examples(*each))
-        return sounds
+        return teach(given, guessed)
+
+
+def _searched(take: Take, sounds: Sounds, times: int) -> Iterator[tuple[int, Search, np.ndarray]]:
+    """The passages into which their words fit, each with its index and its bounds."""
+    for at, search in take.searches.items():
+        with contextlib.suppress(SvsError):
+            bounds = search.run(sounds)
+            for _ in range(times - 1):
+                bounds = search.run(sounds, bounds)
+            yield at, search, bounds
+
+
+def _remembered(name: str, make: Callable[[], Alignment]) -> Alignment:
+    """A refusal is kept too, or one bad recording would have the aligner learn on every run."""
+
+    def result() -> object:
+        try:
+            return make().to_json()
+        except CacheError:
+            raise
+        except SvsError as error:
+            return str(error)
+
+    saved = remembered(cache_folder("alignment") / f"{name}.json", result)
+    if isinstance(saved, str):
+        raise SvsError(saved)
+    return Alignment.from_json(saved)
 
 
 def _digest(*values: object) -> str:
@@ -93,8 +123,9 @@ def _digest(*values: object) -> str:
 
 
 def _identity(recording: Recording) -> str:
-    labels = recording.labels and (recording.labels.phonemes, recording.labels.bounds.tolist())
-    return _digest(analysis_path(recording.audio).name, recording.notes, labels)
+    labels = recording.labels
+    given = labels and (labels.phonemes, labels.bounds.tolist(), labels.left_out)
+    return _digest(analysis_path(recording.audio).name, recording.notes, recording.score, given)
 
 
 def _cues(recording: Recording) -> Cues:
@@ -104,14 +135,7 @@ def _cues(recording: Recording) -> Cues:
     return hear(acoustics)
 
 
-def _search(recording: Recording) -> Search:
+def _take(recording: Recording) -> Take:
     if not recording.notes:
         raise SvsError("it has neither labels nor a score")
-    cues = _cues(recording)
-    return Search.of(recording.notes, cues, find_melody(recording.notes, cues))
-
-
-def _examples(labels: Labels, cues: Cues) -> Iterator[tuple[str, np.ndarray]]:
-    steps = np.round(labels.bounds / STEP_S).astype(int)
-    for at, phoneme in enumerate(labels.phonemes):
-        yield phoneme, cues.timbre[steps[at] : steps[at + 1]]
+    return Take.of(recording, _cues(recording))

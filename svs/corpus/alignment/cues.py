@@ -1,6 +1,7 @@
 """What the aligner hears of a recording, every 10 ms."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -12,6 +13,7 @@ _HZ = np.arange(100, 8000, 100.0)  # a recording at 16 kHz has all of these
 _DB = 10 / np.log(10)
 _COEFFICIENTS = 14
 _CHUNK = 4000
+_FAINTEST_DB = 35  # below the loud notes
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,9 +27,25 @@ class Cues:
     formants: np.ndarray  # dB from 0.7 to 3.5 kHz, against the vowels nearby
     timbre: np.ndarray  # (steps, features), for the sounds that are learned
     change: np.ndarray  # (steps + 1,): how fast the spectrum moves as a step starts
+    singing: np.ndarray  # voiced, and too loud to be the hum of the room
 
     def __len__(self) -> int:
         return len(self.midi)
+
+    def without(self, spans_s: Iterable[tuple[float, float]]) -> "Cues":
+        """As if nothing were sung in those stretches."""
+        singing = self.singing.copy()
+        for start, end in spans_s:
+            singing[round(start / STEP_S) : round(end / STEP_S)] = False
+        return replace(self, singing=singing)
+
+    def between(self, start: int, end: int) -> "Cues":
+        steps = (self.midi, self.voiced, self.level, self.hiss, self.formants, self.timbre)
+        return Cues(
+            *(each[start:end] for each in steps),
+            self.change[start : end + 1],
+            self.singing[start:end],
+        )
 
 
 def _steps(frames: np.ndarray) -> np.ndarray:
@@ -74,4 +92,5 @@ def hear(acoustics: Acoustics) -> Cues:
         formants,
         np.column_stack([still, moving]).astype(np.float32),
         np.append(change, 0),
+        voiced & (bands[:, 0] > np.percentile(bands[voiced, 0], 90) - _FAINTEST_DB),
     )

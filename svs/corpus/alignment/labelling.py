@@ -3,7 +3,6 @@
 import numpy as np
 from scipy import ndimage
 
-from svs.core.errors import SvsError
 from svs.corpus.alignment.cues import STEP_S
 from svs.corpus.alignment.segments import Search
 from svs.corpus.recording import Labels
@@ -12,18 +11,27 @@ from svs.lyrics.phonetics.inventory import BREATH, SILENCE, VOWELS
 _GLOTTAL_STEPS = 12  # a shorter gap before a vowel, where no rest is written, is a glottal stop
 _BREATH_STEPS = (10, 120)
 _BREATH_OVER_FLOOR_DB, _FAINTEST_BREATH_DB = 10, -55
-_LEAST_IN_TUNE = 0.7
+_LEAST_IN_TUNE, _FEWEST_IN_TUNE = 0.7, 0.65  # of the vowels' steps, and of the notes
 
 
-def check_tune(search: Search, bounds: np.ndarray) -> None:
-    """Warping can bend a wrong tune part of the way; the words leave it less freedom."""
+def follows_tune(
+    search: Search, bounds: np.ndarray, *, by_note: bool, notes: np.ndarray | None = None
+) -> bool:
+    """Of all the notes, or those for which ``notes`` is true.
+
+    Warping can bend a wrong tune part of the way; the words leave it less freedom. A route bends
+    it further, by hurrying over the wrong notes, so there each note is counted too.
+    """
     spans = [
-        (s.note, slice(*bounds[at : at + 2])) for at, s in enumerate(search.segments) if s.nucleus
+        (segment.note, slice(*bounds[at : at + 2]))
+        for at, segment in enumerate(search.segments)
+        if segment.nucleus and (notes is None or notes[segment.note])
     ]
-    off = np.concatenate([search.off_pitch(n, span)[search.cues.voiced[span]] for n, span in spans])
-    in_tune = np.mean(off < 1) if len(off) else 0
-    if in_tune < _LEAST_IN_TUNE:
-        raise SvsError(f"only {in_tune:.0%} of its singing follows the tune of its score")
+    near = [search.off_pitch(note, span)[search.cues.voiced[span]] < 1 for note, span in spans]
+    near = [steps for steps in near if len(steps)]
+    if not near or np.concatenate(near).mean() < _LEAST_IN_TUNE:
+        return False
+    return not by_note or bool(np.mean([steps.mean() >= 0.5 for steps in near]) >= _FEWEST_IN_TUNE)
 
 
 def _breathing(search: Search, bounds: np.ndarray) -> np.ndarray:

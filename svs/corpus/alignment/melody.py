@@ -38,6 +38,19 @@ def semitones_off(midi: np.ndarray, wanted: np.ndarray | float) -> np.ndarray:
     return np.abs((midi - wanted + 6) % 12 - 6)
 
 
+def tuning_of(midi: np.ndarray) -> float:
+    """How far the singer's semitones lie from those of A = 440 Hz, from -0.5 to 0.5."""
+    return np.angle(np.exp(2j * np.pi * midi).sum()) / (2 * np.pi)
+
+
+def sounding_steps(cues: Cues) -> np.ndarray:
+    """Those that are not deep in a pause."""
+    since = np.arange(len(cues)) - np.maximum.accumulate(
+        np.where(cues.voiced, np.arange(len(cues)), -len(cues))
+    )
+    return np.flatnonzero(since <= _PAUSE_STEPS)
+
+
 def _profile(midi: np.ndarray, sounding: np.ndarray) -> np.ndarray:
     """(steps, 13), of unit length: nearness to each pitch class, and last the pause."""
     near = np.exp(-0.5 * (semitones_off(midi[:, None], np.arange(12)) / 0.6) ** 2)
@@ -99,10 +112,7 @@ def _in_keys(profile: np.ndarray, keys: Sequence[int]) -> np.ndarray:
 
 
 def find_melody(notes: Sequence[SungNote], cues: Cues) -> Melody:
-    since = np.arange(len(cues)) - np.maximum.accumulate(
-        np.where(cues.voiced, np.arange(len(cues)), -len(cues))
-    )
-    kept = np.flatnonzero(since <= _PAUSE_STEPS)
+    kept = sounding_steps(cues)
     voiced, midi = cues.voiced[kept], ndimage.median_filter(cues.midi, 5)[kept]
     written_s = sum(note.end - note.start for note in notes)
     stretch = len(kept) * STEP_S / written_s
@@ -110,7 +120,7 @@ def find_melody(notes: Sequence[SungNote], cues: Cues) -> Melody:
         raise SvsError(
             f"it has {len(kept) * STEP_S:.0f} s of singing, and its score has {written_s:.0f} s"
         )
-    tuning = np.angle(np.exp(2j * np.pi * midi[voiced]).sum()) / (2 * np.pi)
+    tuning = tuning_of(midi[voiced])
     heard = _profile(midi - tuning, voiced)
     written, starts, ends = _written(notes, stretch)
 

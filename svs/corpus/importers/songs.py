@@ -134,7 +134,10 @@ def _pair(
         stem = next((path.stem for path in scores + labels), audio.stem)
         name = stem if alone else (place / stem).as_posix()
         if not scores and not labels:
-            reason = f"{audio}: has no score. Put {audio.stem}.musicxml beside it."
+            reason = (
+                f"{audio}: has no score. Put {audio.stem}.musicxml beside it or, if it is speech, "
+                f"its text in {audio.stem}.txt."
+            )
             problems.append(Problem(name, reason))
             continue
         problems += [

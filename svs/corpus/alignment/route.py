@@ -1,0 +1,233 @@
+"""Which verses, repeats and bars of its score a recording holds, and in what order.
+
+The key and the tempo are found first, by pitch alone. Then each note is a chain of states for its
+phonemes, and the singer may jump from any note to any other, or sing what is not in the score, at a
+price. The verses of one tune are told apart by the broad classes of their sounds.
+"""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from svs.corpus.alignment.cues import STEP_S, Cues
+from svs.corpus.alignment.melody import semitones_off, tuning_of
+from svs.corpus.alignment.sounds import Sounds, kind_of
+from svs.corpus.alignment.viterbi import OUTSIDE, Chain, best_path
+from svs.corpus.recording import FullScore, Labels
+from svs.lyrics.phonetics.inventory import BREATH, MANNER, PAUSES, SILENCE, VOWELS
+from svs.lyrics.phrase import SungNote
+
+Fit = Callable[[str], np.ndarray]
+"""How well each step fits a phoneme: 0 if as well as any other, and less if worse."""
+
+_NEAR_VOICE = 20  # steps; what lies deeper in a pause is passed over
+_FRAME, _COARSE_FRAME = 2, 5  # steps
+_EXCERPT = 6000  # steps that the key and the tempo are judged by
+_SHORTEST, _COARSE_SHORTEST = 0.45, 0.3  # the least share of its length that a note is held for
+_MOST_STATES, _COARSE_MOST_STATES = 12, 4  # of one vowel
+_BRIEF = ("liquid", "glide", "voiced stop")  # these may last one frame, and the others two
+_REST_S = 0.05
+# Prices for each step, in the units of `Sounds.fit`.
+_WRONG_PITCH, _CONSONANT_PITCH, _WORST_FIT, _OUTSIDE, _PAUSING = 1.0, 0.3, 2.0, 0.6, 0.1
+# Prices of a jump's start and of its end: at a verse or a repeat, a bar or a rest, and elsewhere.
+_AT_SECTION, _AT_BAR, _ANYWHERE = 10.0, 18.0, 23.0
+_TO_A_REPEAT = 25.0  # more, so that what is sung only once counts as the first time
+_BREAKING_OFF = 15.0
+_FEWEST_NOTES = 4  # fewer may match anything
+_FEWEST_VOICED = 5  # steps of stray sound
+
+
+@dataclass(frozen=True, slots=True)
+class Passage:
+    """Steps ``start`` to ``end`` of the recording, and the notes of the full score in them."""
+
+    start: int
+    end: int
+    notes: range  # empty if what is heard there is not in the score
+    vowels: np.ndarray  # the step at which each note's vowel starts
+    ends: np.ndarray  # and at which the note ends
+
+
+@dataclass(frozen=True, slots=True)
+class Route:
+    passages: tuple[Passage, ...]  # end to start, over the whole recording
+    shift: float  # as in `Melody`
+    stretch: float
+
+
+def heard_fit(cues: Cues) -> Fit:
+    """By phonetics alone, so that the route owes nothing to a wrong guess at it."""
+    kinds = {kind_of(phoneme): phoneme for phoneme in sorted((*VOWELS, *MANNER, *PAUSES))}
+    fits = {kind: Sounds().fit(phoneme, cues, slice(None)) for kind, phoneme in kinds.items()}
+    best = np.max(list(fits.values()), axis=0)
+    fits["pause"] = np.where(cues.voiced & ~cues.singing, best, fits["pause"])
+    for kind in ("stop", "voiced stop"):  # a closure is a silence
+        fits[kind] = np.maximum(fits[kind], fits["pause"] - 0.25)
+    return lambda phoneme: np.maximum(fits[kind_of(phoneme)] - best, -_WORST_FIT)
+
+
+def labelled_fit(labels: Labels, steps: int) -> Fit:
+    times = (np.arange(steps) + 0.5) * STEP_S
+    phonemes = (SILENCE, *labels.phonemes, SILENCE)
+    at = np.searchsorted(labels.bounds, times)
+
+    def price(wanted: str, found: str) -> float:
+        if wanted == found:
+            return 0
+        return _OUTSIDE / 2 if kind_of(wanted) == kind_of(found) else _WORST_FIT
+
+    return lambda wanted: -np.array([price(wanted, found) for found in phonemes])[at]
+
+
+def find_route(score: FullScore, cues: Cues, fit: Fit) -> Route:
+    kept = np.flatnonzero(ndimage.maximum_filter1d(cues.singing, 2 * _NEAR_VOICE + 1))
+    midi = ndimage.median_filter(cues.midi, 5)
+    shift, stretch = _key_and_tempo(score, midi, cues.singing, kept)
+
+    states = [
+        (at, *state)
+        for at, note in enumerate(score.notes)
+        for state in _states(note, stretch)
+    ]  # fmt: skip
+    columns = {state: at for at, state in enumerate(dict.fromkeys(s[1:] for s in states))}
+    quiet = np.maximum(fit(SILENCE), fit(BREATH))
+    sounds = {phoneme: fit(phoneme) for phoneme in {state[0] for state in columns}}
+    fits = np.empty((-(-len(kept) // _FRAME), 1, len(columns)), np.float32)
+    for (phoneme, pitch, may_pause), column in columns.items():
+        price = _CONSONANT_PITCH if pitch is None else _off_pitch(midi, pitch + shift)
+        own = sounds[phoneme]
+        if pitch is not None and phoneme not in VOWELS:  # a hum is as loud as the notes around it
+            own = np.maximum(own, fit("a"))
+        own = own - price * cues.singing
+        own = np.maximum(own, quiet - _PAUSING - cues.singing) if may_pause else own
+        fits[:, 0, column] = _pooled(own[kept], _FRAME)
+    chain = _chain(score, [columns[state[1:]] for state in states], [state[0] for state in states])
+    outside = np.maximum(quiet - _PAUSING - cues.singing, -_OUTSIDE)
+    path = best_path(chain, fits, _pooled(outside[kept], _FRAME))[1]
+
+    is_vowel = np.array([pitch is not None for _, _, pitch, _ in states])
+    steps = np.append(kept[::_FRAME], kept[-1] + 1)
+    found = _passages(_cleared(path, chain.notes), chain.notes, is_vowel, steps, cues.singing)
+    return Route(_tiled(found, (quiet > -_OUTSIDE) & ~cues.singing), shift, stretch)
+
+
+def _states(note: SungNote, stretch: float) -> list[tuple[str, float | None, bool]]:
+    """Each one's phoneme, its pitch if it is the vowel, and whether it may be a pause instead."""
+
+    def consonants(phonemes: Sequence[str]) -> list[tuple[str, None, bool]]:
+        return [(p, None, False) for p in phonemes for _ in range(1 + (kind_of(p) not in _BRIEF))]
+
+    onset, coda = consonants(note.onset), consonants(note.coda)
+    frames = _SHORTEST * (note.end - note.start) * stretch / (_FRAME * STEP_S)
+    count = int(np.clip(frames - len(onset) - len(coda), 1, _MOST_STATES))
+    vowel = [(note.vowel, note.midi % 12, 2 * at >= count) for at in range(count)]
+    *states, (phoneme, pitch, _) = (*onset, *vowel, *coda)
+    return [*states, (phoneme, pitch, True)]
+
+
+def _off_pitch(midi: np.ndarray, wanted: np.ndarray | float) -> np.ndarray:
+    return _WRONG_PITCH * np.clip(semitones_off(midi, wanted) - 0.5, 0, 1)
+
+
+def _pooled(steps: np.ndarray, size: int) -> np.ndarray:
+    return np.add.reduceat(steps, np.arange(0, len(steps), size)).astype(np.float32)
+
+
+def _chain(score: FullScore, columns: Sequence[int], notes: Sequence[int]) -> Chain:
+    rests = [b.start - a.end > _REST_S for a, b in itertools.pairwise(score.notes)]
+    prices = np.where(rests, _AT_BAR, _ANYWHERE)
+    for at, (before, after) in enumerate(itertools.pairwise(score.places)):
+        if score.turns_at(at + 1):
+            prices[at] = _AT_SECTION
+        elif after != before:
+            prices[at] = _AT_BAR
+    entering, leaving = np.append(0, prices), np.append(prices, 0)
+    entering[np.flatnonzero(np.array(score.passes()) > 1)] += _TO_A_REPEAT
+    return Chain(np.array(columns), np.array(notes), entering, leaving, _BREAKING_OFF)
+
+
+def _key_and_tempo(
+    score: FullScore, midi: np.ndarray, voiced: np.ndarray, kept: np.ndarray
+) -> tuple[float, float]:
+    """The ``shift`` and ``stretch`` of a route."""
+    tuning = tuning_of(midi[voiced])
+    kept = kept[max(len(kept) - _EXCERPT, 0) // 2 :][:_EXCERPT]
+    off = _off_pitch(midi[kept, None], np.arange(12) + tuning) * voiced[kept, None]
+    in_keys = -_pooled(off, _COARSE_FRAME)[:, np.add.outer(np.arange(12), np.arange(12)) % 12]
+    written, ends, pitches = np.array([(n.start, n.end, n.midi) for n in score.notes]).T
+    frames = _COARSE_SHORTEST * (ends - written) / (_COARSE_FRAME * STEP_S)
+    counts = np.clip(frames, 1, _COARSE_MOST_STATES).astype(int)
+    notes = np.repeat(np.arange(len(counts)), counts)
+    chain = _chain(score, (np.round(pitches).astype(int) % 12)[notes].tolist(), notes.tolist())
+    key, path = best_path(chain, in_keys, -_OUTSIDE * _pooled(1.0 * voiced[kept], _COARSE_FRAME))
+
+    sung = np.where(path == OUTSIDE, -2, notes[path])
+    # Only where the pitch changes is it known when a note starts.
+    onward = np.isin(np.diff(sung, prepend=-2), (0, 1)) & (sung >= 0)
+    changes = np.flatnonzero(onward[1:] & (pitches[sung[1:]] != pitches[sung[:-1]])) + 1
+    passage = np.cumsum(~onward)[changes]
+    heard_s, written_s = (
+        np.diff(kept[changes * _COARSE_FRAME]) * STEP_S,
+        np.diff(written[sung[changes]]),
+    )
+    usable = (np.diff(passage) == 0) & (written_s > 0)
+    if not usable.any():
+        return key + tuning, 1.0
+    ratios, weights = heard_s[usable] / written_s[usable], written_s[usable]
+    stretch = np.quantile(ratios, 0.5, weights=weights, method="inverted_cdf")
+    return key + tuning, float(stretch)
+
+
+def _runs(path: np.ndarray) -> Iterator[tuple[int, int]]:
+    """The first frame of each stretch without a jump, and that after its last."""
+    outside = path == OUTSIDE
+    breaks = (outside[1:] != outside[:-1]) | ~np.isin(np.diff(path), (0, 1))
+    return itertools.pairwise([0, *(np.flatnonzero(breaks) + 1).tolist(), len(path)])
+
+
+def _cleared(path: np.ndarray, notes: np.ndarray) -> np.ndarray:
+    """Without a last note that is broken off, and without scraps of a few notes."""
+    path, last_state = path.copy(), path[-1]
+    if OUTSIDE < last_state < len(notes) - 1 and notes[last_state + 1] == notes[last_state]:
+        whole = np.flatnonzero((path == OUTSIDE) | (notes[path] != notes[last_state]))
+        path[whole[-1] + 1 if len(whole) else 0 :] = OUTSIDE
+    for first, last in _runs(path):
+        if notes[path[last - 1]] - notes[path[first]] + 1 < min(_FEWEST_NOTES, notes[-1] + 1):
+            path[first:last] = OUTSIDE
+    return path
+
+
+def _passages(
+    path: np.ndarray, notes: np.ndarray, is_vowel: np.ndarray, steps: np.ndarray, voiced: np.ndarray
+) -> list[Passage]:
+    """``steps`` has each frame's first step, and the end."""
+    passages = []
+    for first, last in _runs(path):
+        start, end, states = int(steps[first]), int(steps[last]), path[first:last]
+        if states[0] == OUTSIDE:
+            heard = start + np.flatnonzero(voiced[start:end])
+            if len(heard) >= _FEWEST_VOICED:
+                passages.append(
+                    Passage(int(heard[0]), int(heard[-1]) + 1, range(0), heard[:0], heard[:0])
+                )
+            continue
+        sung = range(notes[states[0]], notes[states[-1]] + 1)
+        vowels = np.flatnonzero(is_vowel[states])
+        starts = first + vowels[np.searchsorted(notes[states[vowels]], sung)]
+        ends = first + np.searchsorted(notes[states], sung, "right")
+        passages.append(Passage(start, end, sung, steps[starts], steps[ends]))
+    return passages
+
+
+def _tiled(passages: Sequence[Passage], quiet: np.ndarray) -> tuple[Passage, ...]:
+    """Each reaches to the middle of the pause before the next."""
+    edges = [0]
+    for before, after in itertools.pairwise(passages):
+        sounds = np.flatnonzero(~quiet[before.start : after.start])
+        silent_from = before.start + (sounds[-1] + 1 if len(sounds) else 1)
+        edges.append(int(silent_from + after.start) // 2)
+    spans = zip(passages, edges, [*edges[1:], len(quiet)], strict=False)
+    return tuple(Passage(start, end, p.notes, p.vowels, p.ends) for p, start, end in spans)
