@@ -4,16 +4,15 @@ import copy
 import re
 from collections import Counter
 from collections.abc import Sequence
-from fractions import Fraction
 
+from cantilena_plugins.readers.abc.barlines import align_bars
 from cantilena_plugins.readers.abc.music import TuneReader
+from cantilena_plugins.readers.abc.staves import group_voices
 from cantilena_plugins.readers.abc.text import unescape
-from cantilena_plugins.readers.shared.choir import name_four_parts
 from cantilena_plugins.readers.shared.limits import check_counts
 from cantilena_plugins.readers.shared.notation import Bar, Staff
 from svs.plugin import SvsError
 
-_INITIALS = {"S": "Soprano", "A": "Alto", "T": "Tenor", "B": "Bass"}
 _MOST_PARTS = 500
 
 
@@ -29,11 +28,8 @@ def arrange(tune: TuneReader) -> list[Staff]:
     }
     if not any(staff.pitches() for staff in staves.values()):
         raise SvsError("the tune has no notes. They follow the K: line.")
-    _name(staves, tune.layout)
     result = list(staves.values())
-    for staff in result:
-        _number(staff.bars)
-    tune.warnings += _uneven_bars(result)
+    tune.warnings += align_bars(result)
     if order := _playing_order(tune):
         starts = sorted(tune.part_starts.values())
         spans = {
@@ -47,50 +43,7 @@ def arrange(tune: TuneReader) -> list[Staff]:
         check_counts(notes=sum(sizes[name] for name in order))
         for staff in result:
             staff.bars[starts[0] :] = _unrolled(staff.bars, order, spans)
-    return result
-
-
-def _name(staves: dict[str, Staff], layout: str) -> None:
-    """By name=, else by the voice's own label, its brace in %%score or its range."""
-    braced = re.findall(r"[^\s()|*]+", " ".join(re.findall(r"\{([^{}]*)\}", layout)))
-    keyboard = [key for key in braced if key in staves]
-    if any(staves[key].has_words() for key in keyboard) or len(keyboard) == len(staves):
-        keyboard = []
-    lettered = all(re.fullmatch(r"[SATB]\d?", key) for key in staves if key not in keyboard)
-    for key, staff in staves.items():
-        if staff.name:
-            continue
-        if key in keyboard:
-            staff.name = "Piano"
-        elif lettered and len(staves) > 1:
-            staff.name = f"{_INITIALS[key[0]]} {key[1:]}".strip()
-        elif re.fullmatch(r"[^\W\d]{3,}\d?", key):
-            staff.name = key
-    name_four_parts(list(staves.values()))
-
-
-def _number(bars: Sequence[Bar]) -> None:
-    """A pickup is bar 0, and the halves of a bar that a repeat sign divides share a number."""
-    number, filled = 0, Fraction(0)
-    for at, bar in enumerate(bars):
-        length, full = bar.length, bar.meter.length if bar.meter else 0
-        if at and filled and filled + length <= full:
-            filled += length
-        else:
-            number += bool(at) or length >= full
-            filled = length if at else Fraction(0)
-        bar.number = number
-
-
-def _uneven_bars(staves: Sequence[Staff]) -> list[str]:
-    for bars in zip(*(staff.bars for staff in staves), strict=False):
-        sounding = [bar for bar in bars if any(event.pitches for event in bar.events())]
-        if len({bar.length for bar in sounding}) > 1:
-            return [
-                f"Bar {bars[0].number} is not equally long in all voices, and the others wait "
-                "for the longest. Check its note lengths and barlines."
-            ]
-    return []
+    return group_voices(staves, tune.layout)
 
 
 def _playing_order(tune: TuneReader) -> str:

@@ -37,6 +37,8 @@ _SIGN = re.compile(
 )
 # What a word processor makes of typed signs.
 _RETYPED = str.maketrans("“”„‘’–—−‐‑", '"""\'\'-----')
+_LARGEST_CHORD = 32
+_MOST_SIGNS, _LONGEST_FIELD = 2_000_000, 10_000  # characters
 _LONGEST = 4096  # quarter notes
 
 
@@ -62,12 +64,15 @@ class TuneReader:
         self._grace = ""
 
     def read(self, lines: Sequence[Line]) -> None:
+        if sum(len(line.text) for line in lines) > _MOST_SIGNS:
+            raise SvsError("the tune is over the limit of 2 MB. Split it.")
         continued = False
         for line in lines:
             self._line = line.number
             try:
                 if line.field:
                     self._field(line.field, line.text)
+                    continued = continued and line.field not in "wV"
                 else:
                     self._music(line.text.translate(_RETYPED), continued)
                     continued = line.text.endswith("\\")
@@ -90,6 +95,8 @@ class TuneReader:
         return self.voices[self._voice_name]
 
     def _field(self, letter: str, text: str) -> None:
+        if len(text) > _LONGEST_FIELD and letter != "w":
+            raise SvsError(f"the field is over {_LONGEST_FIELD:,} characters long. Shorten it.")
         if letter in "KLM":
             self._set(letter, text)
         elif letter == "V":
@@ -100,10 +107,10 @@ class TuneReader:
             self._header_tempo = None  # one before the first note overrules the header's
             self._tempo(text)
         elif letter == "w":
-            if lost := self._voice.underlay.add(text, strict=self._strict):
+            if lost := self._voice.add_words(text, strict=self._strict):
                 self._warn(f"there are more syllables than notes, so '{lost[:60]}' is not sung.")
         elif letter == "W":
-            self._printed.append(unescape(text))
+            self._printed.append(unescape(text.replace("\\t", " ")).strip())
         elif letter == "C":
             self.composers.append(unescape(text))
         elif letter == "P" and self._in_header:
@@ -195,7 +202,7 @@ class TuneReader:
                     raise SvsError("the music begins before the key. Put a line such as K:C above.")
                 if self._voice_name not in begun and not continued:
                     begun.add(self._voice_name)
-                    self._voice.underlay.line_start = len(self._voice.underlay.slots)
+                    self._voice.start_line(with_barline=kind == "bar")
                 self._sign(self._voice, kind or "", match)
         if self._chord or self._grace:
             raise SvsError("a chord or a group of grace notes is not closed. Add its ] or }.")
@@ -260,6 +267,8 @@ class TuneReader:
                 event.length *= _factor(match["length"])
             letter, signs = match["letter"], match["octave"]
             octave = 4 + letter.islower() + signs.count("'") - signs.count(",")
+            if len(event.pitches) >= _LARGEST_CHORD:
+                raise SvsError(f"a chord has over {_LARGEST_CHORD} notes. Close it with ].")
             event.pitches += [voice.pitch(match["accidental"], letter, octave, self._propagation)]
             self._events += 1
             if not self._chord:

@@ -14,6 +14,7 @@ _QUOTED = re.compile(r'"[^"]*"|![^!\s]*!|\[[A-Za-z]:[^\[\]]*\]')
 _PROSE = re.compile("[h-tw]")
 _BARE_MUSIC = re.compile(r"[A-Gza-g0-9\s,'/^_=<>()\[\]~.\\-]+")
 _FOR_ALL_TUNES = "CILMUm"  # the fields of a file's header that bear on its tunes
+_MOST_TUNES = 50_000
 _LISTED = 8
 
 
@@ -46,13 +47,15 @@ def split_tunes(text: str) -> list[Tune]:
         if line.field == "X" or (untitled and opens and not (numbered and not tunes)):
             reference = line.text.lstrip("0") if line.field == "X" else ""
             tunes.append(Tune(reference or str(len(tunes) + 1), header[-200:]))
+            if len(tunes) > _MOST_TUNES:
+                raise SvsError(f"the file has over {_MOST_TUNES:,} tunes. Split it.")
         elif not tunes:
             if line.field and (line.field in _FOR_ALL_TUNES or not numbered):
                 header.append(line)
             continue
         elif not line.field and (paused or not tunes[-1].has_key) and not _is_music(line.text):
             continue
-        tune, paused = tunes[-1], paused and line.field == "I"
+        tune, paused = tunes[-1], paused and line.field in ("I", "W")
         tune.lines.append(line)
         tune.has_key |= line.field == "K"
         if line.field == "T":
@@ -68,12 +71,12 @@ def _is_music(text: str) -> bool:
 
 
 def _lines(text: str) -> Iterator[Line]:
-    """Without comments and blocks of text, and with continued fields joined."""
+    """Without comments and PostScript, and with continued fields joined."""
     held: Line | None = None
     for line in _raw_lines(text):
         goes_on = held and held.field == line.field == "w" and held.text.endswith("\\")
         if held and held.field and (line.field == "+" or goes_on):
-            held = held._replace(text=f"{held.text[:10_000].removesuffix(chr(92))} {line.text}")
+            held = held._replace(text=f"{held.text[:100_000].removesuffix(chr(92))} {line.text}")
             continue
         if held:
             yield held
@@ -84,10 +87,15 @@ def _lines(text: str) -> Iterator[Line]:
 
 def _raw_lines(text: str) -> Iterator[Line]:
     block = 0  # the line on which a block of text or PostScript began
+    in_text = False
     for number, raw in enumerate(text.split("\n"), 1):
         raw = raw.strip()
         if block or raw.startswith("%%begin"):
+            in_text = raw.startswith("%%begintext") or (in_text and bool(block))
+            edge = raw.startswith(("%%begin", "%%end"))
             block = 0 if raw.startswith("%%end") else block or number
+            if in_text:  # hymnals print their further verses so
+                yield Line(number, "W", "" if edge else raw.removeprefix("%%").strip()[:1000])
         elif raw.startswith("%%"):
             yield Line(number, "I", _COMMENT.sub("", raw[2:]).strip())
         elif (bare := _COMMENT.sub("", raw).strip()) or not raw:

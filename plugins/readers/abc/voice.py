@@ -19,7 +19,7 @@ class Voice:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.bars = [Bar()]  # the last is still open
-        self.underlay = Underlay()
+        self._underlay = Underlay()
         self.decorations: list[str] = []  # these three wait for the next note
         self.directions: list[Element] = []
         self.opening: list[Element] = []
@@ -59,6 +59,14 @@ class Voice:
         for _, pitch in self._typed[0 if whole_chord else -1 :]:
             pitch.tie_start = True
 
+    def start_line(self, *, with_barline: bool) -> None:
+        bar = self._at + (with_barline and bool(self.bars[self._at].layers[0]))
+        self._underlay.start_line(bar, with_barline=with_barline)
+
+    def add_words(self, text: str, *, strict: bool) -> str:
+        """A w: line. Gives the syllables that find no notes."""
+        return self._underlay.add(text, self._at, strict=strict)
+
     def start_event(self) -> None:
         """Before a note, chord or rest is read: remember what is tied to it."""
         self._tied |= {key: pitch for key, pitch in self._typed if pitch.tie_start}
@@ -69,8 +77,7 @@ class Voice:
         if not self._layer and not bar.layers[0]:
             bar.meter, bar.fifths, bar.clef = settings.meter, settings.fifths, settings.clef
         bar.layers += [[] for _ in range(self._layer + 1 - len(bar.layers))]
-        layer = bar.layers[self._layer]
-        layer.append(event)
+        bar.layers[self._layer].append(event)
         if event.grace:
             self._typed = []
             return
@@ -84,7 +91,7 @@ class Voice:
         self.opening = []
         self._last = event
         if event.pitches:
-            self.underlay.slots.append(Slot(event, self._at, len(layer) == 1))
+            self._underlay.slots.append(Slot(event, self._at))
 
     def _time(self, event: Event) -> None:
         event.length *= self._broken

@@ -11,6 +11,7 @@ from svs.plugin import SvsError
 
 _TOKEN = re.compile(r"(?:\\-|[^\s_*|-])+|[_*|-]|\s+")
 _TYPED_HYPHEN = re.compile(r"[‐‑]|(?<=\w)–(?=\s|\w)")
+_LABEL = re.compile(r"(?<![^\s|])\d{1,2}[.)]\s+")
 _MOST_VERSES = 200
 
 
@@ -19,63 +20,78 @@ class Slot(NamedTuple):
 
     event: Event
     bar: int
-    opens_bar: bool  # no rest stands between it and the barline
+
+
+class Start(NamedTuple):
+    """Where a line of music begins."""
+
+    slot: int = 0
+    bar: int = 0
+    with_barline: bool = False
 
 
 @dataclass(slots=True)
 class Underlay:
     slots: list[Slot] = field(default_factory=list)
-    line_start: int = 0  # the first slot of the latest line of music
-    _first: int = 0  # the slots that the latest w: lines belong to
-    _end: int = 0
+    _lines: list[Start] = field(default_factory=list)  # those since the last w:
+    _start: Start = field(default_factory=Start)  # of the notes that the latest w: lines are for
     _verse: int = 0
     _open: dict[int, Lyric] = field(default_factory=dict)  # each verse's last syllable
 
-    def add(self, text: str, *, strict: bool) -> str:
-        """Lay one line. Gives the syllables for which there are no notes."""
-        tokens = _TOKEN.findall(_TYPED_HYPHEN.sub("-", unescape(text.removesuffix("\\"))))
-        if self._end < len(self.slots):
+    def start_line(self, bar: int, *, with_barline: bool) -> None:
+        self._lines.append(Start(len(self.slots), bar, with_barline))
+
+    def add(self, text: str, bar: int, *, strict: bool) -> str:
+        """Lay one line under the music up to ``bar``. Gives the syllables that find no notes."""
+        text = _TYPED_HYPHEN.sub("-", unescape(text.removesuffix("\\")))
+        # A verse's number is joined to its first word by ~, but that is often forgotten.
+        bare = _LABEL.sub("", text)
+        open_notes = len(self.slots) - (self._lines[-1] if self._lines else self._start).slot
+        tokens = _TOKEN.findall(
+            text if _notes(bare) + 1 == open_notes and "|" not in text else bare
+        )
+        signs = tokens.count("|")
+        if self._lines:
             # Version 2.1 goes back to the last note with words. Older files mean the line above.
-            notes = sum(not token.isspace() and token not in "-|" for token in tokens)
-            fits = notes <= len(self.slots) - self.line_start + 1
-            self._first = max(self._end, self.line_start if fits and not strict else 0)
-            self._end, self._verse = len(self.slots), 0
+            last = self._lines[-1]
+            fits = _notes(bare) <= open_notes + 1 and signs <= bar - last.bar + 1
+            self._start = last if fits and not strict else self._lines[0]
+            self._lines, self._verse = [], 0
         self._verse += 1
         if self._verse > _MOST_VERSES:
             raise SvsError(f"there are over {_MOST_VERSES} verses. Remove some.")
-        return self._lay(tokens)
+        # An opening | may only copy the barline with which the music opens.
+        closes_each = tokens[-1:] == ["|"] and signs == bar - self._start.bar
+        copied = tokens[:1] == ["|"] and self._start.with_barline and not closes_each
+        return self._lay(tokens[copied:])
 
     def _lay(self, tokens: Sequence[str]) -> str:
-        at, lost = self._first, []
-        barred = at  # a bar sign moves on to the first barline after this slot
+        slots, (at, bar, _), lost = self.slots, self._start, []
         for before, token in zip(["", *tokens], tokens, strict=False):
             last = self._open.get(self._verse)
             if token == "|":
-                at = barred = self._next_bar(at, barred)
-            elif token == "-":
-                if last:
-                    last.ends_word = False
-                at += not before.strip(" \t-*_|") and before != "_"
-            elif token in "_*":
-                if last and token == "_":
-                    last.extended = True
-                at += 1
-            elif not token.isspace():
-                text = token.replace("~", " ").replace("\\-", "-").strip()
-                if at >= self._end:
-                    lost.append(text)
-                elif re.search(r"[^\W\d_]", text):
-                    lyric = Lyric(text.rstrip("-"), last is None or last.ends_word)
-                    self.slots[at].event.lyrics[self._verse] = self._open[self._verse] = lyric
-                at += 1
-        return " ".join(text for text in lost if re.search(r"\w", text))
+                bar += 1
+                while at < len(slots) and slots[at].bar < bar:
+                    at += 1
+                continue
+            if last and token == "-":
+                last.ends_word = False
+            if last and token == "_":
+                last.extended = True
+            # A hyphen takes a note of its own only where it follows no syllable.
+            if token.isspace() or (token == "-" and before.strip(" \t-|") != ""):
+                continue
+            text = token.replace("~", " ").replace("\\-", "-").strip()
+            if at >= len(slots):
+                lost.append(text)
+                continue
+            if re.search(r"[^\W\d_]", text):
+                lyric = Lyric(text.rstrip("-"), last is None or last.ends_word)
+                slots[at].event.lyrics[self._verse] = self._open[self._verse] = lyric
+            at, bar = at + 1, slots[at].bar
+        return " ".join(text for text in lost if re.search(r"[^\W_]", text))
 
-    def _next_bar(self, at: int, barred: int) -> int:
-        slots = self.slots
-        if at >= self._end or (at == barred == self._first and slots[at].opens_bar):
-            return at
-        if at == barred and at > self._first:
-            at += 1  # two signs in a row pass over a whole bar
-        while at < self._end and at > self._first and slots[at].bar == slots[at - 1].bar:
-            at += 1
-        return at
+
+def _notes(text: str) -> int:
+    """About how many notes a line takes."""
+    return sum(not token.isspace() and token not in "-|" for token in _TOKEN.findall(text))

@@ -64,10 +64,17 @@ def make_lines(events: Events) -> list[Line]:
         key: shared.get(key[1]) if channel.program is None else channel.program
         for key, channel in played.items()
     }
-    sounds, tracks = Counter(programs.values()), Counter(track for track, _ in played)
+    sounds = Counter(programs.values())
+    names = {track: _name(events.track_name(track)) for track, _ in played}
+    # The first track's name is often the song's.
+    first, *others = names
+    divided = not first and sum(not track for track, _ in played) > 1
+    titled = len(names[first].split()) > 2 and others and not any(map(names.get, others))
+    if titled or divided or names[first] == events.title():
+        names[first] = ""
     lines = []
     for (track, number), channel in played.items():
-        name = _name(events.track_name(track)) if tracks[track] == 1 or track else ""
+        name = names[track]
         program = programs[track, number]
         alone = sounds[program] == 1 and len(played) > 1
         lines.append(Line(Track(name, channel.notes, program), track, number, channel.bent, alone))
@@ -88,13 +95,14 @@ def _tidy(notes: list[Note], clock: Clock, quarter: int) -> list[Note]:
     notes[:] = sorted((n for n in notes if n.end > n.start), key=lambda note: note.start)
     if not notes:
         return notes
+    written = _snap(notes, quarter)
     starts = clock.seconds([note.start for note in notes])
     ends = clock.seconds([note.end for note in notes])
     played = list(notes)
     notes.clear()
     first = 0
     for at, note in enumerate(played):
-        if ends[at] - starts[at] < _SLIP_S and 24 * note.start % quarter:
+        if ends[at] - starts[at] < _SLIP_S and not written:
             continue
         if starts[at] - starts[first] > _CHORD_S or played[first].end <= note.start:
             first = at
@@ -104,18 +112,32 @@ def _tidy(notes: list[Note], clock: Clock, quarter: int) -> list[Note]:
     onsets = sorted({note.start for note in notes})
     times = clock.seconds(onsets).tolist()
     for note, end in zip(notes, clock.seconds([note.end for note in notes]).tolist(), strict=True):
-        note.end = _written_end(note, end, onsets, times, quarter)
+        note.end = _written_end(note, end, onsets, times, quarter if written else 0)
     return notes
+
+
+def _snap(notes: Sequence[Note], quarter: int) -> bool:
+    """Whether a program wrote the notes out. Some then begin each a tick late, which is undone."""
+    for late in (0, 1) if quarter >= 96 else (0,):
+        on_grid = [note for note in notes if not 24 * (note.start - late) % quarter]
+        if len(on_grid) >= 0.7 * len(notes):
+            for note in on_grid:
+                note.start -= late
+            return True
+    return False
 
 
 def _written_end(
     note: Note, end_s: float, onsets: Sequence[int], times: Sequence[float], quarter: int
 ) -> int:
-    """Where the note would end on paper, given the ticks and the seconds of its part's onsets."""
+    """Where the note would end on paper, given the ticks and the seconds of its part's onsets.
+
+    ``quarter`` is 0 for a part that was played in, and so follows no grid.
+    """
     at = bisect_right(onsets, note.end) - 1
     length, overlap = note.end - note.start, note.end - onsets[at]
     following = onsets[at + 1] if at + 1 < len(onsets) else math.inf
-    on_grid = not 24 * note.start % quarter
+    on_grid = quarter > 0
     if not overlap or (on_grid and not 4 * note.end % quarter):
         return note.end
     # Legato playing lets a note run on into the first part of the next.

@@ -13,6 +13,7 @@ from cantilena_plugins.readers.shared.words import HOLD, NEXT_SYLLABLE, join_syl
 _NOT_SUNG = re.compile(r"^[@%].*|\{[^{}]*\}|^\s*\[[A-Z][\w #/]+\]\s*$")  # headers, chords, labels
 _BREAK = re.compile(r"\\[rn]$|[\\/<>]")
 _RUBY = re.compile(r"[一-鿿々]+[(\[（]([ぁ-ヿ]+)[)\]）]")  # kanji, with their reading
+_LETTER = re.compile(r"[^\W\d_]")
 _SPACED = 0.2  # the share of syllables with a space, where spaces mark the words
 _FEWEST_TEXTS = 4
 
@@ -31,7 +32,7 @@ def read_lyrics(events: Events) -> list[Row]:
     """Lyric events, or text events where there are far more of those, as in a karaoke file."""
     karaoke = any(text.text.startswith(("@K", "@T", "@L")) for text in events.texts)
     lyrics, texts = _rows(events, "lyrics", sure=True), _rows(events, "text", sure=karaoke)
-    texts = [row for row in texts if row.sure or len(row.syllables) >= _FEWEST_TEXTS]
+    texts = [row for row in texts if len(row.syllables) >= _FEWEST_TEXTS]
     sizes = [max((len(row.syllables) for row in rows), default=0) for rows in (lyrics, texts)]
     return lyrics if 2 * sizes[0] >= sizes[1] else texts
 
@@ -44,9 +45,11 @@ def _rows(events: Events, kind: str, *, sure: bool) -> list[Row]:
             grouped[text.track, text.channel].append(text._replace(text=bare))
     rows = []
     for (track, channel), texts in grouped.items():
-        # What a text track says before the music starts is about the file.
-        opening = [t for t in texts if not t.tick and kind == "text" and len(t.text.split()) > 1]
-        for verse in _verses(texts[len(opening) :]):
+        if kind == "text":  # what a track says at its start is about the file, but for a syllable
+            opening = [t for t in texts if not t.tick][-1:]
+            sung = [t for t in opening if len(t.text.split()) == 1 or t.text[0] in "/\\"]
+            texts = sung + [t for t in texts if t.tick]
+        for verse in _verses(texts):
             if syllables := _syllables(verse):
                 rows.append(Row(track, channel, syllables, sure))
     return rows
@@ -54,7 +57,7 @@ def _rows(events: Events, kind: str, *, sure: bool) -> list[Row]:
 
 def _verses(texts: Sequence[Text]) -> list[Sequence[Text]]:
     """Where most ticks have several syllables, those are verses, or the same in several parts."""
-    worded = [text for text in texts if re.search(r"\w", text.text)]
+    worded = [text for text in texts if _LETTER.search(text.text)]
     stacks = [list(stack) for _, stack in groupby(worded, key=lambda text: text.tick)]
     if 2 * sum(len(stack) > 1 for stack in stacks) <= len(stacks):
         return [texts]
@@ -63,7 +66,9 @@ def _verses(texts: Sequence[Text]) -> list[Sequence[Text]]:
 
 
 def _syllables(texts: Sequence[Text]) -> list[tuple[int, Lyric]]:
-    spaced = sum(text.text != text.text.strip() for text in texts) >= _SPACED * len(texts)
+    spaces = sum(text.text != text.text.strip() for text in texts)
+    breaks = sum(bool(_BREAK.search(text.text)) for text in texts)
+    spaced = spaces > 0 and spaces + breaks >= _SPACED * len(texts)
     ticks: list[int] = []
     marked: list[str] = []  # with a hyphen before each that goes on with a word
     parted = True
@@ -79,4 +84,4 @@ def _syllables(texts: Sequence[Text]) -> list[tuple[int, Lyric]]:
         ticks.append(text.tick)
         marked.append(syllable)
     lyrics = zip(ticks, join_syllables(marked), strict=True)
-    return [(tick, lyric) for tick, lyric in lyrics if lyric and re.search(r"\w", lyric.text)]
+    return [(tick, lyric) for tick, lyric in lyrics if lyric and _LETTER.search(lyric.text)]

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import groupby
 
@@ -89,9 +89,11 @@ def _voices(notes: Sequence[Note]) -> list[list[Note]]:
     for at, note in enumerate(notes):
         free = [n for n, row in enumerate(voices) if not row or row[-1].end <= note.start]
         ahead = notes[at + 1 : at + _AHEAD]
-        covered = any(other.start < note.end and other.midi > note.midi for other in ahead)
-        if covered and free[:1] == [0]:
+        above = next((n for n in ahead if n.start < note.end and n.midi > note.midi), None)
+        if above and free[:1] == [0]:
             del free[0]  # the top voice is left for the note that will enter above this one
+            if len(voices) == 2 and free and voices[0] and voices[0][-1].end == note.start:
+                voices[0].append(replace(note, end=above.start))  # a unison is only one note
         if not free:
             check_counts(tracks=len(voices) + 1)
             voices.append([])

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import zip_longest
 from xml.etree.ElementTree import Element, SubElement
 
 from cantilena_plugins.readers.shared.limits import check_counts
@@ -35,7 +36,7 @@ _SYLLABIC = {
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def add(parent: Element, path: str, text: object = None, **attributes: str) -> Element:
+def add(parent: Element, path: str, text: object = None, /, **attributes: str) -> Element:
     """New elements along a path such as "work/work-title". The last has the text."""
     for tag in path.split("/"):
         parent = SubElement(parent, tag)
@@ -72,7 +73,12 @@ def write_score(
 ) -> Element:
     """``verses`` are those that are printed as text under the music."""
     check_counts(
-        notes=sum(len(bar.events()) or 1 for staff in staves for bar in staff.bars),
+        notes=sum(
+            len(bar.events()) or 1
+            for top in staves
+            for staff in (top, *top.lower)
+            for bar in staff.bars
+        ),
         tracks=len(staves),
     )
     root = Element("score-partwise", version="4.0")
@@ -90,20 +96,25 @@ def write_score(
         if staff.program is not None:
             add(add(entry, "score-instrument", id=f"P{at}-I1"), "instrument-name", staff.name)
             add(add(entry, "midi-instrument", id=f"P{at}-I1"), "midi-program", staff.program + 1)
-        _PartWriter(staff).write(add(root, "part", id=f"P{at}"))
+        _PartWriter([staff, *staff.lower]).write(add(root, "part", id=f"P{at}"))
     return root
 
 
 class _PartWriter:
-    def __init__(self, staff: Staff) -> None:
-        self.staff = staff
-        lengths = [event.length for bar in staff.bars for event in bar.events()]
-        lengths += [place for bar in staff.bars for place, _ in bar.directions]
+    def __init__(self, staves: Sequence[Staff]) -> None:
+        self.staves = staves
+        bars = [bar for staff in staves for bar in staff.bars]
+        lengths = [event.length for bar in bars for event in bar.events()]
+        lengths += [place for bar in bars for place, _ in bar.directions]
         self.divisions = min(math.lcm(*{length.denominator for length in lengths}), _FINEST)
-        self.usual_clef = clef_for(staff.name, staff.pitches())
+        self.usual_clefs = [clef_for(staff.name, staff.pitches()) for staff in staves]
+        self.voices_a_staff = max(len(bar.layers) for bar in bars)
 
     def write(self, part: Element) -> None:
-        for before, bar in zip([None, *self.staff.bars], self.staff.bars, strict=False):
+        before: Sequence[Bar] = ()
+        for column in zip_longest(*(staff.bars for staff in self.staves)):
+            bar = next(filter(None, column))
+            bars = [own or Bar(bar.meter, bar.fifths) for own in column]
             measure = add(part, "measure", number=str(bar.number))
             if bar.opens_repeat or bar.ending:
                 barline = add(measure, "barline", location="left")
@@ -111,47 +122,53 @@ class _PartWriter:
                     add(barline, "ending", number=bar.ending, type="start")
                 if bar.opens_repeat:
                     add(barline, "repeat", direction="forward")
-            self._attributes(measure, bar, before)
-            self._contents(measure, bar)
+            self._attributes(measure, bars, before)
+            now = Fraction(0)
+            for number, own in enumerate(bars, 1):
+                now = self._contents(measure, own, number, now)
+            self._move(measure, max(own.length for own in bars) - now)
             _right_barline(measure, bar)
+            before = bars
 
-    def _attributes(self, measure: Element, bar: Bar, before: Bar | None) -> None:
-        attributes = Element("attributes")
-        if before is None:
+    def _attributes(self, measure: Element, bars: Sequence[Bar], before: Sequence[Bar]) -> None:
+        attributes, bar = Element("attributes"), bars[0]
+        if not before:
             add(attributes, "divisions", self.divisions)
-        if before is None or bar.fifths != before.fifths:
+        if not before or bar.fifths != before[0].fifths:
             add(attributes, "key/fifths", min(max(bar.fifths, -7), 7))
-        if bar.meter != (before and before.meter):
+        if bar.meter != (before[0].meter if before else None):
             time = add(attributes, "time")
             if bar.meter:
                 add(time, "beats", bar.meter.beats)
                 add(time, "beat-type", bar.meter.unit)
             else:
                 add(time, "senza-misura")
-        if before is None or bar.clef != before.clef:
-            _clef(add(attributes, "clef"), bar.clef or self.usual_clef)
+        if not before and len(bars) > 1:
+            add(attributes, "staves", len(bars))
+        for at, own in enumerate(bars):
+            if not before or own.clef != before[at].clef:
+                _clef(add(attributes, "clef", number=str(at + 1)), own.clef or self.usual_clefs[at])
         if len(attributes):
             measure.append(attributes)
 
-    def _contents(self, measure: Element, bar: Bar) -> None:
-        now = Fraction(0)
+    def _contents(self, measure: Element, bar: Bar, staff: int, now: Fraction) -> Fraction:
+        """One staff's share of a bar. Gives the place at which it leaves off."""
         shown: dict[tuple[str, int], float] = {}  # the accidentals in force
-        for voice, layer in enumerate(bar.layers, 1):
+        for at, layer in enumerate(bar.layers):
             self._move(measure, -now)
-            now = Fraction(0)
+            now, voice = Fraction(0), (staff - 1) * self.voices_a_staff + at + 1
             for event in layer:
                 measure.extend(event.directions)
-                if event.hidden and voice > 1:
+                if event.hidden and at:
                     self._move(measure, event.length)
                 else:
-                    self._event(measure, event, voice, bar.fifths, shown)
+                    self._event(measure, event, (staff, voice), bar.fifths, shown)
                 now += 0 if event.grace else event.length
-        end = now
         for place, direction in bar.directions:
             self._move(measure, place - now)
             measure.append(direction)
             now = place
-        self._move(measure, max(end - now, Fraction(0)))
+        return now
 
     def _move(self, measure: Element, length: Fraction) -> None:
         if ticks := round(length * self.divisions):
@@ -161,7 +178,7 @@ class _PartWriter:
         self,
         measure: Element,
         event: Event,
-        voice: int,
+        place: tuple[int, int],  # the staff and the voice
         fifths: int,
         shown: dict[tuple[str, int], float],
     ) -> None:
@@ -179,7 +196,7 @@ class _PartWriter:
                 add(note, "duration", round(event.length * self.divisions))
             ties = ["stop"] * pitch.tie_stop + ["start"] * pitch.tie_start if pitch else []
             note.extend([make("tie", type=kind) for kind in ties])
-            add(note, "voice", voice)
+            add(note, "voice", place[1])
             add(note, "type", shape)
             note.extend([Element("dot") for _ in range(dots)])
             if pitch and not pitch.tie_stop:
@@ -188,6 +205,7 @@ class _PartWriter:
                 modification = add(note, "time-modification")
                 add(modification, "actual-notes", event.tuplet[0])
                 add(modification, "normal-notes", event.tuplet[1])
+            add(note, "staff", place[0])
             notations = [make("tied", type=kind) for kind in ties] + ([] if at else event.notations)
             if notations:
                 add(note, "notations").extend(notations)

@@ -32,6 +32,6 @@ def join_syllables(texts: Sequence[str]) -> list[Lyric | None]:
             if last and (count or texts[own[0]].startswith("-")):
                 last.ends_word = False
             last = lyrics[at] = Lyric(syllable, last is None or last.ends_word)
-        if last and texts[own[0]].endswith("-"):
+        if last and re.search(r"[^,.;:!?]-$", texts[own[0]]):  # after a comma it is a dash
             last.ends_word = False
     return lyrics

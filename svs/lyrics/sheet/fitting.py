@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from svs.score.song import Note, Syllable
 _HOLD, _HOLD_SHORT, _HOLD_AFTER_REST = 3.0, 1.5, 8.0  # a note that is left without a syllable
 _BREAK_MELISMA, _CROWD = 2.0, 4.0  # a syllable on a note that had none; two on one note
 _MID_PHRASE = 1.5  # a line that ends where the music goes straight on
+_ACROSS_LINES = 20.0  # two lines on one note
 _TOUCHING = 1e-3  # seconds
 
 
@@ -63,6 +66,14 @@ class Placed:
     elided: bool  # it shares its note by right
 
 
+class _Step(NamedTuple):
+    """One piece of a word."""
+
+    text: str
+    elided: bool
+    opens_line: bool
+
+
 def fit(words: Sequence[SheetWord], tune: Tune) -> tuple[list[Placed], int]:
     """The syllables with their notes, and how many of the tune's notes they take.
 
@@ -70,58 +81,47 @@ def fit(words: Sequence[SheetWord], tune: Tune) -> tuple[list[Placed], int]:
     """
     rows = [np.append(0, np.full(len(tune.notes), np.inf))]
     for at, word in enumerate(words):
-        ways = [_steps(rows[-1], way, tune)[-1] for way in _ways(word, first=not at)]
-        rows.append(np.min(ways, axis=0) + _closing(words, at, tune))
+        row = np.min([costs[-1] for _, costs in _ways(words, at, rows[at], tune)], axis=0)
+        ends_line = at + 1 == len(words) or words[at + 1].line != word.line
+        rows.append(row + tune.line_end if ends_line else row)
     # A text that is far too short is for a stretch of the tune, and is not drawn out.
-    size = sum(word.size for word in words)
-    stops_early = size < (0.8 if tune.worded else 0.6) * tune.size
+    stops_early = sum(word.size for word in words) < (0.8 if tune.worded else 0.6) * tune.size
     melisma = np.append(~tune.slots, False)
-    taken = int(np.argmin(rows[-1] + 100 * melisma)) if stops_early else len(tune.notes)
+    taken = end = int(np.argmin(rows[-1] + 100 * melisma)) if stops_early else len(tune.notes)
     placed: list[Placed] = []
-    end = taken
     for at in reversed(range(len(words))):
-        options = [(way, _steps(rows[at], way, tune)) for way in _ways(words[at], first=not at)]
-        (pieces, _, elided), steps = min(options, key=lambda option: option[1][-1][end])
-        last = max(n for n, piece in enumerate(pieces) if piece)
-        for n in reversed(range(len(pieces))):
-            before, shared = steps[n], elided and not n
-            costs = _arrivals(before, pieces[n], shared, tune)
-            note = int(np.argmin((costs.min(axis=0) - tune.held)[: end + 1].round(6)))
-            syllable = Syllable(pieces[n], n == 0, n == last) if pieces[n] else None
-            placed.append(Placed(note - 1, syllable, words[at].line, shared))
-            end = note - int(costs[0, note] <= costs[1, note])
+        steps, costs = min(_ways(words, at, rows[at], tune), key=lambda way: way[1][-1][end])
+        last = max(n for n, step in enumerate(steps) if step.text)
+        for n, step in reversed(list(enumerate(steps))):
+            fresh, shared = _arrivals(costs[n], step, tune)
+            note = int(np.argmin((np.minimum(fresh, shared) - tune.held)[: end + 1].round(6)))
+            stop = n == last and words[at].punctuated
+            syllable = Syllable(step.text, n == 0, n == last, stop) if step.text else None
+            placed.append(Placed(note - 1, syllable, words[at].line, step.elided))
+            end = note - int(fresh[note] <= shared[note])
     return placed[::-1], taken
 
 
-_Way = tuple[tuple[str, ...], float, bool]  # the pieces, their cost, and whether it is elided
+def _ways(
+    words: Sequence[SheetWord], at: int, row: np.ndarray, tune: Tune
+) -> Iterator[tuple[list[_Step], list[np.ndarray]]]:
+    """Each way to sing a word, with the row of costs before each piece and after the last."""
+    word = words[at]
+    opens = not at or words[at - 1].line != word.line
+    elisions = {False: 0.0} | ({} if word.elision is None or opens else {True: word.elision})
+    for (pieces, cost), (elided, more) in product(word.splits, elisions.items()):
+        steps = [_Step(text, elided and not n, opens and not n) for n, text in enumerate(pieces)]
+        rows = [row + cost + more]
+        for step in steps:
+            arrived = np.minimum(*_arrivals(rows[-1], step, tune))
+            rows.append(np.minimum.accumulate(arrived - tune.held) + tune.held)
+        yield steps, rows
 
 
-def _ways(word: SheetWord, *, first: bool) -> Iterator[_Way]:
-    for pieces, cost in word.splits:
-        yield pieces, cost, False
-        if word.elision is not None and not first:
-            yield pieces, cost + word.elision, True
-
-
-def _steps(row: np.ndarray, way: _Way, tune: Tune) -> list[np.ndarray]:
-    """The row before each piece, and after the last."""
-    pieces, cost, elided = way
-    rows = [row + cost]
-    for at, piece in enumerate(pieces):
-        arrived = _arrivals(rows[-1], piece, elided and not at, tune).min(axis=0)
-        rows.append(np.minimum.accumulate(arrived - tune.held) + tune.held)
-    return rows
-
-
-def _arrivals(row: np.ndarray, piece: str, elided: bool, tune: Tune) -> np.ndarray:
-    """(2, notes + 1): the cost with the piece on a new note, and with it on the last one."""
-    fresh = np.append(np.inf, row[:-1] + (tune.use if piece else 0))
-    if elided:  # only with a note on which a syllable begins
-        own = row < np.append(np.inf, row[:-1] + tune.hold) - 1e-9
-        return np.stack([np.full(len(row), np.inf), np.where(own, row, np.inf)])
-    return np.stack([fresh, row + tune.crowd])
-
-
-def _closing(words: Sequence[SheetWord], at: int, tune: Tune) -> np.ndarray | float:
-    ends_line = at + 1 == len(words) or words[at + 1].line != words[at].line
-    return tune.line_end if ends_line else 0.0
+def _arrivals(row: np.ndarray, step: _Step, tune: Tune) -> tuple[np.ndarray, np.ndarray]:
+    """The costs with the piece on a new note, and with it on the last one."""
+    if step.elided:  # only with a note on which a syllable begins
+        begins = row < np.append(np.inf, row[:-1] + tune.hold) - 1e-9
+        return np.full(len(row), np.inf), np.where(begins, row, np.inf)
+    fresh = np.append(np.inf, row[:-1] + (tune.use if step.text else 0))
+    return fresh, row + tune.crowd + _ACROSS_LINES * step.opens_line

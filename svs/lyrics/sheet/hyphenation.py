@@ -4,11 +4,12 @@ The places need not be a dictionary's, since a word is joined again before it is
 """
 
 import re
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
-from svs.lyrics.phonetics.inventory import VOWELS
-from svs.lyrics.phonetics.spelling import normalize, script, without_accents
+from svs.lyrics.phonetics.spelling import normalize, script, vowel_groups, without_accents
 from svs.lyrics.pronounce import pronounce
 from svs.score.song import Note, Part, Syllable
 
@@ -23,12 +24,15 @@ _ONSET = re.compile(r"(?:[tsc]hr?|[pgw]h|[qg]u|gn|[bcfgp][lr]|[dt]r|(?<=.)[dkstz
 
 def count_syllables(words: Sequence[str], language: str | None) -> tuple[list[int], str]:
     """As the words are spoken in a row, and the language that they are read in."""
-    notes = tuple(Note(at, at + 1, 60, syllables=(Syllable(w),)) for at, w in enumerate(words))
-    sung = pronounce(Part("", notes), language=language)
-    counts = [
-        sum(phoneme in VOWELS or phoneme == "ɴ" for phoneme in note.phonemes) for note in sung.notes
-    ]
-    return [max(count, 1) for count in counts], sung.language
+    notes = []
+    for at, word in enumerate(words):  # with notes to spare, or it would be sung contracted
+        count = max(vowel_groups(normalize(word)) + 1, 4)
+        edges = [at + step / count for step in range(count + 1)]
+        notes += [Note(start, end, 60) for start, end in pairwise(edges)]
+        notes[-count] = replace(notes[-count], syllables=(Syllable(word),))
+    sung = pronounce(Part("", tuple(notes)), language=language)
+    counts = Counter(int(n.start + 1e-6) for p in sung.phrases for n in p.notes if not n.held)
+    return [max(counts[at], 1) for at in range(len(words))], sung.language
 
 
 def hyphenate(words: Sequence[str], most: Sequence[int] | None = None) -> list[tuple[str, ...]]:
@@ -65,6 +69,8 @@ def _cuts(letters: str, count: int) -> list[int]:
         onset = _ONSET.search(letters[end:start])
         if onset and onset[0] in ("x", "'", "w") and len(onset[0]) == start - end:
             onset = None
+        elif re.match(r"[^aeiou]{0,2}[^aeioul](?:ing|eth|ed)\W*$", letters[end:]):
+            onset = onset if letters[end] == letters[end + 1] else None  # "sing-ing", "run-ning"
         cuts.append(end + onset.start() if onset else start)
     return cuts
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from svs.core.errors import SvsError
@@ -23,10 +23,10 @@ _LABEL = re.compile(
     re.IGNORECASE,
 )
 _RESPELLED = str.maketrans(
-    dict.fromkeys("’‘ʼ´`", "'") | dict.fromkeys("‐‑\xad·", "-") | {"‿": "~", "—": " ", "…": " "}
+    dict.fromkeys("’‘ʼ´`", "'") | dict.fromkeys("‐‑\xad·", "-") | {"‿": "~", "—": ", ", "…": ", "}
 )
 _TOKEN = re.compile(
-    r"(?:'?[^\W_](?:[^\W_]|['\u0300-\u036f]|-_*(?='?[^\W_]))*(?:\[[^\[\]]*\])?)|[_*~]"
+    r"(?:'?[^\W_](?:[^\W_]|['\u0300-\u036f]|-_*(?='?[^\W_]))*(?:\[[^\[\]]*\])?)|[_*~,.;:!?、。]"
 )
 _CJK = re.compile("[ぁ-ヿ々\u3400-\u9fff]")
 # English words that verse has with a syllable more, or with one less, than speech has.
@@ -42,6 +42,7 @@ class SheetWord:
     # Ways to split it, each with what speaks against it. An empty piece is a note held on.
     splits: tuple[tuple[tuple[str, ...], float], ...]
     line: int
+    punctuated: bool = False
     elision: float | None = None  # the same for sharing a note with the word before
 
     @property
@@ -54,6 +55,7 @@ class SheetWord:
 class Sheet:
     name: str
     stanzas: tuple[tuple[SheetWord, ...], ...]  # each with its refrain
+    warnings: tuple[str, ...]
 
 
 @dataclass(slots=True)
@@ -61,6 +63,7 @@ class _Typed:
     parts: list[str]  # as hyphens and underscores divide it
     line: int
     tied: bool  # to the word before, by ~
+    punctuated: bool = False
 
 
 def read_sheet(path: Path, language: str | None) -> Sheet:
@@ -71,20 +74,32 @@ def read_sheet(path: Path, language: str | None) -> Sheet:
         if data.startswith((b"PK", b"%PDF", b"{\\rtf", b"<?xml", b"MThd", b"\xd0\xcf\x11")):
             raise SvsError("is not plain text. Save the words as a .txt file.")
         text, doubts = decode_text(data)
-        if doubts or "\0" in text:
+        if "\0" in text:
+            line = text.count("\n", 0, text.index("\0")) + 1
+            raise SvsError(
+                f"line {line}: there is a zero byte, so it is damaged or not plain text."
+            )
+        if doubts:
             raise SvsError("is not UTF-8, and its encoding cannot be told. Save it as UTF-8.")
-        stanzas = _with_refrains(list(_stanzas(text)))
+        blocks, warnings = list(_stanzas(text)), []
+        while _has_heading(blocks):
+            line = blocks.pop(0)[1][0].line
+            warnings.append(f"{path.name}, line {line} is taken for a heading, and is not sung.")
+        stanzas = _with_refrains(blocks)
         typed = [word for stanza in stanzas for word in stanza]
         if not typed or len(typed) > _MOST_WORDS:
             raise SvsError(f"has {len(typed):,} words. Give 1 to {_MOST_WORDS:,}.")
     except SvsError as error:
         raise SvsError(f"{path}: {error}") from error
     words = iter(_weigh(typed, language))
-    return Sheet(path.name, tuple(tuple(next(words) for _ in stanza) for stanza in stanzas))
+    weighed = tuple(tuple(next(words) for _ in stanza) for stanza in stanzas)
+    return Sheet(path.name, weighed, tuple(warnings))
 
 
 def _stanzas(text: str) -> Iterator[tuple[bool, list[_Typed]]]:
     """With whether each is a refrain. A blank line or a label such as "2." starts one."""
+    if text.count("-") < 0.08 * len(text.split()):  # too few to be between syllables
+        text = re.sub(r" -+ ", ", ", text)
     words: list[_Typed] = []
     refrain = False
     for number, line in enumerate(text.translate(_RESPELLED).split("\n"), 1):
@@ -112,6 +127,10 @@ def _add_words(words: list[_Typed], line: str, number: int) -> None:
         if token in "_*":
             if words:
                 words[-1].parts.append("")
+        elif token in ",.;:!?、。":
+            if words:
+                words[-1].punctuated = True
+            continue
         elif token != "~":
             pieces = [token]
             if _CJK.search(token) and "[" not in token:
@@ -131,6 +150,16 @@ def _hyphen(match: re.Match[str]) -> str:
 def _extender(match: re.Match[str]) -> str:
     """LilyPond's "__", standing by itself, only draws a line."""
     return "" if match[0] == "__" and match.string[match.start() - 1].isspace() else match[0]
+
+
+def _has_heading(stanzas: Sequence[tuple[bool, list[_Typed]]]) -> bool:
+    """A title, perhaps with its author, stands by itself above the verses and is far shorter."""
+    if len(stanzas) < 2 or stanzas[0][0]:
+        return False
+    first, *others = (words for _, words in stanzas[:4])
+    lines = [len({word.line for word in words}) for words in (first, *others)]
+    has_verses = max(lines[1:]) > 1 or any(refrain for refrain, _ in stanzas[1:4])
+    return has_verses and lines[0] <= 2 and len(first) <= min(10, max(map(len, others)) / 2)
 
 
 def _with_refrains(stanzas: Sequence[tuple[bool, list[_Typed]]]) -> list[list[_Typed]]:
@@ -157,26 +186,26 @@ def _weigh(typed: Sequence[_Typed], language: str | None) -> list[SheetWord]:
     long = sum(count > 1 for count in counts)
     words = []
     for at, (word, count) in enumerate(zip(typed, counts, strict=True)):
-        before, text, after = (
-            normalize(texts[n]) if 0 <= n < len(texts) else "" for n in (at - 1, at, at + 1)
-        )
-        ends_line = at + 1 == len(typed) or typed[at + 1].line != word.line
-        options = _counts(text, count, language, "" if ends_line else after)
+        before, text = normalize(texts[at - 1]), normalize(texts[at])
+        options = _counts(text, count, language)
         splits = _splits(word.parts, options, by_hand=2 * hyphened > long)
         meets = bool(re.search("[aeiouyàèéìòù]$", before) and re.match("h?[aeiouàèéáíóú]|y$", text))
         elides = language in ("it", "es") and meets and typed[at - 1].line == word.line
-        words.append(SheetWord(splits, word.line, -100 if word.tied else 0.1 if elides else None))
-    return [replace(words[0], elision=None), *words[1:]]
+        words.append(
+            SheetWord(
+                splits, word.line, word.punctuated, -100 if word.tied else 0.1 if elides else None
+            )
+        )
+    return words
 
 
-def _counts(text: str, spoken: int, language: str, following: str) -> dict[int, float]:
+def _counts(text: str, spoken: int, language: str) -> dict[int, float]:
     """The numbers of syllables that a word may be sung with, and what speaks against each."""
     options = {spoken: 0.0}
     if script(text) != "latin":
         return options
     if language == "fr" and re.search("[^aeiou]u?e(?:s|nt)?$|[éiu]es?$", text) and len(text) > 3:
-        elided = text.endswith("e") and re.match("[aeiouhàâéèêîô]", following)
-        options = options if elided else {spoken + 1: 0.0, spoken: 0.3}
+        options |= {spoken - 1: 0.3} if spoken > 1 else {}  # the mute e
     elif language == "en":
         options |= {spoken + 1: 0.8} if _LONGER.search(text) else {}
         options |= {spoken - 1: 0.6} if spoken > 1 and _SHORTER.search(text) else {}
@@ -196,7 +225,7 @@ def _splits(
     splits = {}
     for count, cost in counts.items():
         pieces = split_spelling("".join(written), count)
-        if all(pieces) or count == next(iter(counts)) or not cost:
+        if all(pieces) or not cost:
             splits[(*pieces, *held)] = cost + (by_hand and count > 1)
     if by_hand or len(written) > 1:
         splits[tuple(parts)] = 0.0 if by_hand else 0.5

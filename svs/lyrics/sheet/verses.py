@@ -28,7 +28,8 @@ def sing_verses(song: Song, sheet: Sheet, options: ScoreOptions) -> Song:
     most = max(tune.size for tune in tunes.values())
     lead = next(at for at, tune in tunes.items() if tune.size >= 0.6 * most)
     notices = [notice for notice in song.warnings if "has no lyrics" not in notice.message]
-    stanzas = _without_heading(sheet, tunes[lead], notices)
+    notices += map(Notice, sheet.warnings)
+    stanzas = sheet.stanzas
     numbers = options.verse_numbers(len(stanzas)) or range(1, len(stanzas) + 1)
     if max(numbers) > len(stanzas):
         raise SvsError(f"there is no verse {max(numbers)}: it has {len(stanzas)}. Change --verses.")
@@ -41,22 +42,6 @@ def sing_verses(song: Song, sheet: Sheet, options: ScoreOptions) -> Song:
 
 def _size(words: _Words) -> int:
     return sum(word.size for word in words)
-
-
-def _without_heading(sheet: Sheet, tune: Tune, notices: list[Notice]) -> list[_Words]:
-    """A title or an author's name stands by itself above the verses, and is far shorter."""
-    stanzas: list[_Words] = list(sheet.stanzas)
-    lines = [len({word.line for word in stanza}) for stanza in stanzas]
-    while len(stanzas) > 1 and lines[0] <= 2 and max(lines) > 1:
-        verse = max(map(_size, stanzas[1:3]))
-        if 2 * _size(stanzas[0]) > verse or not 0.7 * tune.size <= verse:
-            break
-        message = (
-            f"{sheet.name}, line {stanzas[0][0].line} is taken for a heading, and is not sung."
-        )
-        notices.append(Notice(message))
-        del stanzas[0], lines[0]
-    return stanzas
 
 
 def _passes(stanzas: Sequence[_Words], tune: Tune) -> Iterator[_Words]:
@@ -184,7 +169,12 @@ def _one_after_another(songs: Sequence[Song]) -> Song:
 
     def joined(rows: Sequence[Sequence[Note]]) -> tuple[Note, ...]:
         return tuple(
-            replace(note, start=note.start + by, end=note.end + by)
+            replace(
+                note,
+                start=note.start + by,
+                end=note.end + by,
+                pedal_end=note.pedal_end and note.pedal_end + by,
+            )
             for notes, by in zip(rows, starts, strict=False)
             for note in notes
         )
@@ -194,7 +184,13 @@ def _one_after_another(songs: Sequence[Song]) -> Song:
         for at, part in enumerate(songs[0].parts)
     ]
     bars = tuple(
-        replace(bar, start=bar.start + by, end=bar.end + by, verse=verse)
+        replace(
+            bar,
+            start=bar.start + by,
+            end=bar.end + by,
+            verse=verse,
+            beats=tuple(beat + by for beat in bar.beats),
+        )
         for verse, (song, by) in enumerate(zip(songs, starts, strict=False), 1)
         for bar in song.bars
     )

@@ -28,9 +28,16 @@ class Document:
 
     def annotate(self, song: Song, transpose: float) -> Song:
         """The performance of the tree, with the reader's warnings and the drawn pitch."""
+        # A singer may have got a better name than the part has in the tree.
+        names = [entry.findtext("part-name", "") for entry in self.root.iter("score-part")]
+        curves = {at: self.drawn_pitch.get(name) for at, name in enumerate(names)}
         parts = tuple(
             replace(part, drawn_pitch=_in_seconds(points, song.bars, transpose))
-            if (points := self.drawn_pitch.get(part.name))
+            if (
+                points := curves.get(part.staff[0])
+                if part.staff
+                else self.drawn_pitch.get(part.name)
+            )
             else part
             for part in song.parts
         )

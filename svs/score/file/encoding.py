@@ -66,7 +66,7 @@ def decode_text(data: bytes, declared: str | None = None) -> tuple[str, list[str
             ) from error
         text = found
     text = re.sub("\r*\n|[\r\u2028]", "\n", text)
-    return re.sub("[\ufeff\u200b\x1a]", "", text), warnings
+    return re.sub("[\ufeff\u200b\x1a]|\x1b\\[[0-9;]*m", "", text), warnings
 
 
 def opening_text(data: bytes) -> str:
@@ -81,7 +81,8 @@ def _guess(data: bytes) -> str | None:
     # Only the lines that tell anything: among notes and numbers, a few words would be lost.
     telling = b"\n".join(line for line in data[:_SAMPLE].splitlines() if not line.isascii())
     for match in from_bytes(telling, cp_isolation=_CODE_PAGES, threshold=0.5):
-        if _attempt(data, match.encoding):
+        text = _attempt(data, match.encoding)
+        if text and not (match.encoding == "cp949" and _HAN.search(text)):  # Chinese, as Korean
             return match.encoding
     return None
 

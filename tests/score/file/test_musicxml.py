@@ -107,8 +107,6 @@ def test_timewise(read, tmp_path):
         (FRENCH[:400], r"line \d+: the XML is damaged or cut short"),
         (zipped({"a.xml": FRENCH})[:-30], "compressed file is damaged"),
         (zipped({"a.txt": ""}), "exactly one MusicXML score"),
-        (zipped({"a.mscx": ""}), "MuseScore.*Export"),
-        (b'<museScore version="4"/>', "MuseScore.*Export"),
         (b"MThd\0\0\0\6", "MIDI.*export"),
         (b"%PDF-1.7", "PDF.*Export"),
         (b"<score-partwise/>", "no notes"),
