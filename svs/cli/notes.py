@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 # Those that change the notes, their words or their times.
 _FLAGS = (
     "parts", "verses", "bars", "tune", "lyrics", "language", "lexicon", "transpose", "tempo",
-    "lead_in", "recipe", "count_in", "starting_notes",
+    "lead_in", "recipe", "count_in", "starting_notes", "sing", "play", "octaves", "no_ornaments",
 )  # fmt: skip
 
 

@@ -26,6 +26,21 @@ Bars = Annotated[str | None, option("Score", "Sing only this passage.", metavar=
 Tune = Annotated[
     str | None, option("Score", "Which tune of an ABC file with several.", metavar="N|TITLE")
 ]
+Sing = Annotated[
+    list[str] | None,
+    option("Score", "Sing this staff, though it seems to be an instrument's.", metavar="STAFF"),
+]
+Play = Annotated[
+    list[str] | None,
+    option("Score", "Play this staff, though it seems to be a singer's.", metavar="STAFF"),
+]
+Octaves = Annotated[
+    list[str] | None,
+    option("Score", "Move a part by octaves; 0 turns a guess off.", "--octave", metavar="PART=N"),
+]
+NoOrnaments = Annotated[
+    bool, option("Score", "Leave out trills, turns, mordents and glissandos.", "--no-ornaments")
+]
 Lyrics = Annotated[
     Path | None, option("Score", "Plain text to sing in place of the words.", metavar="FILE")
 ]

@@ -88,7 +88,7 @@ def tags_of(performance: Performance, label: str = "") -> Tags:
     return Tags(
         title=f"{song.title} ({label})" if label else song.title,
         album=song.title,
-        composer=getattr(song, "composer", ""),
+        composer=song.composer,
         comment=" ".join(["Sung by Cantilena.", *(f"Voice: {c}" for c in credits if c)]),
     )
 

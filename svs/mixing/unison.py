@@ -28,7 +28,7 @@ class UnisonGains:
         self.spans: list[tuple[int, float, float, float]] = []
         """(part, start, end, gain) in seconds of the output, wherever the gain is not 1."""
         self._ramps: dict[int, tuple[np.ndarray, np.ndarray]] = {}
-        for at, part in enumerate(parts if hasattr(parts[0], "section") else ()):
+        for at, part in enumerate(parts):
             mates = [n for n, p in enumerate(parts) if n != at and p.section == part.section]
             if part.section is None or not mates or at == apart:
                 continue

@@ -127,15 +127,13 @@ def _strikes(notes: Sequence[Note]) -> list[Note]:
     again: dict[float, float] = {}  # when each key is next struck
     for at, note in reversed(list(enumerate(struck))):
         # A string that the pedal leaves ringing sounds once, however often it is struck.
-        if getattr(note, "pedal_end", None) is not None and note.midi in again:
+        if note.pedal_end is not None and note.midi in again:
             struck[at] = replace(note, pedal_end=min(note.pedal_end, again[note.midi]))
         again[note.midi] = note.start
     return struck
 
 
 def _later(note: Note, delay: float) -> Note:
-    if not hasattr(note, "pedal_end"):
-        return replace(note, start=note.start + delay, end=note.end + delay)
     pedal_end = None if note.pedal_end is None else note.pedal_end + delay
     return replace(note, start=note.start + delay, end=note.end + delay, pedal_end=pedal_end)
 
@@ -143,7 +141,7 @@ def _later(note: Note, delay: float) -> Note:
 def _times(note: Note) -> tuple[int, int, int]:
     """The samples at which the hammer strikes, the damper falls, and the sound is gone."""
     held = (note.end - note.start) * (0.5 if note.staccato else 1.0)
-    if getattr(note, "pedal_end", None) is not None:
+    if note.pedal_end is not None:
         held = max(held, note.pedal_end - note.start)
     release = note.start + min(max(held, 0.04), _LONGEST)
     # Heavy strings take longer to stop, and the top keys have no dampers.

@@ -28,6 +28,10 @@ class Settings:
         verses: ``"all"``, ``2``, ``[1, 3]`` or ``"2-4"``.
         bars: A passage, by its printed numbers: ``"9-16"``, ``"9-"`` or ``9``.
         tune: Of a file with several, its number or its title.
+        sing: Staves to sing, by name or by number, though they seem to be an instrument's.
+        play: Staves to play as accompaniment, though they seem to be a singer's.
+        octaves: Move parts from the pitches in the file: ``{"Tenor": -1}``. 0 turns a guess off.
+        ornaments: Perform trills, turns, mordents and glissandos.
         lyrics: A file of plain text to sing in place of the score's words.
         language: A code such as ``"la"``. By default the score's, or else a guess.
         lexicon: Your own pronunciations: ``{"read": "ɹ ɛ d"}``, or a file.
@@ -61,6 +65,10 @@ class Settings:
     verses: str | int | Collection[int] | None = None
     bars: str | int | None = None
     tune: str | int | None = None
+    sing: str | int | Collection[str | int] = ()
+    play: str | int | Collection[str | int] = ()
+    octaves: str | Mapping[str | int, int] | Collection[str] = ()
+    ornaments: bool = True
     lyrics: PathLike | None = None
     language: str | None = None
     lexicon: PathLike | Mapping[str, str] | None = None
@@ -103,6 +111,11 @@ class Settings:
             transpose=self.transpose,
             tempo=self.tempo,
             bars=None if self.bars is None else str(self.bars),
+            tune=None if self.tune is None else str(self.tune),
+            sing=tuple(map(str, _listed(self.sing))),
+            play=tuple(map(str, _listed(self.play))),
+            octaves=tuple(_pairs(self.octaves)),
+            ornaments=bool(self.ornaments),
         )
 
     def voices(self) -> tuple[VoiceLike | None, dict[str, VoiceLike]]:
@@ -142,6 +155,10 @@ class Settings:
 
 def _listed(value: Any) -> list[Any]:
     return list(value) if isinstance(value, Collection) and not isinstance(value, str) else [value]
+
+
+def _pairs(given: str | Mapping[str | int, int] | Collection[str]) -> list[str]:
+    return [f"{k}={v}" for k, v in given.items()] if isinstance(given, Mapping) else _listed(given)
 
 
 def _plain(text: str) -> str:

@@ -142,7 +142,7 @@ def _curves(names: _PartNames, prelude_s: float) -> tuple[PitchCurve | None, ...
     lead_in = names.settings.lead_in
     drawn = (
         PitchCurve(*zip(*part.drawn_pitch, strict=True)).later(lead_in)
-        if getattr(part, "drawn_pitch", ())
+        if part.drawn_pitch
         else None
         for part in parts
     )

@@ -101,3 +101,13 @@ def test_nothing_to_play_is_silence():
 
 def test_notes_beyond_the_keyboard_do_no_harm():
     assert np.abs(play(Note(0, 0, 0), Note(0, 1, 127), Note(0, 1, 150), Note(0, 1, -9))).max() < 1
+
+
+def test_the_pedal_holds_a_note_until_it_is_lifted():
+    pedalled = Piano([Note(0, 0.5, 60, staccato=True, pedal_end=2)], delay=0.25).block(0, 3 * RATE)
+    assert np.array_equal(pedalled, Piano([Note(0.25, 2.25, 60)]).block(0, 3 * RATE))
+
+
+def test_a_string_struck_again_under_the_pedal_sounds_once():
+    pedalled = play(Note(0, 0.5, 60, pedal_end=3), Note(1, 1.5, 60, pedal_end=3))
+    assert np.array_equal(pedalled, play(Note(0, 1, 60), Note(1, 3, 60)))
