@@ -215,7 +215,7 @@ def train(
     from svs.training.train import train_voice
 
     request = Request(
-        Path(corpus), Path(output), recipe=recipe, parent=parent and source_of(parent),
+        Path(corpus), Path(output), recipe=recipe, parent=source_of(parent) if parent else None,
         minutes=minutes, vocoder=vocoder, only=(only,) if isinstance(only, str) else tuple(only),
         keys=keys or {}, language=language, credit=credit, terms=terms, seed=seed, threads=threads,
         device=device, labels=labels, cluster=cluster,

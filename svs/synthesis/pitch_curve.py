@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +14,6 @@ import numpy as np
 from svs.core.errors import SvsError
 from svs.core.files import read_text
 from svs.dsp.acoustics import hz_to_midi, midi_to_hz
-import unicodedata
 
 FORMAT = 2  # the first had no line that names it, and no parts
 _VERSION = re.compile(r"\W*cantilena-pitch-curve\W+(\d{1,9})", re.IGNORECASE)
