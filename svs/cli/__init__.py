@@ -19,7 +19,7 @@ from typing import Annotated, Any
 import typer
 
 from svs.core.console import say
-from svs.core.errors import SvsError, SvsWarning
+from svs.core.errors import OUT_OF_MEMORY, SvsError, SvsWarning, is_out_of_memory
 
 # The modules that add commands, in the order of the help.
 _COMMANDS = (
@@ -88,6 +88,8 @@ def main() -> None:
     if sys.argv[1:2] == ["render"]:
         _keep_freed_memory()
     signal.signal(signal.SIGTERM, _interrupt)
+    if sys.platform == "win32":
+        signal.signal(signal.SIGBREAK, _interrupt)
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
@@ -95,10 +97,17 @@ def main() -> None:
     warnings.showwarning = _show_warning  # type: ignore[assignment]
     try:
         build(sys.argv[1:])(prog_name="svs")
-    except SvsError as error:
-        say(f"error: {error}")
-        sys.exit(2)
-    except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        say(f"error: {place}{error.strerror or error}. Check the path and the disk, and try again.")
+    except KeyboardInterrupt:  # before Typer's own handler is in place
+        sys.exit(130)
+    except Exception as error:
+        if is_out_of_memory(error):
+            say(f"error: {OUT_OF_MEMORY}")
+        elif isinstance(error, SvsError):
+            say(f"error: {error}")
+        elif isinstance(error, OSError):
+            place = f"{error.filename}: " if error.filename else ""
+            reason = error.strerror or error
+            say(f"error: {place}{reason}. Check the path and the disk, and try again.")
+        else:
+            raise
         sys.exit(2)

@@ -9,7 +9,7 @@ import typer
 from svs.cli import options as o
 from svs.cli.settings import takes_settings
 from svs.core.console import say
-from svs.core.errors import SvsError, require
+from svs.core.errors import OUT_OF_MEMORY, SvsError, is_out_of_memory, require
 
 if TYPE_CHECKING:
     from svs.rendering.job import RenderJob
@@ -83,7 +83,7 @@ def render(
             try:
                 _run(job)
             except SvsError as error:
-                failures.append(str(error))
+                failures.append(OUT_OF_MEMORY if is_out_of_memory(error) else str(error))
     for failure in dict.fromkeys(failures):
         say(f"error: {failure}")
     if failures:
