@@ -25,6 +25,7 @@ class ScoreOptions:
     play: tuple[str, ...] = ()  # staves to play
     octaves: tuple[str, ...] = ()  # "Tenor=-1": octaves from the pitches that the file gives
     ornaments: bool = True  # whether trills, turns, mordents and glissandos are performed
+    as_written: bool = False  # no guesses at which verses and passes a passage belongs to
 
     def __post_init__(self) -> None:
         if not isinstance(self.parts, tuple | list) or not all(

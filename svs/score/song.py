@@ -88,3 +88,4 @@ class Song:
     verses: int = 1  # how many lyric lines the score has
     tempo: float = 100.0  # the opening tempo, in quarter notes a minute
     composer: str = ""
+    accompaniment_warnings: tuple[Notice, ...] = ()  # these matter only if it is played
