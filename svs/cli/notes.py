@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _FLAGS = (
     "parts", "verses", "bars", "tune", "lyrics", "language", "lexicon", "transpose", "tempo",
     "lead_in", "recipe", "count_in", "starting_notes", "sing", "play", "octaves", "no_ornaments",
+    "as_written",
 )  # fmt: skip
 
 

@@ -41,6 +41,15 @@ Octaves = Annotated[
 NoOrnaments = Annotated[
     bool, option("Score", "Leave out trills, turns, mordents and glissandos.", "--no-ornaments")
 ]
+AsWritten = Annotated[
+    bool,
+    option(
+        "Score",
+        "Make no guesses: ignore prose such as '2nd time only' or 'Swing' and verses printed as "
+        "text, keep each staff to its own words, and sing an Amen every time.",
+        "--as-written",
+    ),
+]
 Lyrics = Annotated[
     Path | None, option("Score", "Plain text to sing in place of the words.", metavar="FILE")
 ]

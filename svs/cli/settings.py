@@ -17,7 +17,7 @@ def _from_flags(
     *,
     parts: o.Parts = None, verses: o.Verses = None, bars: o.Bars = None, tune: o.Tune = None,
     sing: o.Sing = None, play: o.Play = None, octaves: o.Octaves = None,
-    no_ornaments: o.NoOrnaments = False,
+    no_ornaments: o.NoOrnaments = False, as_written: o.AsWritten = False,
     lyrics: o.Lyrics = None, language: o.Language = None, lexicon: o.Lexicon = None,
     transpose: o.Transpose = 0, tempo: o.Tempo = None, lead_in: o.LeadIn = 0,
     voice: o.Voices = None, singers: o.Singers = None, recipe: o.Recipe = None,
@@ -34,7 +34,7 @@ def _from_flags(
     return Settings(
         parts=parts or (), verses=verses, bars=bars, tune=tune, lyrics=lyrics, language=language,
         sing=sing or (), play=play or (), octaves=octaves or (), ornaments=not no_ornaments,
-        lexicon=lexicon, transpose=transpose, tempo=tempo, lead_in=lead_in,
+        as_written=as_written, lexicon=lexicon, transpose=transpose, tempo=tempo, lead_in=lead_in,
         voice=voice, singers=singers or 1, recipe=recipe, vocoder=vocoder,
         accompaniment=accompaniment, reverb=reverb, seed=seed,
         count_in=count_in, click=click, starting_notes=starting_notes,

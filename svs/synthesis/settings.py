@@ -32,6 +32,7 @@ class Settings:
         play: Staves to play as accompaniment, though they seem to be a singer's.
         octaves: Move parts from the pitches in the file: ``{"Tenor": -1}``. 0 turns a guess off.
         ornaments: Perform trills, turns, mordents and glissandos.
+        as_written: Make no guesses from prose such as "2nd time only", or from printed verses.
         lyrics: A file of plain text to sing in place of the score's words.
         language: A code such as ``"la"``. By default the score's, or else a guess.
         lexicon: Your own pronunciations: ``{"read": "ɹ ɛ d"}``, or a file.
@@ -69,6 +70,7 @@ class Settings:
     play: str | int | Collection[str | int] = ()
     octaves: str | Mapping[str | int, int] | Collection[str] = ()
     ornaments: bool = True
+    as_written: bool = False
     lyrics: PathLike | None = None
     language: str | None = None
     lexicon: PathLike | Mapping[str, str] | None = None
@@ -116,6 +118,7 @@ class Settings:
             play=tuple(map(str, _listed(self.play))),
             octaves=tuple(_pairs(self.octaves)),
             ornaments=bool(self.ornaments),
+            as_written=bool(self.as_written),
         )
 
     def voices(self) -> tuple[VoiceLike | None, dict[str, VoiceLike]]:

@@ -40,6 +40,8 @@ class SungScore:
             song = read_with_lyrics(path, settings.score_options(), Path(settings.lyrics), language)
         else:
             song = read_song(path, settings.score_options())
+        if settings.accompaniment:
+            song = replace(song, warnings=(*song.warnings, *song.accompaniment_warnings))
         cues = Cues.plan(
             song, bars=settings.count_in, click=settings.click,
             starting_notes=settings.starting_notes,

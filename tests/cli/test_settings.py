@@ -18,7 +18,7 @@ def test_every_setting_has_a_flag_that_reaches_it():
         "--lyrics a --language la --lexicon b --transpose 7 --tempo 80 --lead-in 9 --voice c "
         "--voice Bass=d --singers 2 --singers Bass=3 --recipe e --vocoder f --vibrato 0 "
         "--pitch-curve g --accompaniment --reverb --seed 1 --count-in 2 --click --starting-notes "
-        "--threads 1 --no-cache"
+        "--threads 1 --no-cache --as-written"
     )
     CliRunner().invoke(app, flags, catch_exceptions=False)
     (settings,) = got
@@ -26,6 +26,16 @@ def test_every_setting_has_a_flag_that_reaches_it():
     assert settings.voices() == ("c", {"Bass": "d"})
     assert settings.section_sizes() == (2, {"Bass": 3})
     assert settings.score_options() == ScoreOptions(
-        ("1",), "2", 7, 80, "3", "4", ("5",), ("6",), ("Tenor=-1",), ornaments=False
+        ("1",),
+        "2",
+        7,
+        80,
+        "3",
+        "4",
+        ("5",),
+        ("6",),
+        ("Tenor=-1",),
+        ornaments=False,
+        as_written=True,
     )
     assert Settings(octaves={"Tenor": -1}).score_options().octaves == ("Tenor=-1",)
