@@ -47,12 +47,18 @@ def _rows(events: Events, kind: str, *, sure: bool) -> list[Row]:
     for (track, channel), texts in grouped.items():
         if kind == "text":  # what a track says at its start is about the file, but for a syllable
             opening = [t for t in texts if not t.tick][-1:]
-            sung = [t for t in opening if len(t.text.split()) == 1 or t.text[0] in "/\\"]
-            texts = sung + [t for t in texts if t.tick]
+            texts = [t for t in texts if t.tick]
+            if opening and (opening[0].text[0] in "/\\" or _leads_to(opening[0], texts)):
+                texts = opening + texts
         for verse in _verses(texts):
             if syllables := _syllables(verse):
                 rows.append(Row(track, channel, syllables, sure))
     return rows
+
+
+def _leads_to(first: Text, others: Sequence[Text]) -> bool:
+    """Whether it is one syllable, and the words do not begin only after it."""
+    return len(first.text.split()) == 1 and bool(others) and others[0].text[0] not in "/\\"
 
 
 def _verses(texts: Sequence[Text]) -> list[Sequence[Text]]:

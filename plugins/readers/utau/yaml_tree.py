@@ -54,7 +54,7 @@ def parse_yaml(text: str) -> Node:
     values = 0
     try:
         for event in yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
-            line = event.start_mark.line + 1
+            line = event.start_mark.line + 1 if event.start_mark else 1
             if isinstance(event, yaml.CollectionEndEvent):
                 _close(*stack.pop())
             if not isinstance(event, yaml.NodeEvent):
