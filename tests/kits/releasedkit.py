@@ -1,0 +1,160 @@
+"""What made tests/released/fixtures, for the tests that repeat it.
+
+This file also runs on release 0.1.0 (7812ab3), so it uses only names that the release has.
+Paths are relative to a copy of the fixtures.
+"""
+
+import json
+import shlex
+import shutil
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soxr
+import typer
+from scipy import signal
+from typer.testing import CliRunner
+
+import svs
+from svs import cli
+
+FIXTURES = Path(__file__).resolve().parents[1] / "released" / "fixtures"
+
+TRAIN = "train corpus --recipe tiny.toml --threads 1 -o"
+ADD_CONCEPTOR = (
+    "train corpus -o voice --threads 1 --vocoder conceptor --set vocoder.units=16 --set "
+    "vocoder.patterns=2 --set vocoder.samples_per_step=24 --set vocoder.cycles=16 --set "
+    "vocoder.trials="
+)
+TRAIN_SAMPLERNN = (
+    "samplernn train corpus --threads 1 --set frame_sizes=[2] --set units=16 --set history=4 "
+    "--set embedding=2 --set max_steps=12 --set batch_size=2 --set subsequence=64 -o"
+)
+TABLE3 = "experiment table3 corpus -o table3 --recipe mel.toml --baseline baseline.toml --json"
+SWEEP = (
+    "experiment sweep corpus -o sweep --recipe tiny.toml --vary timing.units=4,8 --seconds 100 "
+    "--json"
+)
+VOCODERS = ("world", "pyworld", "wavernn", "samplernn", "conceptor", "resing")
+TAKES = {
+    **{
+        f"{voice}-{vocoder}": {"score": score, "voice": voice, "vocoder": vocoder}
+        for voice, score in [
+            ("voice", "japanese.musicxml"),
+            ("pjs", "japanese.musicxml"),
+            ("nangong", "english.musicxml"),
+        ]
+        for vocoder in VOCODERS
+    },
+    "baseline": {"score": "japanese.musicxml", "voice": "table3/baseline"},
+    "mel-scale": {"score": "japanese.musicxml", "voice": "table3/dar"},
+    "previous": {"score": "japanese.musicxml", "voice": "voice/.previous"},
+    "style": {
+        "score": "english.musicxml",
+        "voice": "nangong",
+        "keys": {"expression.style": "NGYY_ENG_Xue"},
+    },
+    "recipe": {"score": "english.musicxml", "voice": "nangong", "recipe": "singing.toml"},
+    "lexicon": {"score": "english.musicxml", "voice": "nangong", "lexicon": "lexicon.txt"},
+    "pitch-curve": {"score": "japanese.musicxml", "voice": "pjs", "pitch_curve": "curve.csv"},
+}
+PLAYS = {
+    "conceptular": "conceptor play conceptular.safetensors --morph 0.25 --speed 0.5 -o",
+    "samplernn": "samplernn sample samplernn.safetensors --seconds 1 -o",
+    "resing": "resing corpus/song0.flac -o",
+    "vocode": "vocode corpus/song0.flac -o",
+}
+LISTINGS = {
+    "english": "notes english.musicxml --json",
+    "lexicon": "notes english.musicxml --lexicon lexicon.txt --json",
+    "inventory": "notes inventory.musicxml --language en --json",
+    "divisi": "notes divisi.musicxml --part 'Voice (2)' --json",
+}
+
+
+def run(line):
+    """``svs LINE`` in this process, and what it printed."""
+    result = CliRunner().invoke(cli.build(), shlex.split(line), catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return result.stdout
+
+
+def stored(name):
+    return json.loads((FIXTURES / name).read_text("utf-8"))
+
+
+@pytest.fixture
+def fixtures(tmp_path, monkeypatch):
+    """The test runs inside its own copy of the fixtures."""
+    monkeypatch.chdir(shutil.copytree(FIXTURES, tmp_path / "fixtures"))
+    return Path.cwd()
+
+
+def sing(take):
+    return svs.render(**TAKES[take], lead_in=0.2, cache=False, threads=1).samples
+
+
+def outline(samples):
+    """A row for each 50 ms: the MIDI pitch (0 for none), then the decibels in 12 bands.
+
+    Samples differ between CPUs, and in a neural vocoder the difference grows. This does not.
+    """
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        import pyworld
+
+    low = soxr.resample(samples.astype(float), svs.RATE, 16_000)
+    hz = pyworld.stonemask(low, *pyworld.dio(low, 16_000, frame_period=10), 16_000)[::5]
+    centres, _, spectra = signal.stft(low, 16_000, nperseg=1600)
+    edges = np.searchsorted(centres, np.geomspace(500, 8000, 12)[:-1])
+    power = np.add.reduceat(np.abs(spectra) ** 2, [0, *edges])[:, : len(hz)]
+    midi = np.where(hz > 0, 69 + 12 * np.log2(np.maximum(hz, 1) / 440), 0)
+    return np.column_stack([midi, 10 * np.log10(power.T + 1e-12)])
+
+
+def distances(old, new):
+    """Between two outlines: the median cents, and the mean decibels within 45 of the loudest."""
+    assert old.shape == new.shape
+    pitched, loud = old[:, 0] > 0, old[:, 1:] > old[:, 1:].max() - 45
+    cents = 100 * np.median(np.abs(new - old)[pitched, 0]) if pitched.any() else 0.0
+    return float(cents), float(np.abs(new - old)[:, 1:][loud].mean())
+
+
+def command_line(command=None, path="svs"):
+    """{command: {flag or the argument's place: how it is parsed}}."""
+    command = command or typer.main.get_command(cli.build())
+    found, place = {path: {}}, 0
+    for parameter in command.params:
+        names = [*parameter.opts, *parameter.secondary_opts]
+        if parameter.param_type_name == "argument":
+            names, place = [f"argument {place + 1}"], place + 1
+        default = None if parameter.required else parameter.default
+        for name in names:
+            found[path][name] = {
+                "required": parameter.required,
+                "switch": bool(getattr(parameter, "is_flag", False)),
+                "many": bool(parameter.multiple or parameter.nargs == -1),
+                "default": default if isinstance(default, str | int | float) else None,
+            }
+    for name, inner in getattr(command, "commands", {}).items():
+        found |= command_line(inner, f"{path} {name}")
+    return found
+
+
+def missing(old, new, place=""):
+    """The places in the JSON ``old`` that ``new`` lacks. Additions and values do not count."""
+    if isinstance(old, dict):
+        if not isinstance(new, dict):
+            return [place]
+        return [
+            lost
+            for key in old
+            for lost in (
+                missing(old[key], new[key], f"{place}/{key}") if key in new else [f"{place}/{key}"]
+            )
+        ]
+    if isinstance(old, list) and old:
+        return missing(old[0], new[0], f"{place}/0") if new and isinstance(new, list) else [place]
+    return []
