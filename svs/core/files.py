@@ -2,13 +2,16 @@
 
 import codecs
 import contextlib
+import itertools
 import os
-import secrets
 import shutil
+import sys
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
 from svs.core.errors import SvsError
+from svs.core.scratch import scratch_beside
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,6 +20,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_OPEN_FILES_STAY = sys.platform == "win32"  # there an open file cannot be renamed or replaced
+_PAUSES_S = (0.01, 0.03, 0.1, 0.3, 0.6)  # a virus scanner or an indexer soon lets go
+_IN_USE = "is open in another program, such as a player"
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -69,7 +75,29 @@ def check_writable(path: Path) -> Path:
             raise PermissionError(13, "Permission denied")
     except OSError as error:
         raise unwritable(path, error) from error
+    with contextlib.suppress(FileNotFoundError):
+        if _OPEN_FILES_STAY and not _moved(target, target):
+            raise SvsError(f"{path}: {_IN_USE}. Close it there, or give another name.")
     return target
+
+
+def _moved(source: Path, target: Path) -> bool:
+    """False if another program keeps one of them open."""
+    for pause_s in (*_PAUSES_S, 0):
+        try:
+            source.replace(target)
+        except PermissionError:
+            if not _OPEN_FILES_STAY:
+                raise
+            time.sleep(pause_s)
+        else:
+            return True
+    return False
+
+
+def _kept_beside(scratch: Path, target: Path) -> Path:
+    names = (target.with_stem(f"{target.stem} ({number})") for number in itertools.count(2))
+    return scratch.rename(next(name for name in names if not name.exists()))
 
 
 @contextlib.contextmanager
@@ -79,7 +107,7 @@ def replacing(path: Path, *, durable: bool = False) -> Iterator[Path]:
     ``durable`` waits for the disk, so that the file also outlives a power cut.
     """
     target = check_writable(path)
-    scratch = target.with_name(f".{secrets.token_hex(6)}.part{target.suffix[:12]}")
+    scratch = scratch_beside(target)
     try:
         scratch.touch(exist_ok=False)
         yield scratch
@@ -88,7 +116,9 @@ def replacing(path: Path, *, durable: bool = False) -> Iterator[Path]:
                 os.fsync(file.fileno())
         if target.exists():
             shutil.copymode(target, scratch)
-        scratch.replace(target)
+        if not _moved(scratch, target):  # it was opened while the work went on
+            kept = _kept_beside(scratch, target)
+            raise SvsError(f"{path}: {_IN_USE}. The new one is beside it, as {kept.name}.")
     except BrokenPipeError:
         raise
     except OSError as error:

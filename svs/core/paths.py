@@ -1,6 +1,11 @@
 """Where the bundled data, the user's cache and the user's own data are."""
 
+import atexit
+import ctypes
 import os
+import shutil
+import sys
+import tempfile
 from pathlib import Path
 
 import platformdirs
@@ -22,3 +27,30 @@ def data_folder(kind: str) -> Path:
     """What the user keeps, and no cleaning of caches may remove."""
     root = os.environ.get("SVS_DATA") or platformdirs.user_data_dir("cantilena", appauthor=False)
     return Path(root) / kind
+
+
+def path_for_c(folder: Path, longest: int = 150) -> str:
+    """A way to a folder of data for a C library that takes only short paths, or, on Windows, only
+    those in ASCII. At worst it is a stand-in that lasts as long as the process."""
+    if found := _fit_for_c(folder, longest):
+        return found
+    for place in filter(None, (tempfile.gettempdir(), os.environ.get("PUBLIC"))):
+        if root := _fit_for_c(Path(place), longest - len(folder.name) - 14):
+            stand_in = Path(tempfile.mkdtemp(prefix="svs-", dir=root), folder.name)
+            atexit.register(shutil.rmtree, stand_in.parent, ignore_errors=True)
+            if sys.platform == "win32":  # where links need a privilege
+                shutil.copytree(folder, stand_in)
+            else:
+                stand_in.symlink_to(folder)
+            return str(stand_in)
+    return str(folder)
+
+
+def _fit_for_c(folder: Path, longest: int) -> str | None:
+    name = str(folder)
+    if sys.platform == "win32":
+        short = ctypes.create_unicode_buffer(32768)  # as in PROGRA~1, if the disk keeps such names
+        ctypes.windll.kernel32.GetShortPathNameW(name, short, len(short))
+        fitting = (each for each in (name, short.value) if each.isascii() and len(each) <= longest)
+        return next(fitting, None)
+    return name if len(os.fsencode(name)) <= longest else None
