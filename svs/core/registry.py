@@ -10,6 +10,10 @@ STAGES = ("timing", "f0", "postprocess", "spectrum", "vocoder")
 KINDS = ("reader", "language", *STAGES)
 
 
+class PluginError(SvsError):
+    """A plugin's own code is at fault, and not the voice or the recipe that names it."""
+
+
 @functools.cache
 def _entry_points() -> metadata.EntryPoints:
     return metadata.entry_points()  # type: ignore[return-value,unused-ignore]
@@ -34,10 +38,10 @@ def load(kind: str, name: str) -> Any:
         raise SvsError(f"There is no {kind} '{name}'. {choices(name, known)}")
     try:
         return known[name].load()
-    except SvsError:
-        raise
+    except SvsError as error:
+        raise PluginError(f"The {kind} plugin '{name}' does not load: {error}") from error
     except (Exception, SystemExit) as error:
-        raise SvsError(
+        raise PluginError(
             f"The {kind} plugin '{name}' ({known[name].value}) does not load: "
             f"{type(error).__name__}: {error}. Reinstall its package, or choose another {kind}."
         ) from error
