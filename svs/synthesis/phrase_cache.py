@@ -4,24 +4,20 @@ import contextlib
 import hashlib
 import os
 import struct
-import sys
 import threading
-import time
 import zlib
-from pathlib import Path
 
 import numpy as np
 
 from svs import native
-from svs.core import registry
+from svs.core import plugin_code, registry
 from svs.core.errors import SvsError
 from svs.core.files import replacing
-from svs.core.paths import PACKAGE, cache_folder
+from svs.core.paths import cache_folder
 from svs.synthesis.singer import Singer, Take
 
 _DEFAULT_MB = 1000
 _HEADER = struct.Struct("<qqq")  # first sample, samples, frames
-_STALE_S = 3600  # a scratch file of this age was left by a process that was killed
 
 
 def fingerprint(singer: Singer) -> str:
@@ -33,20 +29,13 @@ def fingerprint(singer: Singer) -> str:
         native.current_path(),
         np.__version__,
     ]
-    sources = {PACKAGE}
+    code: set[plugin_code.Stamp] = set()
     for kind in registry.STAGES:
         name, stage = singer.recipe.name(kind), getattr(singer, kind)
         model, point = manifest.models.get(f"{kind}.{name}"), registry.plugins(kind)[name]
         facts += [point.value, repr(stage.options), model and model.sha256]
-        package = sys.modules[point.module.partition(".")[0]]
-        sources |= set(map(Path, getattr(package, "__path__", [package.__file__])))
-    for source in sorted(sources):
-        walked = (os.path.join(at, n) for at, _, names in os.walk(source) for n in names)  # noqa: PTH118
-        for file in sorted(walked) or [str(source)]:
-            if file.endswith((".py", ".so", ".pyd", ".dylib")):
-                with contextlib.suppress(OSError):
-                    status = os.stat(file)  # noqa: PTH116
-                    facts.append((file, status.st_size, status.st_mtime_ns))
+        code |= plugin_code.stamps(point)
+    facts += sorted(code)
     return hashlib.sha256(repr(facts).encode()).hexdigest()
 
 
@@ -96,7 +85,7 @@ class PhraseCache:
         for path in self._folder.glob("*.take"):
             with contextlib.suppress(OSError):
                 status = path.stat()
-                if not path.name.startswith(".") or time.time() - status.st_mtime > _STALE_S:
+                if not path.name.startswith("."):  # that is one being written
                     found.append((status.st_mtime_ns, status.st_size, path))
         kept = 0
         for _, size, path in sorted(found, reverse=True):
