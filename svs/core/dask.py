@@ -2,13 +2,22 @@
 
 import contextlib
 import itertools
+import queue
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
-from svs.core.errors import SvsError, require
+from svs.core.errors import SvsError, is_out_of_memory, require
 
 _Result = TypeVar("_Result")
 _PATIENCE_S = 15  # for the scheduler, and then for a first worker
+_RESTART_S = 60  # for a worker to come back, when none is left
+_LOST = object()
+_Numbered = tuple[int, object]
+
+
+class WorkerFailure(SvsError):
+    """An item was too much for the workers. The message is to follow the item's name."""
 
 
 @contextlib.contextmanager
@@ -35,12 +44,86 @@ def _connected(address: str) -> Iterator[Any]:
         yield client
 
 
-def _attempt(work: Callable[..., _Result], *arguments: object) -> _Result | SvsError:
+class _Sealed:
+    """Hides a value from Dask, which would search lists and dicts for tasks and keys."""
+
+    def __init__(self, value: object) -> None:
+        self.value = value
+
+
+def _same(sealed: _Sealed) -> _Sealed:
+    return sealed
+
+
+def _attempt(work: Callable[..., _Result], *arguments: _Sealed) -> _Result | SvsError:
     """Bad input is a result, so that the worker does not log it as a crash."""
     try:
-        return work(*arguments)
-    except SvsError as error:
-        return SvsError(str(error))
+        return work(*(each.value for each in arguments))
+    except Exception as error:
+        if is_out_of_memory(error):
+            return WorkerFailure("its worker ran out of memory. Give the workers more.")
+        if isinstance(error, SvsError):
+            return SvsError(str(error))
+        raise
+
+
+class _Batch:
+    """Items travel inside their tasks, where the scheduler keeps them. Scattered data would live
+    on one worker only, and be lost with it."""
+
+    def __init__(self, client: Any, address: str, work: Callable[..., Any], common: object) -> None:
+        self._client, self._address, self._work, self._common = client, address, work, common
+        self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def run(self, items: Iterator[_Numbered], *, singly: bool) -> Iterator[tuple[_Numbered, Any]]:
+        """Each item with its result, or with ``_LOST``."""
+        common = [] if self._common is None else [self._submit(_same, _Sealed(self._common))]
+        running: dict[Any, _Numbered] = {}
+        lost = False
+        while True:
+            room = 1 if singly else 2 * max(sum(self._client.nthreads().values()), 1)
+            if lost and common and common[0].status == "error":  # it was blamed with the item
+                common = [self._submit(_same, _Sealed(self._common))]
+            for item in itertools.islice(items, max(room - len(running), 0)):
+                future = self._submit(_attempt, self._work, _Sealed(item[1]), *common)
+                future.add_done_callback(self._finished.put)
+                running[future] = item
+            if not running:
+                return
+            future, result = self._next()
+            lost = result is _LOST
+            yield running.pop(future), result
+
+    def _submit(self, *call: object) -> Any:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")  # it advises scattering
+            return self._client.submit(*call, pure=False)
+
+    def _next(self) -> tuple[Any, Any]:
+        from distributed import KilledWorker
+
+        while True:
+            try:
+                future = self._finished.get(timeout=1)  # on Windows, Ctrl+C ends no longer wait
+                return future, future.result(timeout=_PATIENCE_S)
+            except KilledWorker:
+                return future, _LOST
+            except queue.Empty:
+                self._await_a_worker()
+            except TimeoutError:
+                if future.status == "error":  # the work's own
+                    raise
+                self._finished.put(future)  # the result went with its worker, and is made again
+                self._await_a_worker()
+
+    def _await_a_worker(self) -> None:
+        try:
+            self._client.wait_for_workers(1, timeout=_RESTART_S)
+        except TimeoutError as error:
+            raise SvsError(
+                f"--cluster {self._address}: all its workers are gone. What was finished is kept. "
+                f"Start some with: dask worker {self._address}"
+            ) from error
 
 
 def share_out(
@@ -48,30 +131,26 @@ def share_out(
 ) -> Iterator[tuple[int, _Result | SvsError]]:
     """Each item's number and ``work(item)``, as they finish; only a few are under way at a time.
 
-    ``common`` is sent once, and given to ``work`` as a second argument.
+    ``common`` is sent once, and given to ``work`` as a second argument. What a lost worker was
+    doing is done again by another.
     """
     with _connected(address) as client:
-        import distributed
-
-        shared = [] if common is None else client.scatter([common], hash=False)
-        waiting = enumerate(items)
-        running: dict[Any, int] = {}
-        finishing = distributed.as_completed(loop=client.loop)
-        while True:
-            room = 2 * max(sum(client.nthreads().values()), 1) - len(running)
-            for at, item in itertools.islice(waiting, max(room, 0)):
-                (sent,) = client.scatter([item], hash=False)
-                future = client.submit(_attempt, work, sent, *shared, pure=False)
-                running[future] = at
-                finishing.add(future)
-            if not running:
-                return
-            try:
-                future = next(finishing)
-                result = future.result()
-            except Exception as error:
-                raise SvsError(
-                    f"--cluster {address}: a worker failed ({type(error).__name__}: {error}). "
-                    "Check that each has this version of Cantilena, and enough memory."
-                ) from error
-            yield running.pop(future), result
+        batch, suspects = _Batch(client, address, work, common), []
+        try:
+            for item, result in batch.run(enumerate(items), singly=False):
+                if result is _LOST:
+                    suspects.append(item)
+                else:
+                    yield item[0], result
+            # Dask gives up on all that several workers held when they died, and not only on the
+            # item that was the cause. Alone, each answers for itself.
+            for item, result in batch.run(iter(suspects), singly=True) if suspects else ():
+                died = "every worker that tried it died. Give the workers more memory."
+                yield item[0], WorkerFailure(died) if result is _LOST else result
+        except SvsError:
+            raise
+        except Exception as error:
+            raise SvsError(
+                f"--cluster {address}: the work failed ({type(error).__name__}: {error}). Check "
+                "that the scheduler runs, and that each machine has this version of Cantilena."
+            ) from error

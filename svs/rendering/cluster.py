@@ -1,23 +1,30 @@
 """Rendering many scores on a Dask cluster. Inputs go out as bytes, and the songs come back so."""
 
-import os
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from svs.core.dask import share_out
+from svs.core.dask import WorkerFailure, share_out
 from svs.core.errors import SvsError
 from svs.core.files import check_writable, make_folder, read_bytes, write_bytes
+from svs.core.outputs import check_outputs
 from svs.rendering.job import RenderJob
+from svs.synthesis.loaded_voice import opened
 from svs.synthesis.settings import Settings
-from svs.voice.manifest import MANIFEST, open_voice
-from svs.voice.recipe import recipe_names
+from svs.voice.manifest import MANIFEST
 
 _FILES, _FOLDERS = ("output", "plot"), ("stems", "practice")  # the destinations of a job
 Parcel = dict[str, dict[str, bytes]]
 """Files by the setting or the destination that they belong to, and then by name."""
+
+
+@dataclass(frozen=True, slots=True)
+class _Inputs:
+    files: Parcel
+    voices: dict[str | None, str]  # the key in `files` of each part's voice; None is every other
+    voice_folders: dict[str, str]  # where each is at home
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,32 +44,39 @@ def render_on_cluster(
         try:
             for path in filter(None, (getattr(job, field) for field in _FILES)):
                 check_writable(path)
-            sent.append((job, read_bytes(job.score)))
+            # A loaded voice would be opened again on arrival, from a folder that is not there.
+            bare = replace(job, settings=replace(job.settings, voice=None))
+            sent.append((bare, read_bytes(job.score)))
         except SvsError as error:
             failures.append(str(error))
+    every_input = [path for job in jobs for path in job.inputs()]
     for at, result in share_out(address, _run, sent, inputs):
         try:
+            if isinstance(result, WorkerFailure):
+                raise SvsError(f"{sent[at][0].score}: {result}")
             if isinstance(result, SvsError):
                 raise result
-            _deliver(sent[at][0], result, say)
+            _deliver(sent[at][0], result, every_input, say)
         except SvsError as error:
             failures.append(str(error))
     return failures
 
 
-def _inputs(settings: Settings) -> Parcel:
+def _inputs(settings: Settings) -> _Inputs:
     """The files that the settings name, so that a worker needs none of its own."""
-    parcel = {}
-    for field in ("recipe", "lexicon", "pitch_curve"):
-        value = getattr(settings, field)
-        shipped = field == "recipe" and value in recipe_names()
-        if isinstance(value, str | os.PathLike) and not shipped:
-            parcel[field] = {Path(value).name: read_bytes(Path(value))}
-    if settings.voice is not None:
-        voice = open_voice(settings.voice)
-        names = [MANIFEST, *(model.file for model in voice.manifest.models.values())]
-        parcel["voice"] = {name: read_bytes(voice.folder / name) for name in names}
-    return parcel
+    files = {key: {path.name: read_bytes(path)} for key, path in settings.files().items()}
+    for_all, by_part = settings.voices()
+    voices: dict[str | None, str] = {}
+    keys: dict[Path, str] = {}
+    for part, wanted in {None: for_all, **by_part}.items():
+        if wanted is None:
+            continue
+        voice = opened(wanted)
+        voices[part] = key = keys.setdefault(voice.folder, f"voice {len(keys):04}")
+        if key not in files:
+            names = [MANIFEST, *(model.file for model in voice.manifest.models.values())]
+            files[key] = {name: read_bytes(voice.folder / name) for name in names}
+    return _Inputs(files, voices, {key: str(folder) for folder, key in keys.items()})
 
 
 def _unpack(folder: Path, files: Mapping[str, bytes]) -> None:
@@ -71,23 +85,30 @@ def _unpack(folder: Path, files: Mapping[str, bytes]) -> None:
         write_bytes(folder / Path(name).name, data)
 
 
-def _run(sent: tuple[RenderJob, bytes], inputs: Parcel) -> _Rendered:
+def _run(sent: tuple[RenderJob, bytes], inputs: _Inputs) -> _Rendered:
     """On a worker: the same job, moved into a scratch folder."""
     job, score = sent
     with tempfile.TemporaryDirectory() as scratch:
         root = Path(scratch)
-        for field, files in {**inputs, "score": {job.score.name: score}}.items():
+        for field, files in {**inputs.files, "score": {job.score.name: score}}.items():
             _unpack(root / field, files)
-        given: dict[str, Any] = {f: root / f / next(iter(inputs[f])) for f in inputs}
-        given |= {"voice": root / "voice"} if "voice" in inputs else {}
+        given: dict[str, Any] = {
+            key: root / key / path.name for key, path in job.settings.files().items()
+        }
+        voices = [
+            root / key if part is None else f"{part}={root / key}"
+            for part, key in inputs.voices.items()
+        ]
         wanted = [field for field in (*_FILES, *_FOLDERS) if getattr(job, field)]
         moved: dict[str, Any] = {field: make_folder(root / field) for field in wanted}
         moved |= {f: root / f / getattr(job, f).name for f in wanted if f in _FILES}
         moved["score"] = root / "score" / job.score.name
         # Dask runs one task on each of a worker's threads, so a task takes one core.
-        settings = replace(job.settings, threads=job.settings.threads or 1, **given)
+        threads = job.settings.threads or 1
+        settings = replace(job.settings, threads=threads, voice=voices or None, **given)
         names = {str(path): str(getattr(job, field)) for field, path in moved.items()}
         names |= {str(path): str(getattr(job.settings, field)) for field, path in given.items()}
+        names |= {str(root / key): folder for key, folder in inputs.voice_folders.items()}
 
         def at_home(text: str) -> str:
             for here, there in names.items():
@@ -104,7 +125,11 @@ def _run(sent: tuple[RenderJob, bytes], inputs: Parcel) -> _Rendered:
         )
 
 
-def _deliver(job: RenderJob, rendered: _Rendered, say: Callable[[str], None]) -> None:
+def _deliver(
+    job: RenderJob, rendered: _Rendered, inputs: Sequence[Path], say: Callable[[str], None]
+) -> None:
+    named = (getattr(job, f) / name for f in _FOLDERS for name in rendered.files.get(f, ()))
+    check_outputs(named, inputs)
     for field in _FILES:
         if path := getattr(job, field):
             write_bytes(path, rendered.files[field][path.name])
