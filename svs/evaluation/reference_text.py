@@ -6,8 +6,8 @@ from typing import NamedTuple
 from svs.core.files import read_text
 from svs.lyrics.words import join_words
 from svs.score import read_song
+from svs.score.file.readers import score_suffixes
 
-_SCORE_SUFFIXES = (".musicxml", ".mxl", ".xml")
 _UNSPACED = "\u2e80"  # from here on come the scripts that put no spaces between words
 
 
@@ -17,8 +17,9 @@ class Words(NamedTuple):
 
 
 def words_of(audio: Path) -> Words:
+    suffixes = score_suffixes()
     for stem in dict.fromkeys((audio.stem, audio.stem.removesuffix("_song"))):
-        for suffix in (*_SCORE_SUFFIXES, *map(str.upper, _SCORE_SUFFIXES)):
+        for suffix in (*suffixes, *map(str.upper, suffixes)):
             if (path := audio.with_name(stem + suffix)).is_file():
                 song = read_song(path)
                 words = [word.written for word in join_words(song.parts[0].notes)]

@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
@@ -10,8 +10,10 @@ from typing import Any
 
 from svs.core.errors import SvsWarning
 from svs.core.files import check_writable, make_folder
+from svs.core.outputs import check_outputs
 from svs.core.progress import Report, silent
 from svs.corpus.importers import read_corpus
+from svs.corpus.recording import Corpus
 from svs.evaluation.per_recording import Trial, figures, try_clip
 from svs.evaluation.reference_text import Words, words_of
 from svs.evaluation.report.page import write_report
@@ -21,7 +23,7 @@ from svs.metrics.tables import write_csv
 from svs.metrics.whisper import Hearing, Whisper
 from svs.synthesis.settings import PathLike, Settings
 from svs.synthesis.singer import Singer
-from svs.voice.manifest import open_voice
+from svs.voice.manifest import MANIFEST, open_voice
 
 
 def _warn(message: str) -> None:
@@ -48,6 +50,9 @@ def evaluate(
     corpus = read_corpus(folder, language=settings.language or asked.language)
     page = check_writable(make_folder(Path(report)) / "index.html") if report else None
     table = check_writable(Path(csv)) if csv else None
+    check_outputs([page, table], _own_inputs(singer, settings))
+    if table and table.exists() and not _holds_figures(table):
+        check_outputs([Path(csv or table)], _corpus_files(corpus))
     listener = Whisper(whisper) if whisper else None
     clips, skipped = clips_for_test(corpus, say)
 
@@ -74,6 +79,26 @@ def evaluate(
     if page:
         write_report(page, singer, corpus, trials, total, seed)
     return total
+
+
+def _own_inputs(singer: Singer, settings: Settings) -> list[Path]:
+    names = [MANIFEST, *(model.file for model in singer.voice.manifest.models.values())]
+    return [*(singer.voice.folder / name for name in names), *settings.files().values()]
+
+
+def _corpus_files(corpus: Corpus) -> Iterator[Path]:
+    """All of them, since each layout reads its own. The recordings' folders may be links."""
+    named = (path for each in corpus.recordings for path in (each.audio, each.label_file) if path)
+    for folder in {path.parent for path in named}:
+        yield from folder.iterdir()
+    yield from corpus.folder.rglob("*")
+
+
+def _holds_figures(table: Path) -> bool:
+    """An earlier run's table may lie in the corpus, and is no input."""
+    with table.open("rb") as file:
+        header = file.readline(100)
+    return not header or b'"recording","title","lyrics",' in header
 
 
 def _rows(trials: Sequence[Trial], language: str) -> list[dict[str, Any]]:

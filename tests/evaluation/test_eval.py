@@ -165,3 +165,16 @@ def test_a_piece_of_a_long_recording_is_not_given_all_its_lyrics(corpus, voice, 
     with (tmp_path / "t.csv").open(encoding="utf-8-sig", newline="") as file:
         lyrics = [row["lyrics"] for row in csv.DictReader(file)]
     assert len(lyrics) > 1 and not any(lyrics)
+
+
+def test_the_table_takes_the_place_of_no_input_but_of_an_earlier_table(corpus, voice, tmp_path):
+    songs, own = (shutil.copytree(folder, tmp_path / folder.name) for folder in (corpus, voice))
+    (tmp_path / "link.csv").symlink_to(songs / "test.txt")
+    inputs = [songs / "test.txt", tmp_path / "link.csv", next(songs.rglob("*.musicxml"))]
+    for path in (*inputs, own / "voice.json"):
+        before = path.read_bytes()
+        with pytest.raises(svs.SvsError, match="is also an input"):
+            svs.evaluate(songs, voice=own, csv=path)
+        assert path.read_bytes() == before
+    for _ in range(2):
+        svs.evaluate(songs, voice=own, csv=songs / "figures.csv")
