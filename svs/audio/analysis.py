@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from svs.audio.f0_tracker import track_f0
-from svs.audio.world import pysptk, pyworld
+from svs.audio.world import mel_cepstrum_matrix, pyworld
 from svs.dsp.acoustics import ALPHA, BAND_HZ, COEFFICIENTS, FRAME_S, RATE, TOP_HZ, Acoustics
 
 FFT_SIZE = 2048  # WORLD gives wrong values, and no error, unless this is a power of two
@@ -18,8 +18,7 @@ _FLOOR = 1e-12  # power; about the noise of 16-bit audio, less 20 dB
 
 @functools.cache
 def _cepstrum_matrix() -> np.ndarray:
-    """``sp2mc`` is linear in the log power, so one matrix does every frame."""
-    return pysptk.sp2mc(np.exp(np.eye(FFT_SIZE // 2 + 1)), COEFFICIENTS - 1, ALPHA)
+    return mel_cepstrum_matrix(FFT_SIZE // 2 + 1, COEFFICIENTS, ALPHA)
 
 
 def log_envelopes(audio: np.ndarray, f0_hz: np.ndarray) -> Iterator[np.ndarray]:
