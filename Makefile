@@ -1,34 +1,12 @@
+# Other names for the commands of start.py.
 PYTHON ?= python3
 VENV ?= .venv
-BIN := $(VENV)/bin
-BUILD_INPUTS := pyproject.toml setup.py svs/native/cpu.c $(wildcard svs/native/kernels/*)
+START := SVS_VENV="$(VENV)" $(PYTHON) start.py
 
-.PHONY: song test lint setup setup-dev
+.PHONY: song studio test lint setup setup-dev
 
-song: setup
-	$(BIN)/svs render scores/amazing-grace.musicxml -o song.wav
+song studio test lint setup:
+	$(START) $@
 
-test: lint
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
-
-lint: setup-dev
-	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
-	$(BIN)/lint-imports
-	$(BIN)/mypy
-
-setup: $(VENV)/.singing
-setup-dev: $(VENV)/.developing
-
-$(BIN)/python:
-	$(PYTHON) -m venv $(VENV)
-
-$(VENV)/.singing: $(BUILD_INPUTS) | $(BIN)/python
-	$(BIN)/python -m pip install --editable .
-	$(BIN)/python -m compileall -q svs plugins
-	touch $@
-
-$(VENV)/.developing: $(BUILD_INPUTS) | $(BIN)/python
-	$(BIN)/python -m pip install --editable '.[dev]'
-	$(BIN)/python -m compileall -q svs plugins
-	touch $@ $(VENV)/.singing
+setup-dev:
+	$(START) setup dev

@@ -72,11 +72,19 @@ def system_compilers(platform: str) -> list[Compiler]:
     return []
 
 
+def zig_target_here() -> str:
+    """Zig's name for this Python's own system and CPU, off Windows."""
+    cpu = os.uname().machine.replace("arm64", "aarch64")  # type: ignore[attr-defined,unused-ignore]
+    if sys.platform == "darwin":
+        return f"{cpu}-macos.11.0"
+    musl = "musl" in (sysconfig.get_config_var("HOST_GNU_TYPE") or "")
+    return f"{cpu}-linux-{'musl' if musl else 'gnu.2.17'}"
+
+
 def _zig_compilers(platform: str) -> list[Compiler]:
     targets = TARGETS.get(platform)
-    if targets is None and platform == this_platform() and platform.startswith("linux_"):
-        musl = "musl" in (sysconfig.get_config_var("HOST_GNU_TYPE") or "")
-        targets = [f"{platform.partition('_')[2]}-linux-{'musl' if musl else 'gnu.2.17'}"]
+    if platform == this_platform() and platform.startswith("linux_"):
+        targets = [zig_target_here()]
     if targets is None:
         raise BuildError(
             f"The kernels cannot be built for {platform} here. Install GCC or Clang on that "

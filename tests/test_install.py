@@ -1,0 +1,121 @@
+"""start.py, the wheel, and the trials that .ci/try_install.py makes on other systems."""
+
+import ast
+import runpy
+import struct
+import subprocess
+import sys
+import tomllib
+import zipfile
+from pathlib import Path
+
+import pytest
+from packaging.requirements import Requirement
+
+from svs.native import build, toolchain
+
+ROOT = Path(__file__).parents[1]
+PACKING_ONLY = """
+import runpy
+from svs.native import build
+def stand_in(platform, folder, work):
+    (folder / build.library_name(platform)).touch()
+build.build = stand_in
+import setuptools
+setuptools._install_setup_requires = lambda attributes: None
+runpy.run_path("setup.py", run_name="__main__")
+"""
+
+
+def test_start_needs_only_the_standard_library_and_an_old_python_can_read_it():
+    ast.parse((ROOT / "start.py").read_bytes(), feature_version=(3, 8))
+    bare = [sys.executable, "-I", "-S", "-B", ROOT / "start.py", "setup", "trian"]
+    done = subprocess.run(bare, capture_output=True, text=True)
+    assert done.returncode == 2 and "Did you mean 'train'?" in done.stderr
+
+
+@pytest.fixture
+def start(tmp_path, monkeypatch):
+    """Its ``set_up``, and the arguments of each pip that this would run."""
+    monkeypatch.setenv("SVS_VENV", str(tmp_path))
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    set_up, runs = runpy.run_path(str(ROOT / "start.py"))["set_up"], []
+    set_up.__globals__.update(make_environment=lambda: None, PYTHON=Path(sys.executable))
+    monkeypatch.setattr(subprocess, "call", lambda words, **_: runs.append(str(words)))
+    return set_up, runs
+
+
+def test_with_no_compiler_zig_comes_and_the_first_song_waits_for_no_cpp(start, monkeypatch):
+    monkeypatch.setattr(toolchain, "system_compilers", lambda platform: [])
+    set_up, runs = start
+    set_up()
+    assert "ziglang" in runs[0] and "numpy" in runs[0]
+    assert sys.platform == "win32" or "pyworld" not in str(runs)
+    set_up(["train"])
+    assert "torch" in str(runs) and "pyworld" in str(runs)
+
+
+def test_a_set_up_is_made_once_and_keeps_its_extras(start, monkeypatch):
+    monkeypatch.setattr(toolchain, "system_compilers", lambda platform: ["cc"])
+    set_up, runs = start
+    set_up(["studio"])
+    assert "verovio" in runs[0] and "ziglang" not in str(runs) and "pyworld" in str(runs)
+    runs.clear()
+    set_up()
+    assert not runs
+    set_up.__globals__["fingerprint"] = lambda: "after a change to a kernel"
+    set_up()
+    assert "verovio" in runs[0] and "--editable" in runs[1]
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "python", "wanted"),
+    [
+        ("linux", "x86_64", "3.14", {"pysptk", "pyworld"}),
+        ("win32", "AMD64", "3.13", {"pyworld"}),
+        ("win32", "AMD64", "3.14", set()),
+        ("darwin", "arm64", "3.11", set()),
+    ],
+)
+def test_off_linux_nothing_is_required_that_has_no_wheel(system, machine, python, wanted):
+    lines = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
+    where = {"sys_platform": system, "platform_machine": machine, "python_version": python}
+    names = {r.name for r in map(Requirement, lines) if not r.marker or r.marker.evaluate(where)}
+    assert names & {"pysptk", "pyworld"} == wanted
+
+
+def test_a_wheel_serves_every_python_and_holds_all_the_data(tmp_path, monkeypatch):
+    monkeypatch.setenv("SVS_PLATFORM", "win_amd64")
+    steps = ["egg_info", "-e", tmp_path, "build", "-b", tmp_path / "build", "bdist_wheel"]
+    packing = [*steps, "-d", tmp_path, "--compression", "stored"]
+    subprocess.run([sys.executable, "-c", PACKING_ONLY, "-q", *packing], cwd=ROOT, check=True)
+    (wheel,) = tmp_path.glob("cantilena-*-py3-none-win_amd64.whl")
+    with zipfile.ZipFile(wheel) as archive:
+        found = {name for name in archive.namelist() if ".dist-info/" not in name}
+    homes = {"svs": "svs", "plugins": "cantilena_plugins"}
+    homes |= {name: f"svs/_data/{name}" for name in ("recipes", "scores", "voices")}
+    wanted = {"svs/native/libkernels.dll"}
+    for top, home in homes.items():
+        for path in (ROOT / top).glob("*/*" if top == "voices" else "**/*"):
+            hidden = any(part.startswith(".") for part in path.relative_to(ROOT).parts)
+            if path.is_file() and not hidden and path.suffix not in (".pyc", ".so", ".dylib"):
+                wanted.add(f"{home}/{path.relative_to(ROOT / top).as_posix()}")
+    assert found == wanted
+
+
+def test_a_universal_library_lists_each_cpus_part_on_a_page_of_its_own():
+    cpus = [(0x1000007, 3), (0x100000C, 0)]
+    parts = [struct.pack("<III", 0xFEEDFACF, *cpu) + b"code" * 5000 for cpu in cpus]
+    whole = build._universal(parts)
+    assert struct.unpack_from(">II", whole) == (0xCAFEBABE, 2)
+    for at, part in enumerate(parts):
+        *cpu, first, size, bits = struct.unpack_from(">5I", whole, 8 + 20 * at)
+        assert (tuple(cpu), whole[first : first + size], first % 2**bits) == (cpus[at], part, 0)
+
+
+def test_ctrl_c_and_an_open_file_and_a_console_that_is_not_utf8():
+    trials = ["ctrl_c_ends_a_render_cleanly", "an_open_file_is_not_spoilt"]
+    trials.append("a_console_need_not_be_utf8")
+    command = [sys.executable, ROOT / ".ci" / "try_install.py", *trials]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.stdout.count("passed: ") == len(trials), done.stderr
