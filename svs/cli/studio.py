@@ -1,12 +1,18 @@
 """``svs studio``."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from svs.core.console import say
-from svs.core.errors import require
+from svs.core.errors import SvsError, require
 
+_PORT = 8440
+Score = Annotated[
+    Path | None,
+    typer.Argument(metavar="[SCORE]", help="Open this file, and again each time it is saved."),
+]
 Port = Annotated[
     int,
     typer.Option(min=0, max=65535, metavar="N", help="The port to use; 0 takes any free one."),
@@ -18,10 +24,12 @@ def register(app: typer.Typer) -> None:
     app.command()(studio)
 
 
-def studio(port: Port = 8440, no_browser: NoBrowser = False) -> None:
+def studio(score: Score = None, port: Port = _PORT, no_browser: NoBrowser = False) -> None:
     """Open a page in the browser: drop a score on it, and hear your part."""
     for module in ("fastapi", "uvicorn", "verovio"):
         require(module, "studio", "The studio")
+    if score is not None and not score.is_file():
+        raise SvsError(f"{score}: there is no such file. Check the path.")
     import threading
     import webbrowser
 
@@ -33,4 +41,5 @@ def studio(port: Port = 8440, no_browser: NoBrowser = False) -> None:
         if not no_browser:  # some browsers do not return until they are closed
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
-    serve(port, announce)
+    # A notation program starts a studio for each of its scores.
+    serve(port, announce, score, or_any=score is not None and port == _PORT)

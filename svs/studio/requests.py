@@ -1,18 +1,52 @@
 """What the page asks for, checked at the edge."""
 
+from collections.abc import Collection, Mapping
+from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field
 
 from svs.core import registry
 from svs.core.errors import SvsError
-from svs.synthesis.settings import Settings
+from svs.synthesis.pitch_curve import PitchCurve
+from svs.synthesis.settings import MOST_COUNT_IN_BARS, MOST_SINGERS, Settings
+from svs.voice.folders import own_voices
 from svs.voice.manifest import voice_names
 
 Text = Annotated[str, Field(max_length=400)]
+Count = Annotated[int, Field(ge=0, le=10**6)]
+Form = Literal["forward", "alone", "without", "left"]
+Control = Literal[
+    "vibrato_cents", "vibrato_hz", "tremolo_db", "breathiness", "formant_shift", "breaths"
+]
 
 
-class Choices(BaseModel, frozen=True, extra="forbid", allow_inf_nan=False):
+class _Checked(BaseModel, frozen=True, extra="forbid", allow_inf_nan=False):
+    pass
+
+
+class BarName(_Checked, frozen=True):
+    """A pass through a written bar. ``turn`` counts the earlier ones in the same verse."""
+
+    index: Count
+    verse: Count
+    turn: Count
+
+
+class Stroke(_Checked, frozen=True):
+    """Drawn pitch. A point is in bars from the start of ``bar``, and a MIDI pitch as written."""
+
+    part: Text
+    bar: BarName
+    points: Annotated[
+        list[
+            tuple[Annotated[float, Field(ge=-100, le=1000)], Annotated[float, Field(ge=0, le=127)]]
+        ],
+        Field(min_length=2),
+    ]
+
+
+class Choices(_Checked, frozen=True):
     """How the score is sung. None leaves a choice to the score and the voice."""
 
     voice: Text | None = None
@@ -23,37 +57,112 @@ class Choices(BaseModel, frozen=True, extra="forbid", allow_inf_nan=False):
     transpose: int = 0
     accompaniment: bool = True
     lexicon: dict[Text, Text] = {}
+    voices: dict[Text, Text] = {}  # by part, in place of ``voice``
+    singers: dict[Text, Annotated[int, Field(ge=1, le=MOST_SINGERS)]] = {}
+    expression: dict[Control, float] = {}
+    strokes: list[Stroke] = []
 
-    def settings(self, *, has_instruments: bool, lead_in: float) -> Settings:
-        for kind, name, known in (
-            ("voice", self.voice, voice_names()),
-            ("vocoder", self.vocoder, registry.plugins("vocoder")),
-            ("language", self.language, registry.plugins("language")),
+    def settings(
+        self,
+        *,
+        has_instruments: bool,
+        lead_in: float,
+        tune: int | None = None,
+        parts: Collection[str] = (),
+        curves: Mapping[str, PitchCurve] | None = None,
+    ) -> Settings:
+        """What is chosen for single parts holds only for ``parts``: a verse may lack one."""
+        for kind, names, known in (
+            ("voice", (self.voice, *self.voices.values()), voice_names()),
+            ("vocoder", (self.vocoder,), registry.plugins("vocoder")),
+            ("language", (self.language,), registry.plugins("language")),
         ):
-            if name is not None and name not in known:
+            if any(name is not None and name not in known for name in names):
                 raise SvsError(f"There is no such {kind}. Choose one from the list.")
+        cast = {part: name for part in parts if (name := self.voices.get(part, self.voice))}
         return Settings(
-            voice=self.voice,
+            voice={part: _voice(name) for part, name in cast.items()}
+            or (_voice(self.voice) if self.voice else None),
+            singers={part: self.singers.get(part, 1) for part in parts} or 1,
             vocoder=self.vocoder,
             language=self.language,
             verses=self.verses,
             tempo=self.tempo,
             transpose=self.transpose,
+            tune=tune,
             accompaniment=self.accompaniment and has_instruments,
             lexicon=self.lexicon,
+            keys={f"expression.{key}": value for key, value in self.expression.items()},
+            pitch_curve=curves or None,
             lead_in=lead_in,
         )
 
 
-class DownloadRequest(BaseModel, frozen=True, extra="forbid", allow_inf_nan=False):
+def _voice(name: str) -> str | Path:
+    """By its name alone, a folder where the studio was started could take a voice's place."""
+    return own_voices().get(name, name)
+
+
+class _Cued(_Checked, frozen=True):
+    count_in: Annotated[int, Field(ge=0, le=MOST_COUNT_IN_BARS)] = 0
+    click: bool = False
+    starting_notes: bool = False
+
+
+class Focus(_Checked, frozen=True):
+    part: Text
+    form: Form
+
+
+class DownloadRequest(_Cued, frozen=True):
     """A download. ``levels`` are the mix's gains: one for each part, then the piano's."""
 
     choices: Choices = Choices()
-    kind: Literal["mix", "stems", "practice"] = "mix"
+    kind: Literal["mix", "stems", "practice", "player"] = "mix"
     format: Literal["wav", "mp3", "flac"] = "wav"
     levels: list[Annotated[float, Field(ge=0, le=4)]] | None = None
+    focus: Focus | None = None  # of the mix
+    forms: list[Form] = ["forward"]  # of the rehearsal tracks
 
 
-class Respelling(BaseModel, frozen=True, extra="forbid"):
+class Strip(_Checked, frozen=True):
+    name: Text
+    sung: bool
+    db: float
+    mute: bool
+    solo: bool
+
+
+class Loop(_Checked, frozen=True):
+    on: bool
+    first: Count
+    last: Count
+
+
+class Listening(_Cued, frozen=True):
+    """How the page plays the score. The server only keeps it."""
+
+    mine: Text | None = None
+    form: Form | None = None
+    mix: list[Strip] = []
+    speed: Annotated[float, Field(ge=0.25, le=2)] = 1
+    zoom: Annotated[float, Field(ge=0.25, le=4)] = 1
+    loop: Loop | None = None
+    place: BarName | None = None
+
+
+class Work(_Checked, frozen=True):
+    """What has changed of a recent score."""
+
+    choices: Choices | None = None
+    listening: Listening | None = None
+
+
+class Corrections(_Checked, frozen=True):
+    words: dict[Text, Text]
+
+
+class Respelling(_Checked, frozen=True):
     text: Text
     language: Text
+    word: Text = ""  # it tells a spelling from phonemes, where plain letters could be either

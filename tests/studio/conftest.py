@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from browserkit import PATIENCE_MS, browser, page  # noqa: F401
+from browserkit import PATIENCE_MS, SCREENS, browser, fresh_page, page  # noqa: F401
 from scorekit import part, score
 
 from svs.synthesis.singer import Singer
@@ -31,8 +31,12 @@ new MutationObserver(() => {
   const words = [...document.querySelectorAll(".now")].map((word) => word.textContent);
   const x = parseFloat(document.getElementById("cursor").style.left);
   const place = document.getElementById("place").textContent;
-  places.push({ index: Number(bar.dataset.index), place, word: words[0], x });
-}).observe(document, { subtree: true, attributeFilter: ["aria-current", "style"] });
+  const cue = document.getElementById("cue").textContent;
+  const lit = document.querySelector(".verse.lit")?.textContent;
+  places.push({ index: Number(bar.dataset.index), place, word: words[0], x, cue, lit });
+}).observe(document, {
+  subtree: true, childList: true, attributeFilter: ["aria-current", "style"],
+});
 """
 
 
@@ -76,6 +80,14 @@ def served(tmp_path_factory):
         server.should_exit = True
         thread.join()
         score_registry.close_all()
+
+
+@pytest.fixture(autouse=True)
+def data(tmp_path_factory, monkeypatch):
+    """Each test starts with no recent scores, and no voices of the user's."""
+    folder = tmp_path_factory.mktemp("data")
+    monkeypatch.setenv("SVS_DATA", str(folder))
+    return folder
 
 
 @pytest.fixture
@@ -129,13 +141,19 @@ class Tab:
         self.page = tab
         tab.add_init_script(_WATCH)
         tab.goto(address)
-        tab.locator("#examples button").first.wait_for()
+        tab.locator("#examples button, .line > svg").first.wait_for(state="attached")
 
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)
 
     def field(self, name):
         return self.page.get_by_label(name, exact=True)
+
+    def choose(self, name, label):
+        self.field(name).select_option(label=label)
+
+    def unfold(self, name):
+        self.page.locator("summary", has_text=name).click()
 
     def bar(self, index):
         return self.page.locator(f'.bar[data-index="{index}"]')
@@ -157,6 +175,22 @@ class Tab:
     def changing(self):
         """Waits for the answer to a change of the choices."""
         return self.page.expect_response("**/renditions")
+
+    def saved(self, button):
+        with self.page.expect_download() as download:
+            self.button(button).click()
+        return download.value
+
+    def faults(self):
+        """What axe finds that is serious, and a page that is wider than its window."""
+        axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe()
+        found = axe.run(self.page).response["violations"]
+        width = self.page.evaluate("document.documentElement.scrollWidth")
+        return ["too wide"] * (width > self.page.viewport_size["width"]) + [
+            (fault["id"], [node["html"][:120] for node in fault["nodes"]])
+            for fault in found
+            if fault["impact"] in ("serious", "critical")
+        ]
 
     def places(self):
         return self.page.evaluate("places")
@@ -181,13 +215,14 @@ class Tab:
 
         _until(is_so)
 
-    def download(self, kind, form="WAV"):
+    def download(self, kind, form="WAV", ticks=()):
         self.button("Download…").click()
         self.page.get_by_role("radio", name=kind).check()
-        self.field("Format").select_option(label=form)
-        with self.page.expect_download() as download:
-            self.button("Save").click()
-        return download.value
+        for tick in ticks:
+            self.page.get_by_role("dialog").get_by_label(tick).check()
+        if form:
+            self.choose("Format", form)
+        return self.saved("Save")
 
 
 @pytest.fixture
@@ -198,3 +233,20 @@ def tab(page, served):  # noqa: F811
 @pytest.fixture
 def second_tab(tab, served):
     return Tab(tab.page.context.new_page(), served.address)
+
+
+@pytest.fixture(params=SCREENS)
+def screen(request, browser):  # noqa: F811
+    """A blank tab of a desktop, and then of a phone."""
+    with fresh_page(browser, **SCREENS[request.param]) as opened:
+        yield opened
+
+
+@pytest.fixture
+def any_tab(screen, served):
+    return Tab(screen, served.address)
+
+
+@pytest.fixture
+def visit():
+    return Tab

@@ -85,3 +85,33 @@ def test_a_port_in_use_gets_one_clear_message():
     assert done.returncode == 2
     assert done.stderr.startswith(f"error: Port {port} is in use.")
     assert "--port 0" in done.stderr
+
+
+def test_a_score_is_followed_through_its_saves_and_a_restart(tmp_path, page, visit):
+    from playwright.sync_api import expect
+
+    def draft(title):
+        return score(part("E4*2=Ah | G4*2=men", tempo=120, time="2/4"), title=title)
+
+    file = tmp_path / "song.musicxml"
+    file.write_text(draft("First"))
+    with running(tmp_path, str(file), "--no-browser") as (_, address):
+        tab = visit(page, address)
+        tab.shows("#title", "First")
+        with tab.changing():
+            tab.field("Transpose").select_option("2")
+        page.locator("#score-view").press("ArrowRight")
+        file.write_text(draft("Second")[:400])
+        tab.shows("#problem", "cut short")
+        tab.shows("#title", "First")
+        file.write_text(draft("Second"))
+        tab.shows("#title", "Second")
+        expect(page.locator("#problem")).to_be_hidden()
+        tab.shows("#place", "Bar 2")
+        with page.expect_response(lambda answer: "0.8" in (answer.request.post_data or "")):
+            tab.choose("Speed", "80%")
+    with running(tmp_path, str(file), "--no-browser") as (_, address):
+        tab = visit(page, address)
+        expect(tab.field("Transpose")).to_have_value("2")
+        expect(tab.field("Speed")).to_have_value("0.8")
+        tab.shows("#place", "Bar 2")

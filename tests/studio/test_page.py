@@ -172,13 +172,14 @@ def test_a_word_is_corrected_at_its_warning(tab):
     tab.shows("#warnings", "'Ωμ' cannot be pronounced")
     tab.bar(1).get_by_role("button", name="Warning at bar 2").click()
     expect(tab.page.get_by_role("radio", name="Ωμ")).to_be_checked()
-    tab.field("Phonemes").fill("oʊ 7")
+    tab.field("Sounds like").fill("oʊ 7")
     tab.button("Sing it so").click()
     tab.shows("#words .refusal", "'7' is not a phoneme")
 
     tab.field("Sounds like").fill("home")
+    tab.shows("#sung-as", "h oʊ m")
     tab.button("Sing it so").click()
-    tab.shows("#corrections", "h oʊ m")
+    tab.shows("#corrections", "home")
     expect(tab.page.locator(".caution")).to_have_count(0)
     tab.button("Undo ωμ").click()
     expect(tab.page.locator(".caution")).to_have_count(1)
@@ -283,7 +284,7 @@ def test_markup_in_a_score_stays_text(tab):
     tab.page.keyboard.press("w")
     tab.shows("#words-warnings", name)
     assert tab.page.locator("#bold, main img, #stage i").count() == 0
-    assert all("/api/" in url for url in asked)
+    assert [url for url in asked if "/api/" not in url and not url.endswith("/icon.svg")] == []
 
 
 def test_a_loud_choir_does_not_clip(tab, until):
@@ -301,7 +302,7 @@ def test_a_loud_choir_does_not_clip(tab, until):
 
 def test_the_limiter_passes_soft_sound_and_holds_a_sudden_peak(tab):
     script = """async () => {
-      const { Limiter, QUANTUM } = await import("./limiter.js");
+      const { Limiter, QUANTUM } = await import("./js/audio/limiter.js");
       const [limiter, peaks] = [new Limiter(), []];
       for (const level of [0.5, 0.5, 0.5, 20, 0.5, 0.5]) {
         const pair = (value) => [0, 1].map(() => new Float32Array(QUANTUM).fill(value));
@@ -332,3 +333,25 @@ def test_a_long_score_is_drawn_and_fetched_only_near_the_listener(tab):
     expect(tab.bar(501)).to_be_in_viewport()
     expect(systems.last.locator("> svg")).to_have_count(1)
     expect(systems.first.locator("> svg")).to_have_count(0)
+
+
+def test_another_tune_of_a_file_is_chosen_and_comes_back(tab):
+    tunes = (f"X:{n}\nT:{title}\nL:1/4\nK:C\nE4|\nw:Ah\n" for n, title in ((1, "One"), (2, "Two")))
+    tab.choose_file("\n".join(tunes), "book.abc")
+    tab.choose("Tune", "Two")
+    tab.shows("#title", "Two")
+    tab.page.reload()
+    tab.shows("#title", "Two")
+
+
+def test_a_voice_that_has_gone_costs_no_other_choice(tab, data, until):
+    tab.open(solo("E4*2=Ah"))
+    tab.field("Transpose").select_option("2")
+    (state,) = data.glob("studio/*/state.json")
+    until(lambda: '"transpose":2' in state.read_text())
+    address = tab.page.url
+    tab.page.goto("about:blank")
+    state.write_text(state.read_text().replace('"voice":null', '"voice":"gone"'))
+    tab.page.goto(address)
+    tab.shows("#problem", "Some of your choices were left out. There is no such voice.")
+    expect(tab.field("Transpose")).to_have_value("2")

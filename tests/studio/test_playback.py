@@ -12,13 +12,20 @@ from svs.synthesis.performance import Performance
 from svs.synthesis.settings import Settings
 from svs.synthesis.singer import Singer
 
+SETTINGS = Settings(accompaniment=True, cache=False)
+
 
 @pytest.fixture
-def performance(tmp_path):
+def song(tmp_path):
     """Six seconds. The first phrase is the one that the gate holds back."""
     voice = part("C5=Ah r*3 | r*3 E4~=oh | E4 r G4*2=ah", tempo=120)
     piano = part("C3*4 | C3*4 | G3*4", name="Piano", clef="F")
-    return Performance(write(tmp_path, voice, piano), Settings(accompaniment=True, cache=False))
+    return write(tmp_path, voice, piano)
+
+
+@pytest.fixture
+def performance(song):
+    return Performance(song, SETTINGS)
 
 
 @pytest.fixture
@@ -63,8 +70,8 @@ def test_a_failure_is_reported_and_can_be_tried_again(rendition, monkeypatch, un
     until(lambda: rendition.status()["done"] == 1)
 
 
-def test_a_cancelled_download_stops_and_leaves_nothing(performance, tmp_path, gate, until):
-    download = Download(performance, DownloadRequest(kind="stems"), "Song", tmp_path / "download")
+def test_a_cancelled_download_stops_and_leaves_nothing(song, tmp_path, gate, until):
+    download = Download(song, SETTINGS, DownloadRequest(kind="stems"), tmp_path / "download")
     closing = threading.Thread(target=download.close)
     closing.start()
     until(lambda: download._cancelled)

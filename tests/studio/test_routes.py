@@ -220,5 +220,23 @@ def test_a_respelling_is_read_piece_by_piece(client):
         return client.post("/api/phonemes", json={"text": text, "language": "en"}).json()
 
     assert ask("is-ray-el") == {"phonemes": "ɪ z . ɹ eɪ . ɛ l"}
+    assert ask("R EH D") == {"phonemes": "ɹ ɛ d"}
     for unreadable in ("-", "?", "Ωμ"):
-        assert "cannot be pronounced" in ask(unreadable)["message"]
+        assert list(ask(unreadable)) == ["message"]
+
+
+def test_the_pages_files_answer_to_their_bare_names(client):
+    for name in ("index.html", "main.js", "base.css", "limiter.js", "icon.svg", "music-font.css"):
+        assert client.get(f"/{name}", follow_redirects=True).status_code == 200
+
+
+def test_a_score_opens_though_it_cannot_be_remembered(client, data):
+    (data / "studio").write_text("in the way")
+    answer = client.post("/api/scores", content=SHORT).json()
+    assert "will not be kept" in answer["notice"]
+    assert perform(client, f"/api/scores/{answer['key']}")[1]["tracks"]
+
+
+def test_a_choice_for_a_part_that_is_gone_does_no_harm(client):
+    _, sheet = perform(client, upload(client), voices={"Descant": "pjs"}, singers={"Descant": 4})
+    assert [track["singers"] for track in sheet["tracks"]] == [1]

@@ -5,11 +5,14 @@ import shutil
 import subprocess
 import sys
 import threading
+from collections.abc import Sequence
 from pathlib import Path
 from xml.etree.ElementTree import Element, tostring
 
 from svs.core.errors import SvsError
+from svs.score.song import Part
 from svs.studio.engraving.markup import mark_up
+from svs.studio.engraving.staff_names import name_staves
 
 _PATIENCE_S = 300
 _KEPT = 3  # widths
@@ -18,9 +21,10 @@ _KEPT = 3  # widths
 class Engraving:
     """Verovio runs in a process of its own: an odd score can crash it, or keep it for long."""
 
-    def __init__(self, root: Element, folder: Path) -> None:
+    def __init__(self, root: Element, folder: Path, singers: Sequence[Part] = ()) -> None:
         self._source = folder / "marked.json"
-        beats = mark_up(root)
+        name_staves(root, singers)
+        beats, self.written = mark_up(root)
         self._source.write_text(json.dumps({"xml": tostring(root, "unicode"), "beats": beats}))
         self._widths: list[int] = []
         self._lock = threading.Lock()
@@ -28,7 +32,7 @@ class Engraving:
         self._closed = False
 
     def layout(self, width: int) -> bytes:
-        """As JSON: the size of each system, and where each bar and its beats are."""
+        """As JSON: the size of each system, and where its staves, bars and beats are."""
         with self._lock:
             if width in self._widths:
                 self._widths.remove(width)

@@ -1,4 +1,4 @@
-"""Where the bars and beats are in an engraved system, as fractions of its width and height."""
+"""Where the staves, bars and beats are in an engraved system, as shares of its size."""
 
 import re
 import statistics
@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 
 from svs.studio.engraving.markup import Beat
 
-_HALF_A_HEAD = 113  # in the drawing's units
+_HALF_A_HEAD, _ABOVE_A_STAFF = 113, 450  # in the drawing's units
 
 
 def _numbers(text: str | None) -> list[float]:
@@ -19,12 +19,31 @@ def size(drawing: Element) -> list[float]:
     return _numbers(drawing.get("viewBox"))[2:]
 
 
+def _page(drawing: Element) -> tuple[Element, list[float], list[float]]:
+    """What is drawn, the size of the whole, and its left and top margins."""
+    (inner,) = drawing.iterfind("svg")
+    (page,) = inner.iterfind("g[@class='page-margin']")
+    return page, size(inner), _numbers(page.get("transform"))
+
+
+def find_staves(drawing: Element) -> dict[str, list[float]]:
+    """By number, the top of each staff and of the next, between which its words stand."""
+    page, (_, height), (_, top) = _page(drawing)
+    tops = {
+        staff.attrib["data-n"]: (_numbers(line.get("d"))[1] + top - _ABOVE_A_STAFF) / height
+        for staff in page.iterfind(".//g[@class='staff'][@data-n]")
+        if (line := staff.find("path")) is not None
+    }
+    return {
+        number: [round(y, 4), round(min((t for t in tops.values() if t > y), default=1), 4)]
+        for number, y in tops.items()
+    }
+
+
 def find_bars(
     drawing: Element, beats: Sequence[Sequence[Beat]]
 ) -> Iterator[tuple[int, dict[str, Any]]]:
-    (inner,) = drawing.iterfind("svg")
-    (page,) = inner.iterfind("g[@class='page-margin']")
-    (width, height), (left, top) = size(inner), _numbers(page.get("transform"))
+    page, (width, height), (left, top) = _page(drawing)
 
     def across(x: float) -> float:
         return round((x + left) / width, 4)

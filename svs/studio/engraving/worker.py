@@ -4,11 +4,12 @@ import json
 import sys
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import tostring
+from xml.etree.ElementTree import fromstring, tostring
 
 import verovio
 
-from svs.studio.engraving.geometry import find_bars, size
+from svs.studio.engraving.geometry import find_bars, find_staves, size
+from svs.studio.engraving.staff_names import shorten_names
 from svs.studio.engraving.svg import clean
 
 _NARROW_PX = 600
@@ -41,24 +42,30 @@ def _options(width_px: int) -> dict[str, Any]:
         "svgViewBox": True,
         "svgRemoveXlink": True,
         "svgFormatRaw": True,
-        "svgAdditionalAttribute": ["verse@n"],
+        "svgAdditionalAttribute": ["verse@n", "staff@n"],
     }
 
 
 def engrave(source: Path, folder: Path, width_px: int) -> None:
     marked = json.loads(source.read_text())
+    if width_px < _NARROW_PX:
+        root = fromstring(marked["xml"])
+        shorten_names(root)
+        marked["xml"] = tostring(root, "unicode")
     toolkit = verovio.toolkit()
     toolkit.setOptions(_options(width_px))
     if not toolkit.loadData(marked["xml"]) or not toolkit.getPageCount():
         sys.exit("Verovio cannot read the score.")
-    systems, bars = [], {}
+    systems, staves, bars = [], [], {}
     for number in range(toolkit.getPageCount()):
         drawing = clean(toolkit.renderToSVG(number + 1))
         systems.append(size(drawing))
+        staves.append(find_staves(drawing))
         for index, place in find_bars(drawing, marked["beats"]):
             bars[index] = {"system": number, **place}
         (folder / f"{number}.svg").write_bytes(tostring(drawing, "utf-8"))
-    (folder / "layout.json").write_text(json.dumps({"systems": systems, "bars": bars}))
+    layout = {"systems": systems, "staves": staves, "bars": bars}
+    (folder / "layout.json").write_text(json.dumps(layout))
 
 
 if __name__ == "__main__":

@@ -1,44 +1,50 @@
 """The web application: the page's files, and failures as plain messages."""
 
-import importlib.util
 from pathlib import Path
 
-from fastapi import FastAPI, Request
+from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import FileResponse, JSONResponse
+from fastapi.responses import FileResponse, HTMLResponse, JSONResponse, RedirectResponse
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp
 
 from svs.core.errors import SvsError
+from svs.studio import pages
 from svs.studio.http.guard import Guard
 from svs.studio.http.routes import routes
 from svs.studio.messages import explain
+from svs.studio.session.followed import FollowedFile
 from svs.studio.session.open_score import Gone
 from svs.studio.session.registry import ScoreRegistry
 
 # Stated here because Windows' registry may call a script plain text, which browsers then refuse.
 _TYPES = {
-    ".html": "text/html",
     ".js": "text/javascript",
     ".css": "text/css",
     ".svg": "image/svg+xml",
 }
 
 
-def make_app(score_registry: ScoreRegistry, port: int) -> ASGIApp:
+def make_app(
+    score_registry: ScoreRegistry, port: int, followed: FollowedFile | None = None
+) -> ASGIApp:
     app = FastAPI(openapi_url=None)
-    app.include_router(routes(score_registry), prefix="/api")
-    files = _page_files()
+    app.include_router(routes(score_registry, followed), prefix="/api")
+    files, markup = _page_files(), pages.template("studio.html").render()
+    homes = {name.rpartition("/")[2]: name for name in files}
 
     @app.get("/")
-    def page() -> FileResponse:
-        return page_file("index.html")
+    @app.get("/index.html")
+    def page() -> HTMLResponse:
+        return HTMLResponse(markup)
 
-    @app.get("/{name}")
-    def page_file(name: str) -> FileResponse:
-        if name not in files:
-            raise HTTPException(404)
-        return FileResponse(files[name], media_type=_TYPES[files[name].suffix])
+    @app.get("/{name:path}")
+    def page_file(name: str) -> Response:
+        if name in files:
+            return FileResponse(files[name], media_type=_TYPES[files[name].suffix])
+        if name in homes:  # a file answers to its bare name too
+            return RedirectResponse(f"/{homes[name]}")
+        raise HTTPException(404)
 
     for kind in (SvsError, Gone, OSError, RequestValidationError, HTTPException, Exception):
         app.add_exception_handler(kind, _failure)
@@ -46,12 +52,9 @@ def make_app(score_registry: ScoreRegistry, port: int) -> ASGIApp:
 
 
 def _page_files() -> dict[str, Path]:
-    folder = Path(__file__).parents[1] / "static"
-    verovio = importlib.util.find_spec("verovio")
-    assert verovio and verovio.origin
-    music_font = Path(verovio.origin).with_name("data") / "Leipzig.css"  # for signs within text
-    files = {path.name: path for path in folder.iterdir() if path.suffix in _TYPES}
-    return files | {"music-font.css": music_font}
+    found = (path for path in pages.STATIC.rglob("*") if path.suffix in _TYPES)
+    files = {path.relative_to(pages.STATIC).as_posix(): path for path in found}
+    return files | {"music-font.css": pages.music_font()}
 
 
 def _failure(request: Request, error: Exception) -> JSONResponse:

@@ -8,9 +8,25 @@ from svs.core import registry
 from svs.core.errors import SvsError
 from svs.core.paths import bundled
 from svs.score import read_song
+from svs.score.file.readers import score_suffixes
 from svs.score.limits import MAX_BYTES
 from svs.studio.http.guard import TOO_LARGE
+from svs.synthesis.settings import MOST_SINGERS
+from svs.voice.folders import own_voices
 from svs.voice.manifest import Voice, open_voice, voice_names
+
+# Keys of a recipe's [expression], over the range that is of use in a song.
+EXPRESSION: list[dict[str, Any]] = [
+    dict(zip(("key", "label", "unit", "min", "max", "step"), control, strict=True))
+    for control in (
+        ("vibrato_cents", "Vibrato", "cents", 0, 120, 1),
+        ("vibrato_hz", "Speed of vibrato", "Hz", 3, 8, 0.1),
+        ("tremolo_db", "Tremolo", "dB", 0, 6, 0.1),
+        ("breathiness", "Breathiness", "", -1, 1, 0.05),
+        ("formant_shift", "Darker or brighter", "semitones", -6, 6, 0.5),
+        ("breaths", "Breaths", "", 0, 3, 0.1),
+    )
+]
 
 
 def examples() -> dict[str, Path]:
@@ -29,16 +45,19 @@ def vocoders_of(voice: Voice) -> list[str]:
 
 
 def catalogue() -> dict[str, Any]:
-    voices = []
+    voices, own = [], own_voices()
     for name in voice_names():
         with contextlib.suppress(SvsError):  # nor is a damaged voice
-            voice = open_voice(name)
-            language = voice.manifest.language
-            voices.append({"name": name, "language": language, "vocoders": vocoders_of(voice)})
+            voice = open_voice(own.get(name, name))
+            about = {"name": name, "language": voice.manifest.language, "own": name in own}
+            voices.append({**about, "vocoders": vocoders_of(voice)})
     return {
         "examples": [_describe(name, path) for name, path in examples().items()],
         "voices": voices,
         "languages": list(registry.plugins("language")),
+        "singers": MOST_SINGERS,
+        "expression": EXPRESSION,
+        "suffixes": score_suffixes(),
         "upload": {"bytes": MAX_BYTES, "refusal": TOO_LARGE},
     }
 

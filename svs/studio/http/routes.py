@@ -1,15 +1,17 @@
 """What the page can ask of the server."""
 
-import shutil
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, HTTPException, Path, Query, Request, Response
-from fastapi.concurrency import run_in_threadpool
-from fastapi.responses import FileResponse, JSONResponse
+from fastapi import APIRouter, Depends, HTTPException, Path, Query, Response
+from fastapi.responses import FileResponse, JSONResponse, PlainTextResponse
 
+from svs.lyrics.lexicon import Lexicon, lexicon_text
+from svs.lyrics.respelling import read_pronunciation
 from svs.studio.http import catalogue, responses
-from svs.studio.requests import Choices, DownloadRequest, Respelling
+from svs.studio.http.opening import add_opening
+from svs.studio.requests import Choices, Corrections, DownloadRequest, Respelling
 from svs.studio.session import word_fixes
+from svs.studio.session.followed import FollowedFile
 from svs.studio.session.open_score import Gone
 from svs.studio.session.playback import Playback
 from svs.studio.session.registry import ScoreRegistry
@@ -19,9 +21,10 @@ Count = Annotated[int, Path(ge=0, le=10**6)]
 _PATIENCE_S = 1.0  # short, since a browser keeps only six connections for all its tabs
 
 
-def routes(score_registry: ScoreRegistry) -> APIRouter:
+def routes(score_registry: ScoreRegistry, followed: FollowedFile | None) -> APIRouter:
     router = APIRouter()
-    _add_opening(router, score_registry)
+    add_opening(router, score_registry, followed)
+    _add_general(router)
     for add in (_add_engraving, _add_singing, _add_downloads):
         of_score = APIRouter(prefix="/scores/{key}")
         add(of_score, score_registry)
@@ -29,33 +32,18 @@ def routes(score_registry: ScoreRegistry) -> APIRouter:
     return router
 
 
-def _add_opening(router: APIRouter, score_registry: ScoreRegistry) -> None:
+def _add_general(router: APIRouter) -> None:
     @router.get("/catalogue")
     def offer() -> dict[str, Any]:
         return catalogue.catalogue()
 
-    @router.post("/scores")
-    async def upload(request: Request, name: str = "") -> dict[str, Any]:
-        data = await request.body()  # the guard has checked its length
-        key, opened = await run_in_threadpool(
-            score_registry.open, name, lambda file: file.write_bytes(data)
-        )
-        return {"key": key, **opened.summary()}
-
-    @router.post("/examples/{name}")
-    def open_example(name: str) -> dict[str, Any]:
-        if (source := catalogue.examples().get(name)) is None:
-            raise HTTPException(404, "There is no such example")
-        key, opened = score_registry.open(source.name, lambda file: shutil.copyfile(source, file))
-        return {"key": key, **opened.summary()}
-
-    @router.delete("/scores/{key}", status_code=204)
-    def close(key: str) -> None:
-        score_registry.close(key)
-
     @router.post("/phonemes")
     def respell(asked: Respelling) -> dict[str, str]:
-        return {"phonemes": word_fixes.sounds_like(asked.text, asked.language)}
+        return {"phonemes": " ".join(read_pronunciation(asked.text, asked.language, asked.word))}
+
+    @router.post("/lexicon")
+    def lexicon(corrections: Corrections) -> Response:
+        return PlainTextResponse(lexicon_text(Lexicon.from_words(corrections.words)))
 
 
 def _add_engraving(router: APIRouter, score_registry: ScoreRegistry) -> None:
@@ -80,8 +68,14 @@ def _add_singing(router: APIRouter, score_registry: ScoreRegistry) -> None:
 
     @router.post("/renditions")
     def perform(key: str, choices: Choices) -> Response:
-        number, rendition = score_registry.opened(key).perform(choices)
-        return JSONResponse({"number": number, **responses.describe(rendition.performance)})
+        opened = score_registry.opened(key)
+        number, rendition = opened.perform(choices)
+        sheet = responses.describe(rendition.performance, opened.engraving.written)
+        return JSONResponse({"number": number, **sheet})
+
+    @router.post("/pitch-curve")
+    def pitch_curve(key: str, choices: Choices) -> Response:
+        return Response(score_registry.opened(key).pitch_curve(choices), media_type="text/csv")
 
     @router.get("/renditions/{number}/work")
     def status(rendition: Playback = found) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The mix, the stems or the rehearsal tracks, made into one file in the background."""
+"""The mix, the stems, the rehearsal tracks or the player, made as one file in the background."""
 
 import shutil
 import threading
@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from svs.core.errors import SvsError
-from svs.mixing.mixer import Balance, mix_balance
+from svs.mixing.mixer import Balance, mix_balance, practice_balance
 from svs.mixing.tracks import Track, file_names, practice_tracks, stem_tracks, write_tracks
 from svs.studio.messages import explain
+from svs.studio.player import export_player
 from svs.studio.requests import DownloadRequest
 from svs.synthesis.performance import Performance
-
-_ARCHIVES = {"stems": ("parts", stem_tracks), "practice": ("rehearsal", practice_tracks)}
+from svs.synthesis.settings import Settings
 
 
 class _Cancelled(Exception):
@@ -25,17 +25,25 @@ class _Cancelled(Exception):
 
 class Download:
     def __init__(
-        self, performance: Performance, wanted: DownloadRequest, title: str, folder: Path
+        self, score: Path, settings: Settings, wanted: DownloadRequest, folder: Path
     ) -> None:
-        self._performance, self._folder = performance, folder
-        name, suffix = file_names([title])[0], f".{wanted.format}"
-        if wanted.kind == "mix":
+        self._score, self._folder = score, folder
+        self._performance = performance = Performance(score, settings)
+        name, suffix = file_names([performance.song.title])[0], f".{wanted.format}"
+        self._tracks: list[Track] = []
+        if wanted.kind == "player":
+            self.file = folder / f"{name}.html"
+        elif wanted.kind == "mix":
             self.file = folder / (name + suffix)
-            self._tracks = [Track(self.file, _balance(performance, wanted.levels))]
+            self._tracks = [Track(self.file, _balance(performance, wanted))]
+        elif wanted.kind == "stems":
+            self.file = folder / f"{name}-parts.zip"
+            self._tracks = stem_tracks(performance, folder, suffix)
+        elif forms := tuple(dict.fromkeys(wanted.forms)):
+            self.file = folder / f"{name}-rehearsal.zip"
+            self._tracks = practice_tracks(performance, folder, suffix, forms)
         else:
-            label, make_tracks = _ARCHIVES[wanted.kind]
-            self.file = folder / f"{name}-{label}.zip"
-            self._tracks = make_tracks(performance, folder, suffix)
+            raise SvsError("No form of rehearsal track is ticked. Tick one or more.")
         self._done, self.ready, self._cancelled = 0.0, False, False
         self._error: str | None = None
         folder.mkdir()
@@ -57,7 +65,10 @@ class Download:
 
     def _work(self) -> None:
         try:
-            write_tracks(self._performance, self._tracks, report=self._report)
+            if self._tracks:
+                write_tracks(self._performance, self._tracks, report=self._report)
+            else:
+                export_player(self._score, self._performance.settings, self.file, self._report)
             if self.file.suffix == ".zip":
                 self._pack()
             self.ready = True
@@ -77,13 +88,19 @@ class Download:
             archive.writestr("Credits.txt", "\n".join(credits))
 
 
-def _balance(performance: Performance, levels: list[float] | None) -> Balance:
-    balance, parts = mix_balance(performance), len(performance.parts)
+def _balance(performance: Performance, wanted: DownloadRequest) -> Balance:
+    balance, levels = mix_balance(performance), wanted.levels
+    names, parts = [part.name for part in performance.parts], len(performance.parts)
+    if focus := wanted.focus:
+        if focus.part not in names:
+            raise SvsError("Your part is not one of this score's. Choose it again.")
+        balance = practice_balance(performance, names.index(focus.part), focus.form)
     if levels is None:
         return balance
     if len(levels) != parts + bool(performance.piano):
         raise SvsError("The volumes are not those of this score's parts. Try again.")
-    if not any(levels):
-        raise SvsError("Every part is silent, so the mix would be too. Turn one up first.")
     gains = balance.gains * np.array(levels[:parts])
-    return replace(balance, gains=gains, piano=balance.piano * levels[-1])
+    piano = balance.piano * levels[-1] if performance.piano else 0
+    if not (gains.any() or piano):
+        raise SvsError("Every part is silent, so the mix would be too. Turn one up first.")
+    return replace(balance, gains=gains, piano=piano)

@@ -2,20 +2,27 @@
 
 import itertools
 import threading
-from pathlib import Path, PurePath
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from svs.core.errors import SvsError
-from svs.score import read_song, read_xml
-from svs.score.notation.parts import read_title, tidy
+from svs.mixing.tracks import file_names
+from svs.score import ScoreOptions, read_song
+from svs.score.file.document import load_document
+from svs.score.notation.parts import tidy
+from svs.score.titles import read_title
 from svs.studio.engraving.cache import Engraving
 from svs.studio.messages import plain
 from svs.studio.requests import Choices, DownloadRequest
 from svs.studio.session.download import Download
 from svs.studio.session.playback import Playback
+from svs.studio.session.strokes import curves_of
+from svs.studio.sheet import LEAD_IN_S, makers_of
 from svs.synthesis.performance import Performance
+from svs.synthesis.pitch_curve import curves_text
+from svs.synthesis.settings import Settings
 
-LEAD_IN_S = 0.3  # for the consonants before the first beat
 _KEPT = 5  # renditions, so that going round the vocoders renders nothing twice
 
 
@@ -24,20 +31,22 @@ class Gone(Exception):
 
 
 class OpenScore:
-    def __init__(self, score: Path, name: str) -> None:
-        self._score, name = score, tidy(name) or "The file"
+    def __init__(self, score: Path, folder: Path, name: str, tune: int | None = None) -> None:
+        """What is made from ``score`` goes into ``folder``."""
+        self._score, self._folder, self._tune = score, folder, tune
+        self.name = tidy(name) or "The file"
+        options = ScoreOptions(tune=str(tune) if tune else None)
         try:
-            song, root = read_song(score), read_xml(score)
+            song, document = read_song(score, options), load_document(score, options.tune)
         except SvsError as error:
             reason = plain(str(error).removeprefix(f"{score}: "))
-            raise SvsError(f"“{name}” cannot be sung. {reason}") from error
-        self._title = read_title(root) or PurePath(name).stem
-        self._has_instruments = bool(song.accompaniment)
+            raise SvsError(f"“{self.name}” cannot be sung. {reason}") from error
+        title = read_title(document.root)
+        self.has_title, self._title = bool(title), title or score.stem
+        self._has_instruments, self._tunes = bool(song.accompaniment), document.tunes
         self._verses, self._tempo = song.verses, song.tempo
-        self._makers = [
-            text for maker in root.iterfind("identification/creator") if (text := tidy(maker.text))
-        ]
-        self.engraving = Engraving(root, score.parent)
+        self._makers = makers_of(document.root)
+        self.engraving = Engraving(document.root, folder, song.parts)
         self._renditions: dict[int, tuple[Choices, Playback]] = {}  # the oldest first
         self._download: tuple[int, Download] | None = None
         self._numbers = itertools.count(1)
@@ -46,11 +55,24 @@ class OpenScore:
     def summary(self) -> dict[str, Any]:
         return {
             "title": self._title,
-            "makers": self._makers[:4],
+            "file": file_names([self._title])[0],
+            "makers": self._makers,
+            "tunes": self._tunes,
+            "tune": self._tune or 1,
             "verses": self._verses,
             "tempo": self._tempo,
             "instruments": self._has_instruments,
         }
+
+    def data(self) -> bytes:
+        return self._score.read_bytes()
+
+    def pitch_curve(self, choices: Choices) -> str:
+        """The strokes as a file for ``--pitch-curve``, in which time zero is the first beat."""
+        curves = self._settings(choices, 0).pitch_curve
+        if not isinstance(curves, dict):
+            raise SvsError("Nothing is drawn on the verses that are sung. Draw first.")
+        return curves_text(curves)
 
     def perform(self, choices: Choices) -> tuple[int, Playback]:
         """The rendition for these choices. Work on the others stops."""
@@ -60,8 +82,8 @@ class OpenScore:
             if number in self._renditions:
                 _, rendition = self._renditions.pop(number)
             else:
-                performance = self._performance(choices, LEAD_IN_S)
-                rendition = Playback(performance, self._file(f"sound-{number}"))
+                performance = Performance(self._score, self._settings(choices, LEAD_IN_S))
+                rendition = Playback(performance, self._folder / f"sound-{number}")
             for _, other in self._renditions.values():
                 other.stop()
             self._renditions[number] = choices, rendition
@@ -76,12 +98,15 @@ class OpenScore:
 
     def start_download(self, wanted: DownloadRequest) -> int:
         with self._lock:
-            # As everywhere in Cantilena, a file's time zero is the first beat.
-            performance = self._performance(wanted.choices, 0)
+            # As everywhere in Cantilena, a file starts on the first beat, or on what leads to it.
+            settings = self._settings(wanted.choices, 0)
+            if wanted.kind != "stems":
+                cues = wanted.model_dump(include={"count_in", "click", "starting_notes"})
+                settings = replace(settings, **cues)
             self._drop_download()
             number = next(self._numbers)
-            folder = self._file(f"download-{number}")
-            self._download = number, Download(performance, wanted, self._title, folder)
+            folder = self._folder / f"download-{number}"
+            self._download = number, Download(self._score, settings, wanted, folder)
         return number
 
     def download(self, number: int) -> Download:
@@ -103,14 +128,17 @@ class OpenScore:
             while self._renditions:
                 self._renditions.popitem()[1][1].close()
 
-    def _file(self, name: str) -> Path:
-        return self._score.with_name(name)
-
-    def _performance(self, choices: Choices, lead_in: float) -> Performance:
+    def _settings(self, choices: Choices, lead_in: float) -> Settings:
         if self._closed:
             raise Gone
-        settings = choices.settings(has_instruments=self._has_instruments, lead_in=lead_in)
-        return Performance(self._score, settings)
+        given: dict[str, Any] = {"has_instruments": self._has_instruments, "tune": self._tune}
+        settings = choices.settings(lead_in=lead_in, **given)
+        if not (choices.voices or choices.singers or choices.strokes):
+            return settings
+        song = read_song(self._score, settings.score_options())
+        curves = curves_of(choices.strokes, song, choices.transpose, lead_in)
+        parts = [part.name for part in song.parts]
+        return choices.settings(lead_in=lead_in, parts=parts, curves=curves, **given)
 
     def _drop_download(self) -> None:
         if self._download:

@@ -1,21 +1,17 @@
 """A performance that is sung in the background, from wherever the listener is."""
 
 import contextlib
-import copy
 import threading
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from svs.dsp.acoustics import RATE
 from svs.studio.messages import explain
 from svs.studio.session.block_store import BlockStore
 from svs.studio.session.sung_pitch import SungPitch
 from svs.synthesis.performance import BLOCK, Performance
 
-_RING_S = 1.0  # no phrase sounds this long after its last note
 _NEAR = 8  # blocks; the work gets there sooner than it could start afresh
 
 
@@ -93,28 +89,15 @@ class Playback:
 
     def _sing_stretch(self, start: int) -> None:
         """Goes on until the listener needs another place more."""
-        piano = self.performance.piano
-        with contextlib.closing(self._voices_from(start).blocks(self.pitch.add)) as blocks:
-            for index, block in enumerate(blocks):
-                if index < start:
-                    continue
-                rows = [block.voices, *([piano.block(block.first, BLOCK).T] if piano else [])]
+        with contextlib.closing(self.performance.blocks(self.pitch.add, start=start)) as blocks:
+            for block in blocks:
+                index = block.first // BLOCK
                 if not self._done[index]:
-                    self._block_store.write(index, np.concatenate(rows))
+                    piano = [] if block.piano is None else [block.piano.T]
+                    self._block_store.write(index, np.concatenate([block.voices, *piano]))
                 with self._changed:
                     self._done[index] = True
                     self._changed.notify_all()
                     following = self._next_block()
                 if following is None or not index < following <= index + _NEAR:
                     return
-
-    def _voices_from(self, start: int) -> Performance:
-        """Phrases do not depend on one another, so those that are over can be left out."""
-        over = start * BLOCK / RATE - self.performance.settings.lead_in - _RING_S
-        rest = copy.copy(self.performance)
-        rest.piano = None
-        rest.parts = tuple(
-            replace(part, phrases=tuple(phrase for phrase in part.phrases if phrase.end > over))
-            for part in rest.parts
-        )
-        return rest

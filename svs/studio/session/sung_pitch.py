@@ -15,7 +15,8 @@ _STEP_S = _EVERY * FRAME_S
 
 class SungPitch:
     def __init__(self, performance: Performance) -> None:
-        self._parts, self._lead_in = performance.song.parts, performance.settings.lead_in
+        self._parts, self._lead_in = performance.song.parts, performance.sung_score.lead_in
+        self._curves = performance.sung_score.curves
         steps = round(performance.samples / RATE / _STEP_S)
         self._cents = np.zeros((len(self._parts), steps), np.uint16)  # 0 where there is no pitch
 
@@ -26,18 +27,20 @@ class SungPitch:
         self._cents[part, steps[kept]] = np.rint(100 * midi[kept])
 
     def between(self, start_s: float, end_s: float) -> dict[str, Any]:
-        """Each part's notes, and its sung pitch in cents above MIDI note 0."""
+        """Each part's notes, and its sung and its drawn pitch in cents above MIDI note 0."""
         first, stop, by = int(start_s / _STEP_S), int(end_s / _STEP_S) + 1, self._lead_in
+        times = np.arange(first, stop) * _STEP_S
         parts = [
             {
                 "cents": cents[first:stop].tolist(),
+                "drawn": np.nan_to_num(100 * curve.at(times)).round().tolist() if curve else [],
                 "notes": [
                     {"start": n.start + by, "end": n.end + by, "midi": n.midi, "text": _text(n)}
                     for n in part.notes
                     if n.end + by > start_s and n.start + by < end_s
                 ],
             }
-            for part, cents in zip(self._parts, self._cents, strict=True)
+            for part, cents, curve in zip(self._parts, self._cents, self._curves, strict=True)
         ]
         return {"start": first * _STEP_S, "step": _STEP_S, "parts": parts}
 

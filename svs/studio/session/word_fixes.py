@@ -1,10 +1,8 @@
 """The words of a bar with their phonemes, for correcting them."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
-from svs.core.errors import SvsError
 from svs.lyrics.lexicon import Lexicon
 from svs.lyrics.pronounce import ListedNote, pronounce
 from svs.lyrics.words import PlacedWord, join_words
@@ -26,10 +24,10 @@ def words_in_bar(performance: Performance, index: int) -> list[dict[str, Any]]:
                 continue
             if not any(a <= note.start + _SLACK_S < b for note in notes for a, b in spans):
                 continue
-            if corrected := lexicon.get(placed.written):
+            if corrected := lexicon.get(placed.written, sung.language):
                 phonemes = " ".join(corrected)
             elif any(len(note.syllables) > 1 for note in notes):  # a shared note has both words'
-                phonemes = _alone([p.written for p in placed.pieces], sung.language, lexicon)[0]
+                phonemes = _alone([p.written for p in placed.pieces], sung.language, lexicon)
             else:
                 phonemes = _as_sung(placed, sung.notes)
             found[placed.written.casefold()] = {
@@ -40,22 +38,14 @@ def words_in_bar(performance: Performance, index: int) -> list[dict[str, Any]]:
     return list(found.values())
 
 
-def sounds_like(text: str, language: str) -> str:
-    """The phonemes of an ordinary spelling, such as "is-ray-el". Each piece is read as a word."""
-    pieces = [_alone([piece], language, Lexicon()) for piece in re.findall(r"[^\s-]+", text)]
-    if not pieces or not all(readable for _, readable in pieces):
-        raise SvsError("That spelling cannot be pronounced. Try ordinary letters.")
-    return " . ".join(phonemes for phonemes, _ in pieces)
-
-
-def _alone(syllables: Sequence[str], language: str, lexicon: Lexicon) -> tuple[str, bool]:
+def _alone(syllables: Sequence[str], language: str, lexicon: Lexicon) -> str:
     last = len(syllables) - 1
     notes = tuple(
         Note(at, at + 1, 60, syllables=(Syllable(text, at == 0, at == last),))
         for at, text in enumerate(syllables)
     )
     sung = pronounce(Part("", notes), language=language, lexicon=lexicon)
-    return " . ".join(" ".join(note.phonemes) for note in sung.notes), not sung.warnings
+    return " . ".join(" ".join(note.phonemes) for note in sung.notes)
 
 
 def _as_sung(placed: PlacedWord, notes: Sequence[ListedNote]) -> str:

@@ -1,0 +1,51 @@
+"""A name for every staff, on every system."""
+
+import re
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element, SubElement
+
+from svs.score.song import Part
+
+_KEPT_WHOLE = re.compile(r"[\dIVX]+\.?|\W+")
+_USUAL = {"piano": "Pno.", "pianoforte": "Pno.", "organ": "Org.", "baritone": "Bar."}
+
+
+def name_staves(root: Element, singers: Sequence[Part]) -> None:
+    """Later systems show a part's abbreviation, and many files have none."""
+    listed = root.findall("part-list/score-part")
+    places = {part.get("id"): at for at, part in enumerate(root.iterfind("part"))}
+    for entry in listed:
+        name, short = (_label(entry, tag) for tag in ("part-name", "part-abbreviation"))
+        if len(listed) == 1:  # a solo needs no label
+            name.text = short.text = ""
+            continue
+        here = [p.name for p in singers if p.staff and p.staff[0] == places.get(entry.get("id"))]
+        name.text = (name.text or "").strip() or (short.text or "").strip() or "\n".join(here)
+        short.text = (short.text or "").strip() or _abbreviated(name.text)
+
+
+def shorten_names(root: Element) -> None:
+    """On a phone, whole names would take a third of the first system."""
+    for entry in root.iterfind("part-list/score-part"):
+        _label(entry, "part-name").text = entry.findtext("part-abbreviation")
+
+
+def _label(entry: Element, tag: str) -> Element:
+    for display in entry.findall(f"{tag}-display"):
+        if display.get("print-object") == "no" or not "".join(display.itertext()).strip():
+            entry.remove(display)
+    label = entry.find(tag)
+    label = SubElement(entry, tag) if label is None else label
+    label.attrib.pop("print-object", None)
+    return label
+
+
+def _abbreviated(name: str) -> str:
+    def short(word: str) -> str:
+        if _KEPT_WHOLE.fullmatch(word) or len(word) < 3 or not word[0].isalpha():
+            return word
+        initial = word[0] + ("." if word[0].lower() != word[0].upper() else "")
+        return _USUAL.get(word.lower(), initial + re.sub(r"\D", "", word))
+
+    lines = (re.findall(r"[^\s/,&+]+", line)[:3] for line in name.splitlines())
+    return "\n".join(" ".join(map(short, words)) for words in lines)

@@ -1,0 +1,113 @@
+"""A score as one web page, with its engraving and its sound, that needs no server or network."""
+
+import base64
+import contextlib
+import gzip
+import hashlib
+import json
+import tempfile
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from svs.core.errors import SvsError, SvsWarning
+from svs.core.files import replacing
+from svs.core.progress import Report
+from svs.score.file.document import load_document
+from svs.studio import pages
+from svs.studio.engraving.cache import Engraving
+from svs.studio.player import sound
+from svs.studio.player.bundle import bundle
+from svs.studio.player.drawings import WIDTHS, Drawings
+from svs.studio.sheet import LEAD_IN_S, makers_of, sheet_of
+from svs.synthesis.performance import Performance
+from svs.synthesis.settings import Settings
+from svs.synthesis.sung_score import SungScore
+
+_ENGRAVING_SHARE = 0.25  # of the work, roughly
+
+
+def export_player(score: Path, settings: Settings, target: Path, report: Report) -> None:
+    """The count-in, the click and the starting notes of ``settings`` are how it first opens."""
+    performance = Performance(score, _for_a_page(score, settings))
+    root = load_document(score, settings.score_options().tune).root
+    about = {
+        "title": performance.song.title,
+        "makers": makers_of(root),
+        "verses": performance.song.verses,
+    }
+    with tempfile.TemporaryDirectory(prefix="cantilena-player-") as folder:
+        with contextlib.closing(Engraving(root, Path(folder), performance.song.parts)) as engraving:
+            drawings = _engrave(engraving, report)
+        sheet = sheet_of(performance, engraving.written, stereo_piano=False)
+    names = [about["title"], [track["name"] for track in sheet["tracks"]], len(sheet["bars"])]
+    song = {
+        "id": hashlib.sha256(json.dumps(names).encode()).hexdigest()[:16],
+        "score": about,
+        "sheet": sheet,
+        "listening": {
+            key: getattr(settings, key) for key in ("count_in", "click", "starting_notes")
+        },
+        "widths": drawings.widths,
+        "packing": sound.PACKING,
+        "worklet": bundle(pages.STATIC / "js/audio/worklet.js"),
+    }
+
+    def blocks() -> Iterator[tuple[str, bytes, float | None]]:
+        yield "song", gzip.compress(json.dumps(song, separators=(",", ":")).encode(), mtime=0), None
+        yield from ((name, data, None) for name, data in drawings.blocks.items())
+        yield from sound.segments(
+            performance, lambda done: report(_ENGRAVING_SHARE + (1 - _ENGRAVING_SHARE) * done, "")
+        )
+
+    with contextlib.closing(blocks()) as made:
+        _write(target, performance.song.title, drawings, made)
+
+
+def _for_a_page(score: Path, settings: Settings) -> Settings:
+    """The page makes the cues itself, and its sound starts just before the first beat."""
+    plain = replace(settings, count_in=0, click=False, starting_notes=False, reverb=False)
+    moved = {}
+    if settings.pitch_curve:
+        read, by = SungScore.read(score, plain), LEAD_IN_S - settings.lead_in
+        moved = {
+            part.name: curve.later(by)
+            for part, curve in zip(read.parts, read.curves, strict=True)
+            if curve
+        }
+    return replace(plain, lead_in=LEAD_IN_S, pitch_curve=moved or None)
+
+
+def _engrave(engraving: Engraving, report: Report) -> Drawings:
+    drawings = Drawings()
+    for at, width in enumerate(WIDTHS):
+        report(_ENGRAVING_SHARE * at / len(WIDTHS), "engraving")
+        with contextlib.suppress(SvsError):
+            drawings.add(engraving, width)
+    if not drawings.widths:
+        message = "The score cannot be drawn, so the player has its sound alone."
+        warnings.warn(message, SvsWarning, stacklevel=3)
+    return drawings
+
+
+def _write(
+    target: Path, title: str, drawings: Drawings, blocks: Iterator[tuple[str, bytes, float | None]]
+) -> None:
+    def text(data: bytes) -> str:
+        return base64.b64encode(data).decode()
+
+    script = bundle(pages.STATIC / "js/app/player-main.js")
+    styles = [pages.STATIC / "css" / name for name in pages.SHARED_STYLES]
+    styles += [pages.music_font()] if drawings.need_font else []
+    page = pages.template("player.html").generate(
+        title=title,
+        icon=text((pages.STATIC / "icon.svg").read_bytes()),
+        style="".join(path.read_text("utf-8") for path in styles),
+        script=script,
+        script_hash=text(hashlib.sha256(script.encode()).digest()),
+        glyphs="".join(drawings.glyphs.values()),
+        blocks=((name, text(data), scale) for name, data, scale in blocks),
+    )
+    with replacing(target) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(page)

@@ -1,0 +1,14 @@
+// The one place where the page says that something failed.
+
+import { byId } from "../views/elements.js";
+
+/** Gives the function that shows an Error, or with null takes it away. */
+export function setUpProblem() {
+  const banner = byId("problem");
+  const complain = (error) => {
+    banner.hidden = !error;
+    banner.querySelector("p").textContent = error?.message ?? "";
+  };
+  banner.querySelector("button").addEventListener("click", () => complain(null));
+  return complain;
+}

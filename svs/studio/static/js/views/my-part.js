@@ -1,0 +1,66 @@
+// Lights the singer's own part in the engraving: its staff, its notes and its words.
+//
+// A note of the sheet is [start, end, midi, its heads, the head that has its syllable, that line].
+
+export class MyPart {
+  #view;
+  #track = null;
+  #heads = new Set();
+  #words = new Set();
+  #note = null;
+
+  constructor(view) {
+    this.#view = view;
+  }
+
+  /** The staff's number in the engraving, if a part is chosen. */
+  get staff() {
+    return this.#track?.staff ?? null;
+  }
+
+  choose(track, colour) {
+    this.#track = track;
+    const notes = track?.notes ?? [];
+    this.#heads = new Set(notes.flatMap(([, , , heads]) => heads.map((head) => `note-${head}`)));
+    this.#words = new Set(notes.map(([, , , , head, line]) => `note-${head} ${line}`));
+    this.#view.classList.toggle("has-mine", Boolean(track));
+    this.#view.style.setProperty("--part", colour ?? "");
+    this.mark(this.#view);
+  }
+
+  /** For a system that has just been drawn, or for all of them. */
+  mark(area) {
+    for (const old of area.querySelectorAll(".mine")) old.classList.remove("mine");
+    for (const note of this.#track ? area.querySelectorAll(".note[id]") : []) {
+      note.classList.toggle("mine", this.#heads.has(note.id));
+      for (const word of wordsOf(note)) {
+        if (this.#words.has(`${note.id} ${word.dataset.n}`)) word.classList.add("mine");
+      }
+    }
+    for (const staff of area.querySelectorAll(`.staff[data-n="${this.staff}"]`)) {
+      staff.classList.add("mine");
+    }
+    this.#light();
+  }
+
+  follow(time) {
+    const last = this.#track?.notes.findLast(([start]) => start <= time + 1e-3);
+    const note = last && time < last[1] ? last : null;
+    if (note === this.#note) return;
+    this.#note = note;
+    this.#light();
+  }
+
+  #light() {
+    for (const old of this.#view.querySelectorAll(".lit")) old.classList.remove("lit");
+    if (!this.#note || !this.#track) return;
+    const [, , , heads, worded, line] = this.#note;
+    const find = (head) => this.#view.querySelector(`#note-${head}`);
+    const word = wordsOf(find(worded)).find(({ dataset }) => Number(dataset.n) === line);
+    for (const sign of [...heads.map(find), word]) sign?.classList.add("lit");
+  }
+}
+
+function wordsOf(note) {
+  return note ? [...(note.closest(".chord") ?? note).querySelectorAll(".verse")] : [];
+}
