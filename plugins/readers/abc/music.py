@@ -37,7 +37,7 @@ _SIGN = re.compile(
 )
 # What a word processor makes of typed signs.
 _RETYPED = str.maketrans("“”„‘’–—−‐‑", '"""\'\'-----')
-_LARGEST_CHORD = 32
+_LARGEST_CHORD, _MOST_MARKS = 32, 100
 _MOST_SIGNS, _LONGEST_FIELD = 2_000_000, 10_000  # characters
 _LONGEST = 4096  # quarter notes
 
@@ -204,6 +204,8 @@ class TuneReader:
                     begun.add(self._voice_name)
                     self._voice.start_line(with_barline=kind == "bar")
                 self._sign(self._voice, kind or "", match)
+                if self._voice.waiting_marks() > _MOST_MARKS:
+                    raise SvsError(f"a note has over {_MOST_MARKS} marks. Remove some.")
         if self._chord or self._grace:
             raise SvsError("a chord or a group of grace notes is not closed. Add its ] or }.")
 

@@ -13,6 +13,7 @@ from svs.plugin import SvsError
 
 _STYLES = {"||": "light-light", "|]": "light-heavy", "[|": "heavy-light"}
 _MOST_LAYERS = 8
+_MOST_SLURS = 16  # open at once, as in MusicXML
 
 
 class Voice:
@@ -58,6 +59,9 @@ class Voice:
     def tie(self, *, whole_chord: bool = True) -> None:
         for _, pitch in self._typed[0 if whole_chord else -1 :]:
             pitch.tie_start = True
+
+    def waiting_marks(self) -> int:
+        return len(self.decorations) + len(self.directions) + len(self.opening)
 
     def start_line(self, *, with_barline: bool) -> None:
         bar = self._at + (with_barline and bool(self.bars[self._at].layers[0]))
@@ -123,7 +127,7 @@ class Voice:
         self.opening.append(make("tuplet", type="start"))
 
     def open_slur(self, *, dotted: bool) -> None:
-        self._slurs += 1
+        self._slurs = self._slurs % _MOST_SLURS + 1
         style = {"line_type": "dashed"} if dotted else {}
         self.opening.append(make("slur", type="start", number=str(self._slurs), **style))
 
@@ -132,7 +136,7 @@ class Voice:
             return
         number = str(self._slurs)
         self._slurs -= 1
-        own = [e for e in self._last.notations[-20:] if e.get("number") == number]
+        own = [e for e in self._last.notations if e.get("number") == number]
         if own and own[-1].get("type") == "start":  # a slur around one note joins nothing
             self._last.notations.remove(own[-1])
         else:

@@ -76,6 +76,7 @@ def read_events(data: bytes) -> Events:
     for track, chunk in enumerate(chunks):
         _read_track(events, track, _messages(track, chunk))
         check_counts(notes=sum(len(channel.notes) for channel in events.channels.values()))
+    events.timing.find_pickup()
     _decode(events)
     return events
 

@@ -48,7 +48,7 @@ def lay_words(rows: Sequence[Row], lines: Sequence[Line], timing: Timing) -> lis
 
 
 def _bar(tick: int, timing: Timing) -> int:
-    return len(timing.bars(tick + 1))
+    return timing.bars(tick + 1)[-1].number
 
 
 def _candidates(

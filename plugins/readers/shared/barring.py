@@ -57,7 +57,7 @@ def write_bars(tracks: Sequence[Track], timing: Timing) -> list[Staff]:
 
 
 def _staff(track: Track, spans: Sequence[Span], quarter: int) -> Staff:
-    bars = [Bar(span.meter, span.fifths, number=at) for at, span in enumerate(spans, 1)]
+    bars = [Bar(span.meter, span.fifths, number=span.number) for span in spans]
     starts = [span.start for span in spans]
     for voice, notes in enumerate(_voices(track.notes)):
         reached = dict(enumerate(starts)) if voice == 0 else {}

@@ -19,6 +19,7 @@ class Span(NamedTuple):
     end: int
     meter: Meter
     fifths: int
+    number: int  # a pickup is 0
 
 
 @dataclass(slots=True)
@@ -34,16 +35,26 @@ class Timing:
         """The bars up to ``end``. A new meter begins a new bar wherever it stands."""
         changes, keys = sorted(self.meters), sorted(self.keys)
         spans: list[Span] = []
-        start = 0
+        start, second = 0, changes[1] if changes[1:] else 0
+        pickup = 0 < second <= self.meters[0].length * self.quarter
+        pickup = pickup and second < self.meters[second].length * self.quarter
         while start < end:
             at = bisect_right(changes, start)
             meter = self.meters[changes[at - 1]]
             stop = start + max(round(meter.length * self.quarter), 1)
             stop = min([stop, *changes[at : at + 1]])
-            spans.append(Span(start, stop, meter, self.keys[keys[bisect_right(keys, start) - 1]]))
+            fifths = self.keys[keys[bisect_right(keys, start) - 1]]
+            spans.append(Span(start, stop, meter, fifths, len(spans) + (not pickup)))
             check_counts(bars=len(spans))
             start = stop
         return spans
+
+    def find_pickup(self) -> None:
+        """LilyPond leaves a pickup unmarked, but its later meters then miss the barlines."""
+        if later := sorted(self.meters)[1:]:
+            bar = max(round(self.meters[0].length * self.quarter), 1)
+            if not 4 * later[0] % self.quarter:
+                self.meters.setdefault(later[0] % bar, self.meters[0])
 
     def set_meters_by_bar(self, meters: Mapping[int, Meter]) -> None:
         """For formats that give the bar, from 0, in which a meter begins."""

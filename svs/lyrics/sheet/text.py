@@ -96,6 +96,12 @@ def read_sheet(path: Path, language: str | None) -> Sheet:
     return Sheet(path.name, weighed, tuple(warnings))
 
 
+def read_words(text: str, language: str | None) -> list[SheetWord]:
+    """All the words of a text, without its labels. A number among them raises ``SvsError``."""
+    typed = [word for _, words in _stanzas(text) for word in words][:_MOST_WORDS]
+    return _weigh(typed, language) if typed else []
+
+
 def _stanzas(text: str) -> Iterator[tuple[bool, list[_Typed]]]:
     """With whether each is a refrain. A blank line or a label such as "2." starts one."""
     if text.count("-") < 0.08 * len(text.split()):  # too few to be between syllables

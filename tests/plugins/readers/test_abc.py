@@ -218,6 +218,7 @@ def test_nothing_is_included_or_run(abc, tmp_path):
         ("M:three\nC", "C", "line 7: 'M:three' is not a meter"),
         ("Q:1/4=0\nC", "C", "not a tempo"),
         ("", "C", "no notes"),
+        pytest.param("(" * 99_999 + "C", "C", "over 100 marks", id="slurs"),
         ("Z9999|Z9999|Z9999|C", "C", "limit of 20,000 bars"),
     ],
 )

@@ -150,6 +150,17 @@ def test_two_voices_on_one_channel_keep_their_own_rhythms(tmp_path):
     assert (pitches(song), pitches(song, 1)) == ([72, 74, 76], [64, 65, 67])
 
 
+@pytest.mark.parametrize(
+    "meters",
+    [{0: b"\1\2", 480: b"\2\2"}, {0: b"\2\2", 1440: b"\3\2"}],
+    ids=["as MuseScore marks it", "as LilyPond betrays it"],
+)
+def test_a_pickup_is_bar_0(tmp_path, meters):
+    signs = [meta(tick, 0x58, meter + b"\x18\x08") for tick, meter in meters.items()]
+    song = read(tmp_path, midi(signs + melody(TUNE[:5])))
+    assert [note.bar for note in song.parts[0].notes] == list("01122")
+
+
 def test_velocity_is_loudness(tmp_path):
     song = read(tmp_path, midi(note(0, 480, 60, velocity=80) + note(480, 960, 62, velocity=33)))
     assert [round(note.level_db[0]) for note in song.parts[0].notes] == [0, -5]
