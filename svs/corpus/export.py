@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from svs.audio.read import AUDIO_SUFFIXES
 from svs.core.errors import SvsError
 from svs.core.files import make_folder, write_text
+from svs.core.outputs import check_outputs
 from svs.core.progress import Report
 from svs.corpus.alignment.aligner import Aligner
 from svs.corpus.batch import analyse_all
@@ -12,10 +14,12 @@ from svs.corpus.cache import CacheError
 from svs.corpus.findings import findings
 from svs.corpus.importers import read_corpus
 from svs.corpus.importers.corrections import label_files
+from svs.corpus.importers.file_index import FileIndex
 from svs.corpus.labels.files import AUDACITY_SUFFIX, HTK_SUFFIX, label_text
 from svs.corpus.problems import problem_lines
 from svs.corpus.recording import Problem
 from svs.corpus.sound_check import check_sound
+from svs.score.file.readers import score_suffixes
 
 
 def write_labels(
@@ -37,6 +41,7 @@ def write_labels(
     unlabelled = [recording.audio for recording in corpus.recordings if not recording.labels]
     analyse_all(unlabelled, workers, cluster, lambda done, note: report(done / 2, note))
     aligner, problems, written, kept = Aligner(corpus), list(corpus.problems), [], 0
+    inputs = FileIndex(folder).ending_in((*AUDIO_SUFFIXES, *score_suffixes()))
     suffix = AUDACITY_SUFFIX if audacity else HTK_SUFFIX
     for done, recording in enumerate(corpus.recordings, 1):
         own = recording.label_file
@@ -65,6 +70,8 @@ def write_labels(
         except SvsError as error:
             problems.append(Problem(recording.name, str(error)))
             continue
+        if path.exists():  # as a link, it may be a recording or a score
+            check_outputs([path], inputs)
         make_folder(path.parent)
         symbols, seconds = (
             recording.language or corpus.language,

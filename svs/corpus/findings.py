@@ -88,7 +88,7 @@ def _named(score: FullScore, notes: range, *, whole_bars: bool = False) -> str:
             "bar", start + " (in part)" * (not opens), end + " (in part)" * (not closes)
         )
         names.append(f"verse {verse}, " * bool(verse) + bars + _which_time(passes[first]))
-    return ", ".join(_verses_joined(names))
+    return " + ".join(_verses_joined(names))
 
 
 def _which_time(count: int) -> str:

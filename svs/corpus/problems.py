@@ -21,7 +21,7 @@ def problem_lines(problems: Iterable[Problem], *, every: bool = False) -> list[s
     for problem in problems:
         reason = _PARTICULARS.sub("", problem.reason.replace(f"{Path(problem.name).name}.", "0."))
         kinds[problem.finding or reason, problem.skipped].append(problem)
-    lines = []
+    lines: list[str] = []
     for first, *others in kinds.values():
         if len(others) < (_MOST_FINDINGS if first.finding else _MOST_LINES):
             lines += map(str, (first, *others))

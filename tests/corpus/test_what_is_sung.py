@@ -58,7 +58,7 @@ def span_in(line):
 def hymn(tmp_path_factory):
     """Records verses of the hymn, and gives a moment in each note with its vowel and pitch."""
     whole = tmp_path_factory.mktemp("hymn") / "whole.wav"
-    svs.render(REPEATED, voice="nangong", tempo=60 / BEAT_S, lead_in=0.2, reverb=0).save(whole)
+    svs.render(REPEATED, voice="nangong", tempo=60 / BEAT_S, lead_in=0.2, reverb=False).save(whole)
     shutil.copy(REPEATED, whole.with_suffix(".musicxml"))
     notes = read_corpus(whole.parent).recordings[0].notes
     scale = BEAT_S / (notes[1].start - notes[0].start)
@@ -195,6 +195,17 @@ def test_another_tune_in_the_middle_is_left_out(tmp_path):
     assert "(bars 4 to 5) is left out" in line
     assert span_in(line) == pytest.approx([5.1, 8.3], abs=0.3)
     assert [len(clip.timeline.note_midi) for clip in clips] == [9, 9]
+
+
+def test_wrong_notes_are_left_out_though_the_words_are_right(tmp_path, song):
+    shutil.copy(song, tmp_path)
+    bars = SONG.music.split(" | ")
+    bars[2:5] = (re.sub(r"[A-G]\d", "G#4", bar) for bar in bars[2:5])
+    scorekit.write(tmp_path, scorekit.part(" | ".join(bars), tempo=150), name="song.musicxml")
+    clips, (line,) = prepared(tmp_path)
+    assert line.endswith("is left out: it does not follow the score")
+    assert span_in(line) == pytest.approx([3.5, 8.3], abs=0.9)
+    assert len(clips) == 2 and not any(68 in clip.timeline.note_midi for clip in clips)
 
 
 def test_labels_that_do_not_fit_the_sound_are_named(tmp_path, song):

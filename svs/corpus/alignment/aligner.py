@@ -24,7 +24,7 @@ from svs.corpus.sound_check import check_sound
 from svs.corpus.split import drawn_order, is_test
 from svs.dsp.acoustics import FRAME_S
 
-_VERSION = 3  # raise it when the aligner gives other results
+_VERSION = 4  # raise it when the aligner gives other results
 _TEACHING_S = 600.0  # more would add time and memory, and no accuracy
 _FEWEST_VOICED = round(0.1 / FRAME_S)
 

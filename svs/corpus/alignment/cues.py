@@ -1,7 +1,7 @@
 """What the aligner hears of a recording, every 10 ms."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from scipy import ndimage
@@ -40,12 +40,8 @@ class Cues:
         return replace(self, singing=singing)
 
     def between(self, start: int, end: int) -> "Cues":
-        steps = (self.midi, self.voiced, self.level, self.hiss, self.formants, self.timbre)
-        return Cues(
-            *(each[start:end] for each in steps),
-            self.change[start : end + 1],
-            self.singing[start:end],
-        )
+        steps = {field.name: getattr(self, field.name)[start:end] for field in fields(self)}
+        return Cues(**steps | {"change": self.change[start : end + 1]})
 
 
 def _steps(frames: np.ndarray) -> np.ndarray:

@@ -4,8 +4,9 @@ import numpy as np
 from scipy import ndimage
 
 from svs.corpus.alignment.cues import STEP_S, Cues
+from svs.corpus.alignment.fits import labelled_fit
 from svs.corpus.alignment.result import Alignment, Stretch
-from svs.corpus.alignment.route import Passage, find_route, labelled_fit
+from svs.corpus.alignment.route import Passage, find_route
 from svs.corpus.alignment.take import is_noticed, is_usual
 from svs.corpus.alignment.words import Heard, WordCheck, wrong_passages
 from svs.corpus.recording import Labels, Recording

@@ -1,5 +1,7 @@
 """From the search's boundaries to labels: breaths, glottal stops, and a last check of the tune."""
 
+import itertools
+
 import numpy as np
 from scipy import ndimage
 
@@ -11,7 +13,21 @@ from svs.lyrics.phonetics.inventory import BREATH, SILENCE, VOWELS
 _GLOTTAL_STEPS = 12  # a shorter gap before a vowel, where no rest is written, is a glottal stop
 _BREATH_STEPS = (10, 120)
 _BREATH_OVER_FLOOR_DB, _FAINTEST_BREATH_DB = 10, -55
-_LEAST_IN_TUNE, _FEWEST_IN_TUNE = 0.7, 0.65  # of the vowels' steps, and of the notes
+_LEAST_IN_TUNE, _MOST_MISSED = 0.7, 0.35  # of the vowels' steps, and of the notes
+
+
+def _in_tune(search: Search, bounds: np.ndarray) -> list[np.ndarray]:
+    """For each note, whether each voiced step of its vowel is within a semitone of it."""
+    spans = [
+        (segment.note, slice(*bounds[at : at + 2]))
+        for at, segment in enumerate(search.segments)
+        if segment.nucleus
+    ]
+    return [search.off_pitch(note, span)[search.cues.voiced[span]] < 1 for note, span in spans]
+
+
+def missed_notes(search: Search, bounds: np.ndarray) -> np.ndarray:
+    return np.array([2 * steps.sum() < len(steps) for steps in _in_tune(search, bounds)])
 
 
 def follows_tune(
@@ -22,16 +38,11 @@ def follows_tune(
     Warping can bend a wrong tune part of the way; the words leave it less freedom. A route bends
     it further, by hurrying over the wrong notes, so there each note is counted too.
     """
-    spans = [
-        (segment.note, slice(*bounds[at : at + 2]))
-        for at, segment in enumerate(search.segments)
-        if segment.nucleus and (notes is None or notes[segment.note])
-    ]
-    near = [search.off_pitch(note, span)[search.cues.voiced[span]] < 1 for note, span in spans]
-    near = [steps for steps in near if len(steps)]
-    if not near or np.concatenate(near).mean() < _LEAST_IN_TUNE:
+    notes = np.ones(len(search.notes), bool) if notes is None else notes
+    steps = np.concatenate(list(itertools.compress(_in_tune(search, bounds), notes)))
+    if not len(steps) or steps.mean() < _LEAST_IN_TUNE:
         return False
-    return not by_note or bool(np.mean([steps.mean() >= 0.5 for steps in near]) >= _FEWEST_IN_TUNE)
+    return not by_note or bool(missed_notes(search, bounds)[notes].mean() <= _MOST_MISSED)
 
 
 def _breathing(search: Search, bounds: np.ndarray) -> np.ndarray:

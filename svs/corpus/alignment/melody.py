@@ -20,7 +20,7 @@ _FINE = 2  # steps in a row of the fine search
 _BAND = 8  # coarse rows on each side of the coarse path
 _WARP_COST = 0.25  # against 1 for a wrong pitch
 _STRAY_COST = 0.8  # of sound before or after the song
-_TEMPO_RANGE = 3.0
+TEMPO_RANGE = 3.0
 _LEAST_IN_TUNE = 0.6
 
 
@@ -116,7 +116,7 @@ def find_melody(notes: Sequence[SungNote], cues: Cues) -> Melody:
     voiced, midi = cues.voiced[kept], ndimage.median_filter(cues.midi, 5)[kept]
     written_s = sum(note.end - note.start for note in notes)
     stretch = len(kept) * STEP_S / written_s
-    if not 1 / _TEMPO_RANGE < stretch < _TEMPO_RANGE:
+    if not 1 / TEMPO_RANGE < stretch < TEMPO_RANGE:
         raise SvsError(
             f"it has {len(kept) * STEP_S:.0f} s of singing, and its score has {written_s:.0f} s"
         )

@@ -6,36 +6,35 @@ price. The verses of one tune are told apart by the broad classes of their sound
 """
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
 
 from svs.corpus.alignment.cues import STEP_S, Cues
-from svs.corpus.alignment.melody import semitones_off, tuning_of
-from svs.corpus.alignment.sounds import Sounds, kind_of
-from svs.corpus.alignment.viterbi import OUTSIDE, Chain, best_path
-from svs.corpus.recording import FullScore, Labels
-from svs.lyrics.phonetics.inventory import BREATH, MANNER, PAUSES, SILENCE, VOWELS
+from svs.corpus.alignment.fits import Fit
+from svs.corpus.alignment.melody import TEMPO_RANGE, semitones_off, tuning_of
+from svs.corpus.alignment.sounds import kind_of
+from svs.corpus.alignment.viterbi import OUTSIDE, Chain, best_paths
+from svs.corpus.recording import FullScore
+from svs.lyrics.phonetics.inventory import BREATH, SILENCE, VOWELS
 from svs.lyrics.phrase import SungNote
-
-Fit = Callable[[str], np.ndarray]
-"""How well each step fits a phoneme: 0 if as well as any other, and less if worse."""
 
 _NEAR_VOICE = 20  # steps; what lies deeper in a pause is passed over
 _FRAME, _COARSE_FRAME = 2, 5  # steps
 _EXCERPT = 6000  # steps that the key and the tempo are judged by
+_MOST_KEYS, _KEY_DOUBT = 4, 30.0  # those within this of the best are tried with the words
 _SHORTEST, _COARSE_SHORTEST = 0.45, 0.3  # the least share of its length that a note is held for
 _MOST_STATES, _COARSE_MOST_STATES = 12, 4  # of one vowel
 _BRIEF = ("liquid", "glide", "voiced stop")  # these may last one frame, and the others two
 _REST_S = 0.05
 # Prices for each step, in the units of `Sounds.fit`.
-_WRONG_PITCH, _CONSONANT_PITCH, _WORST_FIT, _OUTSIDE, _PAUSING = 1.0, 0.3, 2.0, 0.6, 0.1
+_WRONG_PITCH, _CONSONANT_PITCH, _OUTSIDE, _PAUSING = 1.0, 0.3, 0.6, 0.1
 # Prices of a jump's start and of its end: at a verse or a repeat, a bar or a rest, and elsewhere.
 _AT_SECTION, _AT_BAR, _ANYWHERE = 10.0, 18.0, 23.0
 _TO_A_REPEAT = 25.0  # more, so that what is sung only once counts as the first time
-_BREAKING_OFF = 15.0
+_BREAKING_OFF, _LAST_STEPS = 15.0, 5  # for a recording that is still singing in its last steps
 _FEWEST_NOTES = 4  # fewer may match anything
 _FEWEST_VOICED = 5  # steps of stray sound
 
@@ -56,62 +55,49 @@ class Route:
     passages: tuple[Passage, ...]  # end to start, over the whole recording
     shift: float  # as in `Melody`
     stretch: float
-
-
-def heard_fit(cues: Cues) -> Fit:
-    """By phonetics alone, so that the route owes nothing to a wrong guess at it."""
-    kinds = {kind_of(phoneme): phoneme for phoneme in sorted((*VOWELS, *MANNER, *PAUSES))}
-    fits = {kind: Sounds().fit(phoneme, cues, slice(None)) for kind, phoneme in kinds.items()}
-    best = np.max(list(fits.values()), axis=0)
-    fits["pause"] = np.where(cues.voiced & ~cues.singing, best, fits["pause"])
-    for kind in ("stop", "voiced stop"):  # a closure is a silence
-        fits[kind] = np.maximum(fits[kind], fits["pause"] - 0.25)
-    return lambda phoneme: np.maximum(fits[kind_of(phoneme)] - best, -_WORST_FIT)
-
-
-def labelled_fit(labels: Labels, steps: int) -> Fit:
-    times = (np.arange(steps) + 0.5) * STEP_S
-    phonemes = (SILENCE, *labels.phonemes, SILENCE)
-    at = np.searchsorted(labels.bounds, times)
-
-    def price(wanted: str, found: str) -> float:
-        if wanted == found:
-            return 0
-        return _OUTSIDE / 2 if kind_of(wanted) == kind_of(found) else _WORST_FIT
-
-    return lambda wanted: -np.array([price(wanted, found) for found in phonemes])[at]
+    likelihood: float
 
 
 def find_route(score: FullScore, cues: Cues, fit: Fit) -> Route:
     kept = np.flatnonzero(ndimage.maximum_filter1d(cues.singing, 2 * _NEAR_VOICE + 1))
     midi = ndimage.median_filter(cues.midi, 5)
-    shift, stretch = _key_and_tempo(score, midi, cues.singing, kept)
+    guesses = _keys_and_tempos(score, midi, cues.singing, kept)
+    routes = (_route(score, cues, fit, midi, kept, *guess) for guess in guesses)
+    return max(routes, key=lambda route: route.likelihood)
 
-    states = [
-        (at, *state)
-        for at, note in enumerate(score.notes)
-        for state in _states(note, stretch)
-    ]  # fmt: skip
+
+def _route(
+    score: FullScore,
+    cues: Cues,
+    fit: Fit,
+    midi: np.ndarray,
+    kept: np.ndarray,
+    shift: float,
+    stretch: float,
+) -> Route:
+    states = [(at, *s) for at, note in enumerate(score.notes) for s in _states(note, stretch)]
     columns = {state: at for at, state in enumerate(dict.fromkeys(s[1:] for s in states))}
     quiet = np.maximum(fit(SILENCE), fit(BREATH))
-    sounds = {phoneme: fit(phoneme) for phoneme in {state[0] for state in columns}}
+    pausing = quiet - _PAUSING - cues.singing
+    sounds = {phoneme: fit(phoneme) for phoneme in {"a", *(state[0] for state in columns)}}
     fits = np.empty((-(-len(kept) // _FRAME), 1, len(columns)), np.float32)
     for (phoneme, pitch, may_pause), column in columns.items():
-        price = _CONSONANT_PITCH if pitch is None else _off_pitch(midi, pitch + shift)
         own = sounds[phoneme]
         if pitch is not None and phoneme not in VOWELS:  # a hum is as loud as the notes around it
-            own = np.maximum(own, fit("a"))
+            own = np.maximum(own, sounds["a"])
+        price = _CONSONANT_PITCH if pitch is None else _off_pitch(midi, pitch + shift)
         own = own - price * cues.singing
-        own = np.maximum(own, quiet - _PAUSING - cues.singing) if may_pause else own
-        fits[:, 0, column] = _pooled(own[kept], _FRAME)
-    chain = _chain(score, [columns[state[1:]] for state in states], [state[0] for state in states])
-    outside = np.maximum(quiet - _PAUSING - cues.singing, -_OUTSIDE)
-    path = best_path(chain, fits, _pooled(outside[kept], _FRAME))[1]
+        fits[:, 0, column] = _pooled((np.maximum(own, pausing) if may_pause else own)[kept], _FRAME)
+    notes = np.array([state[0] for state in states])
+    cut = cues.singing[-_LAST_STEPS:].any()
+    chain = _chain(score, np.array([columns[state[1:]] for state in states]), notes, cut)
+    best = next(best_paths(chain, fits, _pooled(np.maximum(pausing, -_OUTSIDE)[kept], _FRAME)))
 
     is_vowel = np.array([pitch is not None for _, _, pitch, _ in states])
     steps = np.append(kept[::_FRAME], kept[-1] + 1)
-    found = _passages(_cleared(path, chain.notes), chain.notes, is_vowel, steps, cues.singing)
-    return Route(_tiled(found, (quiet > -_OUTSIDE) & ~cues.singing), shift, stretch)
+    found = _passages(_cleared(best.states, notes), notes, is_vowel, steps, cues.singing)
+    passages = _tiled(found, (quiet > -_OUTSIDE) & ~cues.singing)
+    return Route(passages, shift, stretch, best.likelihood)
 
 
 def _states(note: SungNote, stretch: float) -> list[tuple[str, float | None, bool]]:
@@ -124,8 +110,8 @@ def _states(note: SungNote, stretch: float) -> list[tuple[str, float | None, boo
     frames = _SHORTEST * (note.end - note.start) * stretch / (_FRAME * STEP_S)
     count = int(np.clip(frames - len(onset) - len(coda), 1, _MOST_STATES))
     vowel = [(note.vowel, note.midi % 12, 2 * at >= count) for at in range(count)]
-    *states, (phoneme, pitch, _) = (*onset, *vowel, *coda)
-    return [*states, (phoneme, pitch, True)]
+    states: list[tuple[str, float | None, bool]] = [*onset, *vowel, *coda]
+    return [*states[:-1], (*states[-1][:2], True)]
 
 
 def _off_pitch(midi: np.ndarray, wanted: np.ndarray | float) -> np.ndarray:
@@ -136,7 +122,7 @@ def _pooled(steps: np.ndarray, size: int) -> np.ndarray:
     return np.add.reduceat(steps, np.arange(0, len(steps), size)).astype(np.float32)
 
 
-def _chain(score: FullScore, columns: Sequence[int], notes: Sequence[int]) -> Chain:
+def _chain(score: FullScore, columns: np.ndarray, notes: np.ndarray, cut: bool) -> Chain:
     rests = [b.start - a.end > _REST_S for a, b in itertools.pairwise(score.notes)]
     prices = np.where(rests, _AT_BAR, _ANYWHERE)
     for at, (before, after) in enumerate(itertools.pairwise(score.places)):
@@ -146,39 +132,45 @@ def _chain(score: FullScore, columns: Sequence[int], notes: Sequence[int]) -> Ch
             prices[at] = _AT_BAR
     entering, leaving = np.append(0, prices), np.append(prices, 0)
     entering[np.flatnonzero(np.array(score.passes()) > 1)] += _TO_A_REPEAT
-    return Chain(np.array(columns), np.array(notes), entering, leaving, _BREAKING_OFF)
+    return Chain(columns, notes, entering, leaving, _BREAKING_OFF if cut else np.inf)
 
 
-def _key_and_tempo(
-    score: FullScore, midi: np.ndarray, voiced: np.ndarray, kept: np.ndarray
-) -> tuple[float, float]:
-    """The ``shift`` and ``stretch`` of a route."""
-    tuning = tuning_of(midi[voiced])
+def _keys_and_tempos(
+    score: FullScore, midi: np.ndarray, singing: np.ndarray, kept: np.ndarray
+) -> Iterator[tuple[float, float]]:
+    """The likely ``shift`` and ``stretch`` of a route. A few notes leave several open."""
+    tuning = tuning_of(midi[singing])
     kept = kept[max(len(kept) - _EXCERPT, 0) // 2 :][:_EXCERPT]
-    off = _off_pitch(midi[kept, None], np.arange(12) + tuning) * voiced[kept, None]
+    off = _off_pitch(midi[kept, None], np.arange(12) + tuning) * singing[kept, None]
     in_keys = -_pooled(off, _COARSE_FRAME)[:, np.add.outer(np.arange(12), np.arange(12)) % 12]
-    written, ends, pitches = np.array([(n.start, n.end, n.midi) for n in score.notes]).T
-    frames = _COARSE_SHORTEST * (ends - written) / (_COARSE_FRAME * STEP_S)
-    counts = np.clip(frames, 1, _COARSE_MOST_STATES).astype(int)
-    notes = np.repeat(np.arange(len(counts)), counts)
-    chain = _chain(score, (np.round(pitches).astype(int) % 12)[notes].tolist(), notes.tolist())
-    key, path = best_path(chain, in_keys, -_OUTSIDE * _pooled(1.0 * voiced[kept], _COARSE_FRAME))
+    starts, ends, pitches = np.array([(n.start, n.end, n.midi) for n in score.notes]).T
+    frames = _COARSE_SHORTEST * (ends - starts) / (_COARSE_FRAME * STEP_S)
+    notes = np.repeat(np.arange(len(starts)), np.clip(frames, 1, _COARSE_MOST_STATES).astype(int))
+    cut = singing[kept[-_LAST_STEPS:]].any()
+    chain = _chain(score, (np.round(pitches).astype(int) % 12)[notes], notes, cut)
+    outside = -_OUTSIDE * _pooled(1.0 * singing[kept], _COARSE_FRAME)
+    best = -np.inf
+    for key, likelihood, path in itertools.islice(best_paths(chain, in_keys, outside), _MOST_KEYS):
+        if likelihood < (best := max(best, likelihood)) - _KEY_DOUBT:
+            return
+        sung = np.where(path == OUTSIDE, -2, notes[path])
+        yield key + tuning, _stretch(sung, kept[::_COARSE_FRAME] * STEP_S, starts, pitches)
 
-    sung = np.where(path == OUTSIDE, -2, notes[path])
-    # Only where the pitch changes is it known when a note starts.
+
+def _stretch(
+    sung: np.ndarray, seconds: np.ndarray, starts: np.ndarray, pitches: np.ndarray
+) -> float:
+    """From each frame's note and time. Only where the pitch changes is a note's start known."""
     onward = np.isin(np.diff(sung, prepend=-2), (0, 1)) & (sung >= 0)
-    changes = np.flatnonzero(onward[1:] & (pitches[sung[1:]] != pitches[sung[:-1]])) + 1
-    passage = np.cumsum(~onward)[changes]
-    heard_s, written_s = (
-        np.diff(kept[changes * _COARSE_FRAME]) * STEP_S,
-        np.diff(written[sung[changes]]),
-    )
-    usable = (np.diff(passage) == 0) & (written_s > 0)
+    pitch = pitches[np.maximum(sung, 0)]
+    changes = np.flatnonzero(onward[1:] & (pitch[1:] != pitch[:-1])) + 1
+    heard_s, written_s = np.diff(seconds[changes]), np.diff(starts[sung[changes]])
+    usable = (np.diff(np.cumsum(~onward)[changes]) == 0) & (written_s > 0)
     if not usable.any():
-        return key + tuning, 1.0
+        return 1.0
     ratios, weights = heard_s[usable] / written_s[usable], written_s[usable]
     stretch = np.quantile(ratios, 0.5, weights=weights, method="inverted_cdf")
-    return key + tuning, float(stretch)
+    return float(np.clip(stretch, 1 / TEMPO_RANGE, TEMPO_RANGE))
 
 
 def _runs(path: np.ndarray) -> Iterator[tuple[int, int]]:

@@ -7,8 +7,9 @@ import numpy as np
 
 from svs.core.errors import SvsError
 from svs.corpus.alignment.cues import STEP_S, Cues
+from svs.corpus.alignment.fits import heard_fit
 from svs.corpus.alignment.melody import Melody, find_melody, sounding_steps
-from svs.corpus.alignment.route import Passage, Route, find_route, heard_fit
+from svs.corpus.alignment.route import Passage, Route, find_route
 from svs.corpus.alignment.segments import Search
 from svs.corpus.recording import Recording
 
@@ -49,7 +50,7 @@ def is_noticed(passage: Passage, cues: Cues) -> bool:
     """Whether there is enough in it to speak of. A hum, or a note given to the singer, is not."""
     span = slice(passage.start, passage.end)
     midi = cues.midi[span][cues.singing[span]]
-    return len(midi) >= _NOTICED_STEPS and bool(np.ptp(np.percentile(midi, (10, 90))) > 1)
+    return len(midi) >= _NOTICED_STEPS and bool(np.ptp(np.percentile(midi, (20, 80))) > 1)
 
 
 def _search(recording: Recording, route: Route, passage: Passage, cues: Cues) -> Search:

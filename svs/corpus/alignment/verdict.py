@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from svs.core.errors import SvsError
 from svs.corpus.alignment.cues import STEP_S
-from svs.corpus.alignment.labelling import follows_tune, labels_of
+from svs.corpus.alignment.labelling import follows_tune, labels_of, missed_notes
 from svs.corpus.alignment.result import Alignment, Fault, Stretch
 from svs.corpus.alignment.route import Passage
 from svs.corpus.alignment.segments import Search
@@ -19,6 +19,7 @@ from svs.corpus.recording import Labels
 from svs.lyrics.phonetics.inventory import SILENCE
 
 _FEWEST_NOTES = 4  # fewer right ones between wrong passages are right by chance
+_MISSED, _HIT = 2.2, -1.2  # log odds of another tune, by a note's pitch
 _DOUBTFUL = 3.0  # log odds of wrong words in a whole passage that are too low to leave it out
 # A short passage may match by chance, and so may any where less than half of a recording does.
 _LEAST_SHARE, _SHORT_NOTES, _PROVEN = 0.5, 12, -8.0
@@ -80,7 +81,8 @@ def _stretches(take: Take, aligned: Mapping[int, Aligned], *, strict: bool) -> l
     for at, passage in enumerate(take.route.passages):
         if at in aligned:
             search, (bounds, evidence) = take.searches[at], aligned[at]
-            wrong = _wrong_words(search, evidence)
+            missed = missed_notes(search, bounds)
+            wrong = _wrong_notes(search, evidence, missed)
             for (run,) in ndimage.find_objects(ndimage.label(~wrong)[0]):
                 short, odds = len(evidence[run]) < _SHORT_NOTES, evidence[run].sum()
                 if strict:
@@ -88,7 +90,7 @@ def _stretches(take: Take, aligned: Mapping[int, Aligned], *, strict: bool) -> l
                 elif short and not take.usual:
                     wrong[run] = odds > 0
             if wrong.all() or follows_tune(search, bounds, by_note=not take.usual, notes=~wrong):
-                stretches += _divided(passage, search, bounds, wrong)
+                stretches += _divided(passage, search, bounds, wrong, missed)
                 continue
         fault: Fault = "tune" if passage.notes or is_noticed(passage, take.cues) else "noise"
         span = passage.start * STEP_S, passage.end * STEP_S
@@ -96,17 +98,18 @@ def _stretches(take: Take, aligned: Mapping[int, Aligned], *, strict: bool) -> l
     return stretches
 
 
-def _wrong_words(search: Search, evidence: np.ndarray) -> np.ndarray:
+def _wrong_notes(search: Search, evidence: np.ndarray, missed: np.ndarray) -> np.ndarray:
     """With a syllable more on each side, since wrong words pull their neighbours out of place."""
     syllable = np.cumsum([not note.held for note in search.notes])
     wrong = np.zeros(syllable[-1] + 1, bool)
-    wrong[syllable[wrong_passages(evidence)]] = True
+    wrong[syllable[wrong_passages(evidence + _MISSED * missed)]] = True
+    wrong[syllable[wrong_passages(np.where(missed, _MISSED, _HIT))]] = True  # whatever the words
     wrong = ndimage.binary_dilation(wrong)[syllable]
     return ~ndimage.binary_opening(~wrong, np.ones(_FEWEST_NOTES)) if wrong.any() else wrong
 
 
 def _divided(
-    passage: Passage, search: Search, bounds: np.ndarray, wrong: np.ndarray
+    passage: Passage, search: Search, bounds: np.ndarray, wrong: np.ndarray, missed: np.ndarray
 ) -> list[Stretch]:
     steps = bounds + passage.start
     pauses = np.flatnonzero([segment.phoneme == SILENCE for segment in search.segments])
@@ -118,7 +121,7 @@ def _divided(
         Stretch(
             float(edges_s[first]),
             float(edges_s[stop]),
-            "words" if wrong[first] else "",
+            "" if not wrong[first] else "tune" if missed[first:stop].mean() > 0.5 else "words",
             passage.notes.start + first,
             passage.notes.start + stop,
             float(vowels_s[first]),

@@ -1,6 +1,8 @@
 """The best path along a score's chain of states, with jumps from any note's end to any's start."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +20,14 @@ class Chain:
     breaking_off: float  # the price of ending within a note
 
 
-def best_path(chain: Chain, fits: np.ndarray, outside: np.ndarray) -> tuple[int, np.ndarray]:
-    """The best key, and each frame's state in it.
+class Found(NamedTuple):
+    key: int
+    likelihood: float
+    states: np.ndarray  # one for each frame
+
+
+def best_paths(chain: Chain, fits: np.ndarray, outside: np.ndarray) -> Iterator[Found]:
+    """The best in each key, and the best key first.
 
     ``fits`` is (frames, keys, columns) and ``outside`` is (frames,), both log likelihoods.
     Memory is one bit for each frame, key and state.
@@ -49,18 +57,19 @@ def best_path(chain: Chain, fits: np.ndarray, outside: np.ndarray) -> tuple[int,
         away += outside[frame]
 
     broken = total.max(axis=1) - chain.breaking_off
-    key = int(np.maximum(broken, away).argmax())
-    state = int(total[key].argmax() if broken[key] > away[key] else sources[frames, key])
-    path = np.empty(frames, int)
-    for frame in range(frames - 1, -1, -1):
-        path[frame] = state
-        if state == OUTSIDE:
-            state = sources[frame, key]
-        elif _bit(advanced[frame][key], state):
-            note = chain.notes[state]
-            jump = state == firsts[note] and _bit(jumped[frame][key], note)
-            state = sources[frame, key] if jump else state - 1
-    return key, path
+    likelihoods = np.maximum(broken, away)
+    for key in np.argsort(-likelihoods, kind="stable").tolist():
+        state = int(total[key].argmax() if broken[key] > away[key] else sources[frames, key])
+        path = np.empty(frames, int)
+        for frame in range(frames - 1, -1, -1):
+            path[frame] = state
+            if state == OUTSIDE:
+                state = sources[frame, key]
+            elif _bit(advanced[frame][key], state):
+                note = chain.notes[state]
+                jump = state == firsts[note] and _bit(jumped[frame][key], note)
+                state = sources[frame, key] if jump else state - 1
+        yield Found(key, float(likelihoods[key]), path)
 
 
 def _bit(packed: np.ndarray, at: int) -> bool:

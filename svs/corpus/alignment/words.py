@@ -5,14 +5,13 @@ under the right words it comes first, and under wrong ones anywhere. A consonant
 like its broad class. One phoneme proves nothing, so the evidence is summed over passages.
 """
 
-import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from svs.corpus.alignment.cues import STEP_S, Cues
-from svs.corpus.alignment.route import heard_fit
+from svs.corpus.alignment.fits import heard_fit
 from svs.corpus.alignment.segments import Search, Segment
 from svs.corpus.recording import Labels
 from svs.lyrics.phonetics.inventory import PAUSES, SILENCE, VOWELS
@@ -75,7 +74,7 @@ class Heard:
 
     @classmethod
     def _of(cls, spans: Sequence[tuple[Segment, int, int]], cues: Cues, count: int) -> "Heard":
-        fit = functools.cache(heard_fit(cues))
+        fit = heard_fit(cues)
         timbre, misfit = np.empty((len(spans), _FEATURES)), np.full(len(spans), np.nan)
         for at, (segment, start, end) in enumerate(spans):
             edge = (end - start) // 5 * segment.nucleus
