@@ -3,10 +3,9 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from cantilena_plugins.languages.shared import espeak
 from cantilena_plugins.languages.shared.glides import count_vowels, fit_glides
 from svs.plugin import Reading, Word
-from svs.plugin.phonetics import BREAK, VOWELS, deal_word, without_accents
+from svs.plugin.phonetics import BREAK, VOWELS, deal_word, espeak, without_accents
 
 _ESPEAK = {"r": "ʁ", "ʔ": ""}
 _MUTE_ENDING = re.compile("(?:[^aeiouyéèê]|[qg]u)*e(?:s|nt)?")
@@ -66,6 +65,10 @@ class French:
         return readings
 
 
+def _ends_phrase(word: Word) -> bool:
+    return word.pause or (word.punctuated and not word.elided)
+
+
 def _is_inverted(verb: str, after: Word) -> bool:
     return verb.endswith(("t", "d")) and after.text in _INVERTED
 
@@ -74,7 +77,7 @@ def _in_context(words: Sequence[Word]) -> Iterator[tuple[list[str] | None, bool]
     """Each word's phonemes, and whether it runs on into a vowel."""
     spoken = [_spoken(word) for word in words]
     for at, (word, phonemes) in enumerate(zip(words, spoken, strict=True)):
-        following = None if word.pause or at + 1 == len(words) else spoken[at + 1]
+        following = None if _ends_phrase(word) or at + 1 == len(words) else spoken[at + 1]
         if phonemes is None or following is None:
             yield phonemes, False
             continue

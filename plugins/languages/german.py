@@ -3,10 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from cantilena_plugins.languages.shared import espeak
 from cantilena_plugins.languages.shared.glides import count_vowels, fit_glides
 from svs.plugin import Reading, Word
-from svs.plugin.phonetics import BREAK, VOWELS, vowel_groups
+from svs.plugin.phonetics import BREAK, VOWELS, espeak, vowel_groups
 
 _ESPEAK = {
     "ɜ": "ɐ", "r": "ɾ", "ʊɐ": "ʊ ɾ", "ɔø": "ɔɪ", "ɔʏ": "ɔɪ", "ɑː": "a", "ɑ": "a", "ʔ": "",
@@ -49,6 +48,13 @@ _PREFIX = re.compile(
     "|(?:auf|aus|mit|nach|vor)(?=[aäouöü]t?[^nsm]|er[sw])|ab(?=[aäouöü]))|un(?=[aäeoöüu])|ur(?=al)"
 )
 _STRESSED_APART = re.compile("^zion|^maria|^ruin|^elias|^messias|^tria|^dia")
+_LOOSE_PREFIX = re.compile("[bg]e|ver|zer|ent|emp|un")
+_WEAK_ENDING = re.compile(
+    "(?:[b-df-hk-np-tvwzß]|ch|sch|st|ck|pf|tz)?(?:e(?:[lmnrs]|[lr]n|nd|s?t)?|ig|ung)|lich|[hk]eit|nis"
+)
+_LITTLE_WORD = re.compile("e[rs]|[dw]e[mnrs]|her|[bg]e|[vz]er|[fgkls]ern|fest|nest|rest|[dj]ung")
+_WHOLE_WORD = re.compile("wir|ich|du|und|das|ist|zu|im|uns|mir|dir|[mds]ich|nicht|von|mit")
+_LONG_BEFORE_SS = re.compile("(?:(?<=sü|fu|fü)|(?<=gr[oöuü]|bl[oö]|st[oö])|(?<=stra))ss")
 _CLOSE = ("i", "e", "y", "ø", "u", "o")  # the long vowels
 
 
@@ -57,6 +63,18 @@ class German:
 
     def pronounce(self, words: Sequence[Word]) -> list[Reading]:
         return _with_onsets(words, [_pronounce(word) for word in words])
+
+    def lost_hyphens(self, words: Sequence[Word], bare: bool) -> list[tuple[int, int]]:
+        """In a text without hyphens, a prefix or a weak ending shows where a word goes on."""
+        spans: list[tuple[int, int]] = []
+        for at in range(1, len(words) if bare else 0):
+            before, text = words[at - 1], words[at].text
+            weak = _WEAK_ENDING.fullmatch(text) and not _LITTLE_WORD.fullmatch(text)
+            weak = weak and not _WHOLE_WORD.fullmatch(before.text)
+            if (weak or _LOOSE_PREFIX.fullmatch(before.text)) and not before.punctuated:
+                first = spans.pop()[0] if spans and spans[-1][1] == at else at - 1
+                spans.append((first, at + 1))
+        return spans
 
     def speak(self, words: Sequence[Word]) -> list[Reading]:
         """In speech every r is uvular."""
@@ -78,6 +96,7 @@ def _with_onsets(words: Sequence[Word], spoken: Sequence[list[str] | None]) -> l
 
 def _pronounce(word: Word) -> list[str] | None:
     text = "".join(_modern(syllable) for syllable in word.syllables).strip("'")
+    text = _LONG_BEFORE_SS.sub("ß", text)
     phonemes = espeak.transcribe(text.replace("th", "t h"), "de", _ESPEAK)
     if phonemes is None:
         return None

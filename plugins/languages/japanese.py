@@ -4,6 +4,7 @@ import itertools
 import re
 from collections.abc import Sequence
 
+from cantilena_plugins.languages import kanji
 from svs.plugin import Reading, Word
 from svs.plugin.phonetics import BREAK, script, without_accents
 
@@ -29,7 +30,6 @@ _PALATAL = {
     "": "j", "k": "kʲ", "ɡ": "ɡʲ", "n": "ɲ", "h": "ç", "m": "mʲ", "b": "bʲ", "p": "pʲ", "ɾ": "ɾʲ",
     "s": "ɕ", "z": "dʑ", "ɕ": "ɕ", "dʑ": "dʑ", "tɕ": "tɕ", "j": "j",
 }  # fmt: skip
-_TO_HIRAGANA = {code: code - 0x60 for code in (*range(0x30A1, 0x30F7), 0x30FD, 0x30FE)}
 
 _ROMAJI_ONSETS = {
     "": "", "g": "ɡ", "r": "ɾ", "y": "j", "f": "ɸ", "j": "dʑ", "sh": "ɕ", "ch": "tɕ", "ts": "ts",
@@ -47,17 +47,49 @@ _GREETINGS = {"こんにちは": "こんにちわ", "こんばんは": "こん�
 
 
 class Japanese:
-    """Japanese in hiragana, katakana or romaji."""
+    """Japanese in kanji, kana or romaji."""
 
     def pronounce(self, words: Sequence[Word]) -> list[Reading]:
         scripts = [script(word.text) for word in words]
+        has_kanji = any(script(sign) == "han" for word in words for sign in word.text)
+        read = _kanji_run if has_kanji and kanji.is_installed() else _kana_run
         readings: list[Reading] = []
         for latin, run in itertools.groupby(range(len(words)), lambda at: scripts[at] == "latin"):
             if latin:
                 readings += _romaji_run([words[at] for at in run], among_kana="kana" in scripts)
             else:
-                readings += _kana_run([words[at] for at in run])
+                readings += read([words[at] for at in run])
         return readings
+
+
+def _kanji_run(words: Sequence[Word]) -> list[Reading]:
+    written = [text.replace("'", "") for word in words for text in word.syllables]
+    notes = [size for word in words for size in word.lengths or [word.notes] * len(word.syllables)]
+    stops = [
+        word.punctuated and at == len(word.syllables)
+        for word in words
+        for at in range(1, len(word.syllables) + 1)
+    ]
+    runs = []
+    previous = ""
+    for text, size in zip(kanji.to_kana(written, notes, stops), notes, strict=True):
+        text = _write_out_repeats(text.translate(kanji.TO_HIRAGANA), previous)
+        previous = text[-1:]
+        runs.append(_on_notes(text, size))
+    queue = iter(runs)
+    return [list(itertools.islice(queue, len(word.syllables))) for word in words]
+
+
+def _on_notes(text: str, notes: int) -> tuple[str, ...] | None:
+    """Where there are notes enough, ん and the second half of a long vowel have their own."""
+    morae = kanji.MORA.findall(text)
+    if not 1 < len(morae) <= notes or (whole := _kana(text)) is None or not whole:
+        return _kana(text)
+    phonemes: list[str] = []
+    for mora in morae:
+        vowel = next((phoneme for phoneme in reversed(phonemes) if phoneme in _VOWELS), "a")
+        phonemes += [BREAK, *(_kana(mora) or (vowel,))]
+    return tuple(phonemes[1:])
 
 
 def _kana_run(words: Sequence[Word]) -> list[Reading]:
@@ -67,7 +99,7 @@ def _kana_run(words: Sequence[Word]) -> list[Reading]:
     readings: list[Reading] = []
     previous = ""
     for at, word in enumerate(words):
-        syllables = [text.translate(_TO_HIRAGANA) for text in word.syllables]
+        syllables = [text.translate(kanji.TO_HIRAGANA) for text in word.syllables]
         if has_words and at and word.text in _PARTICLES:
             syllables = [_PARTICLES[word.text]]
         elif word.text in _GREETINGS:

@@ -3,10 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from cantilena_plugins.languages.shared import espeak
 from cantilena_plugins.languages.shared.letter_rules import LetterRules
 from svs.plugin import Reading, Word
-from svs.plugin.phonetics import without_accents
+from svs.plugin.phonetics import espeak, without_accents
 
 _VOWEL = "[aeiouáéíóú]"
 _RULES = LetterRules({

@@ -15,6 +15,8 @@ class Word:
     notes: int = 1  # how many notes it is sung on, melismas included
     pause: bool = False  # a rest, a breath or the end of the part follows
     elided: bool = False  # its last syllable shares a note with the next word
+    punctuated: bool = False  # a comma, a full stop or the like follows
+    lengths: tuple[int, ...] = ()  # how many notes each syllable has, where that is known
 
     @property
     def text(self) -> str:
@@ -31,8 +33,8 @@ An empty run holds the vowel before it. ``None`` marks what cannot be pronounced
 class Language(Protocol):
     """A class with a no-argument constructor, named in the entry-point group ``svs.language``.
 
-    The first line of its docstring describes it in ``svs list``. Where speech differs from song,
-    the class may also have a method ``speak``, which is called as ``pronounce`` is.
+    The first line of its docstring describes it in ``svs list``. docs/languages.md lists the
+    optional methods.
     """
 
     def pronounce(self, words: Sequence[Word]) -> Sequence[Reading]:

@@ -1,14 +1,22 @@
 """Asking a language plugin for readings, and checking them, since the plugin may be anyone's."""
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from svs.core import registry
 from svs.core.errors import SvsError
 from svs.lyrics.language import BREAK, Reading, Word
+from svs.lyrics.phonetics import espeak
+from svs.lyrics.phonetics.espeak_language import EspeakLanguage
 from svs.lyrics.phonetics.inventory import INVENTORY
 from svs.lyrics.phonetics.spelling import script
 
 _LANGUAGE_OF_SCRIPT = {"kana": "ja", "han": "zh", "latin": "en"}
+_NAMES = {
+    "de": "German", "en": "English", "es": "Spanish", "fr": "French", "it": "Italian",
+    "ja": "Japanese", "la": "Latin", "zh": "Mandarin",
+}  # fmt: skip
 _SYMBOLS = INVENTORY | {BREAK}
 
 
@@ -30,7 +38,7 @@ def read_words(words: Sequence[Word], language: str, method: str = "pronounce") 
 
 
 def _read(words: Sequence[Word], language: str, method: str) -> list[Reading]:
-    plugin = registry.load("language", language)
+    plugin = _load(language)
     remedy = "Tell its author, or choose another language."
     try:
         reader = plugin()
@@ -56,10 +64,17 @@ def _read(words: Sequence[Word], language: str, method: str) -> list[Reading]:
     return readings
 
 
+@functools.lru_cache(maxsize=8192)
 def knows(text: str, language: str) -> bool:
     """Whether the word is in the language's dictionary. Not every language has one."""
-    reader = registry.load("language", language)()
+    reader = _load(language)()
     return hasattr(reader, "knows") and bool(reader.knows(text))
+
+
+def lost_hyphens(words: Sequence[Word], language: str, bare: bool) -> list[tuple[int, int]]:
+    """The spans of words that are really one. ``bare`` says that the text has no hyphen at all."""
+    plugin = _load(language)
+    return list(plugin().lost_hyphens(words, bare)) if hasattr(plugin, "lost_hyphens") else []
 
 
 def respell(pieces: Sequence[str], language: str) -> list[tuple[str, ...] | None]:
@@ -67,3 +82,23 @@ def respell(pieces: Sequence[str], language: str) -> list[tuple[str, ...] | None
     words = [Word((piece,), notes=len(piece), pause=True) for piece in pieces]
     readings = read_words(words, language, "respell")
     return [None if None in row else tuple(p for run in row for p in run or ()) for row in readings]
+
+
+def languages() -> dict[str, str]:
+    """The name of every language that can be sung, by code. Those with a plugin come first."""
+    codes = dict.fromkeys((*registry.plugins("language"), *espeak.voices()))
+    return {code: language_name(code) for code in codes}
+
+
+def language_name(code: str) -> str:
+    if code in _NAMES:
+        return _NAMES[code]
+    return (
+        espeak.voices()[code].name.replace(" (Portugal)", "") if code in espeak.voices() else code
+    )
+
+
+def _load(language: str) -> Callable[[], Any]:
+    if language not in registry.plugins("language") and language in espeak.voices():
+        return functools.partial(EspeakLanguage, language)
+    return registry.load("language", language)

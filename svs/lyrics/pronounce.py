@@ -1,13 +1,16 @@
 """From a part's syllables to phonemes on notes, and to phrases."""
 
 import bisect
-from collections.abc import Sequence
-from dataclasses import dataclass
+import importlib.util
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from svs.core.errors import SvsError
-from svs.lyrics.detection import choose_languages, verse_language
-from svs.lyrics.language import Reading, Word
+from svs.lyrics.detection.choice import choose_languages
+from svs.lyrics.language import Reading
 from svs.lyrics.lexicon import Lexicon
+from svs.lyrics.passages import Passage, find_passages
 from svs.lyrics.phonetics.inventory import DIPHTHONGS
 from svs.lyrics.phonetics.spelling import script
 from svs.lyrics.phrase import Phrase
@@ -15,7 +18,7 @@ from svs.lyrics.phrasing import SHORTEST_REST, make_phrases
 from svs.lyrics.plugins import read_words
 from svs.lyrics.respelling import Correction
 from svs.lyrics.syllabify import Sound, deal_notes, deal_word, spoken_syllables
-from svs.lyrics.words import PlacedWord, join_words
+from svs.lyrics.words import PlacedWord, declared_language, join_words
 from svs.score.song import Bar, Notice, Part, Song
 
 _LA = ("l", "a")
@@ -32,6 +35,7 @@ class ListedNote:
     syllable: str | None
     phonemes: tuple[str, ...]
     word: str | None  # the word that the syllable belongs to, as a lexicon would name it
+    language: str | None = None  # that word's
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,62 +65,60 @@ def pronounce_song(
 def _pronounce_parts(
     parts: Sequence[Part], bars: Sequence[Bar], option: str | None, lexicon: Lexicon | None
 ) -> tuple[SungPart, ...]:
+    lexicon = lexicon or Lexicon()
     words = [join_words(part.notes) for part in parts]
     texts = [[placed.word.text for placed in row] for row in words]
+    parts = [
+        replace(part, language=declared_language(row) or part.language)
+        for part, row in zip(parts, words, strict=True)
+    ]
     languages = choose_languages(parts, texts, option)
     sung = []
-    for part, row, (language, warnings) in zip(parts, words, languages, strict=True):
-        verses = _verses(part, row, () if option else bars)
-        language, readings, remarks = _read_verses(
-            [placed.word for placed in row], verses, language
-        )
-        notices = [*warnings, *(Notice(message, part.name) for message in remarks)]
-        sung.append(_sing(part, row, readings, language, lexicon or Lexicon(), notices))
+    for part, row, (language, notices) in zip(parts, words, languages, strict=True):
+        verses = _verses(part, row, bars)
+        passages, remarks = find_passages(part, verses, language, lexicon, fixed=option is not None)
+        if not option and verses:
+            language = passages[0].verse_language
+        sung.append(_sing(part, passages, language, lexicon, [*notices, *remarks]))
     return tuple(sung)
 
 
-def _read_verses(
-    words: Sequence[Word], verses: dict[int, list[int]], language: str
-) -> tuple[str, list[Reading], list[str]]:
-    """The first verse's language, each word's reading, and which verses are translations."""
-    found: dict[int, Reading] = {}
-    messages = []
-    for verse, places in verses.items():
-        texts = [words[at].text for at in places]
-        own = verse_language(language, texts) if len(verses) > 1 else language
-        if not found:
-            language = own
-        elif own != language:
-            messages.append(f"Verse {verse} is read as '{own}', and not as '{language}'.")
-        found.update(zip(places, read_words([words[at] for at in places], own), strict=True))
-    return language, [found[at] for at in range(len(words))], messages
-
-
-def _verses(part: Part, words: Sequence[PlacedWord], bars: Sequence[Bar]) -> dict[int, list[int]]:
-    """The indices of the words that each verse has."""
+def _verses(
+    part: Part, words: Sequence[PlacedWord], bars: Sequence[Bar]
+) -> list[tuple[int, list[PlacedWord]]]:
+    """Each stretch of words with the number of its verse."""
     starts = [bar.start - SHORTEST_REST for bar in bars]
-    verses: dict[int, list[int]] = {}
-    for at, word in enumerate(words):
+
+    def verse(word: PlacedWord) -> int:
         passed = bisect.bisect(starts, part.notes[word.pieces[0].note].start)
-        verses.setdefault(bars[passed - 1].verse if passed else 1, []).append(at)
-    return verses
+        return bars[passed - 1].verse if passed else 1
+
+    return [(number, list(row)) for number, row in itertools.groupby(words, verse)]
+
+
+def _read(passages: Sequence[Passage]) -> Iterator[tuple[PlacedWord, Reading, str]]:
+    for language, group in itertools.groupby(passages, lambda passage: passage.language):
+        words = [placed for passage in group for placed in passage.words]
+        readings = read_words([placed.word for placed in words], language)
+        yield from zip(words, readings, itertools.repeat(language))
 
 
 def _sing(
     part: Part,
-    words: Sequence[PlacedWord],
-    readings: Sequence[Reading],
+    passages: Sequence[Passage],
     language: str,
     lexicon: Lexicon,
     notices: list[Notice],
 ) -> SungPart:
     runs: list[list[Sequence[str]]] = [[] for _ in part.notes]
     names: dict[int, str] = {}
-    for placed, reading in zip(words, readings, strict=True):
-        phonemes, problems = _correct(placed, reading, lexicon, language)
+    languages: dict[int, str] = {}
+    for placed, reading, own in _read(passages):
+        phonemes, problems = _correct(placed, reading, lexicon, own)
         for piece, run in zip(placed.pieces, phonemes, strict=True):
             runs[piece.note].append(run)
             names.setdefault(piece.note, placed.written)
+            languages.setdefault(piece.note, own)
         notices += [Notice(problem, part.name, part.notes[at].bar) for at, problem in problems]
     if runs and not any(runs[0]):
         runs[0] = [_LA]
@@ -132,6 +134,7 @@ def _sing(
             "‿".join(syllable.text for syllable in note.syllables) or None,
             _listed_phonemes(sounds[at], at + 1 < len(sounds) and sounds[at + 1][0].held),
             names.get(at) or None,
+            languages.get(at),
         )
         for at, note in enumerate(part.notes)
     )
@@ -166,7 +169,9 @@ def _correct(
     if len(reading) != len(written):
         whole = reading[0]
         reading = (
-            [None] * len(written) if whole is None else deal_word(whole, written, placed.notes)
+            [None] * len(written)
+            if whole is None
+            else deal_word(whole, written, placed.word.lengths)
         )
     # In any language, a dash by itself holds the vowel.
     runs = [given.get(at, run if written[at] != "ー" else ()) for at, run in enumerate(reading)]
@@ -177,6 +182,10 @@ def _correct(
             f"'{text}' cannot be pronounced and is sung on \"la\". "
             f"Write {kana}its phonemes in brackets or in a lexicon."
         )
+        if kana and importlib.util.find_spec("fugashi") is None:
+            message += (
+                " The 'kanji' extra reads them: in the Cantilena folder, run pip install '.[kanji]'"
+            )
         if text:
             problems.append((unread[0].note, message))
     return [_LA if run is None else run for run in runs], problems

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from svs.core.errors import SvsError
 from svs.lyrics.language import BREAK
-from svs.lyrics.phonetics.inventory import INVENTORY, VOWELS
+from svs.lyrics.phonetics.inventory import INVENTORY
 from svs.lyrics.phonetics.notation import is_arpabet, parse_phonemes
 from svs.lyrics.phonetics.spelling import normalize, vowel_groups
 from svs.lyrics.plugins import knows, respell
@@ -55,9 +55,9 @@ class Correction:
         """The phonemes for ``word``, and a warning if plain letters could be meant otherwise."""
         if self.spelling is None:
             return self.phonemes or (), None
-        if self.phonemes is None or _is_spelling(self.spelling, self.phonemes, word, language):
+        if self.phonemes is None or _is_spelling(self.spelling, word, language):
             return _sound_out(self.spelling, language), None
-        if language != "en":
+        if language != "en" or self.spelling in INVENTORY:
             return self.phonemes, None
         return self.phonemes, (
             f"'{self.spelling}' is read as the phonemes {' '.join(self.phonemes)}. Write "
@@ -82,10 +82,12 @@ def _is_phonemes(text: str) -> bool:
     return single or not spelled
 
 
-def _is_spelling(spelling: str, phonemes: tuple[str, ...], word: str, language: str) -> bool:
+def _is_spelling(spelling: str, word: str, language: str) -> bool:
     """Whether letters that are also phonemes were more likely typed as a spelling."""
     if not word or (language in ("ja", "zh") and re.search("y[aeiou]", spelling)):
         return True
+    if spelling in INVENTORY:
+        return False
     if is_arpabet(spelling):
         return spelling in ("ah", "aw")
     if _SPELLED.search(spelling):
@@ -99,8 +101,10 @@ def _is_spelling(spelling: str, phonemes: tuple[str, ...], word: str, language: 
     if "".join(pieces) == own:  # as a spelling it would say nothing new
         return False
     if len(pieces) == 1:
-        too_long = sum(phoneme in VOWELS for phoneme in phonemes) > len(re.findall("[aeiouy]", own))
-        return too_long or knows(spelling, "en")
+        too_long = vowel_groups(spelling) > len(re.findall("[aeiouy]", own)) > 0
+        # As phonemes "red" means much the same, and "tare" nothing. But "rid" may be "reed".
+        is_safe = bool(own and re.fullmatch("[^aeiou]+(?:e[^aeiou]+|[aeiou][^aeiou]e)", spelling))
+        return too_long or (is_safe and knows(spelling, "en"))
     return any(piece[-1] not in "aeiou" for piece in pieces)
 
 

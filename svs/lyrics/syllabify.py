@@ -102,10 +102,14 @@ def deal_notes(notes: Sequence[Note], runs: Sequence[Sequence[Sequence[str]]]) -
         if sounds:
             sounds[0] = replace(sounds[0], onset=lead + sounds[0].onset)
             # Syllables that the score left unsplit spread over the wordless notes that follow.
+            # A kanji's morae come first, and then its melisma.
+            kanji = any(script(sign) == "han" for each in note.syllables for sign in each.text)
+            gap = _LONGEST_REST_IN_A_MELISMA if kanji else 1e-3
             last = at
-            while last + 1 < len(notes) and not runs[last + 1] and _touch(notes, last):
+            while last + 1 < len(notes) and not runs[last + 1] and _rest_after(notes, last) < gap:
                 last += 1
             spread = min(len(sounds) - 1, last - at) if len(runs[at]) == 1 else 0
+            last = at + spread if kanji else last
             dealt[at] = sounds[: len(sounds) - spread]
             for offset in range(spread):
                 dealt[last - offset] = [sounds[-1 - offset]]
@@ -120,8 +124,8 @@ def deal_notes(notes: Sequence[Note], runs: Sequence[Sequence[Sequence[str]]]) -
     return dealt
 
 
-def _touch(notes: Sequence[Note], at: int) -> bool:
-    return notes[at + 1].start - notes[at].end < 1e-3
+def _rest_after(notes: Sequence[Note], at: int) -> float:
+    return notes[at + 1].start - notes[at].end
 
 
 def _sounds(runs: Sequence[Sequence[str]]) -> tuple[tuple[str, ...], list[Sound]]:
@@ -133,6 +137,8 @@ def _sounds(runs: Sequence[Sequence[str]]) -> tuple[tuple[str, ...], list[Sound]
     for piece in pieces:
         # A nasal hums only for want of a vowel, but ɴ that opens a note is a mora of its own.
         nuclei = VOWELS if sounds else (VOWELS | {"ɴ"}) if voiced else NUCLEI
+        if piece == ("ɴ",) and len(runs) == 1:  # so is one that a reading sets apart
+            nuclei = NUCLEI
         found = [at for at, phoneme in enumerate(piece) if phoneme in VOWELS]
         found = found or [at for at, phoneme in enumerate(piece) if phoneme in nuclei]
         if found:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from svs.lyrics.detection import likeliest_language, require_language
+from svs.lyrics.detection.choice import likeliest_language, require_language
 from svs.lyrics.language import BREAK, Word
 from svs.lyrics.phonetics.spelling import normalize, script, vowel_groups
 from svs.lyrics.plugins import read_words

@@ -3,6 +3,7 @@
 import itertools
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -23,6 +24,8 @@ class Piece:
     written: str
     text: str  # normalized
     brackets: str | None = None
+    punctuated: bool = False
+    language: str | None = None  # as the file declares it for this syllable
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,11 +33,17 @@ class PlacedWord:
     word: Word
     pieces: tuple[Piece, ...]
 
-    @property
-    def notes(self) -> list[int]:
-        """How many notes each written syllable has."""
-        starts = [piece.note for piece in self.pieces]
-        return [b - a for a, b in itertools.pairwise((*starts, starts[0] + self.word.notes))]
+    @classmethod
+    def of(cls, pieces: Sequence[Piece], end: int, ending: Word) -> "PlacedWord":
+        """The word that is sung up to the note ``end``, and is followed as ``ending`` is."""
+        starts = [*(piece.note for piece in pieces), end]
+        word = replace(
+            ending,
+            syllables=tuple(piece.text for piece in pieces),
+            notes=end - starts[0],
+            lengths=tuple(b - a for a, b in itertools.pairwise(starts)),
+        )
+        return cls(word, tuple(pieces))
 
     @property
     def written(self) -> str:
@@ -58,15 +67,20 @@ def join_words(notes: Sequence[Note]) -> list[PlacedWord]:
         following = after[0].note if after else len(notes)
         last = max(following - 1, chain[-1].note)
         elided = last == following
-        word = Word(tuple(piece.text for piece in chain), last - chain[0].note + 1, elided=elided)
-        if not elided and (
+        pause = not elided and (
             after is None
             or notes[last].breath
             or notes[following].start - notes[last].end >= SHORTEST_REST
-        ):
-            word = replace(word, pause=True)
-        words.append(PlacedWord(word, tuple(chain)))
+        )
+        ending = Word((), pause=pause, elided=elided, punctuated=chain[-1].punctuated)
+        words.append(PlacedWord.of(chain, last + 1, ending))
     return words
+
+
+def declared_language(words: Sequence[PlacedWord]) -> str | None:
+    """The language that the file gives most of these words."""
+    tags = Counter(placed.pieces[0].language for placed in words)
+    return tags.most_common(1)[0][0] if tags else None
 
 
 def _pieces(note: int, syllable: Syllable) -> Iterator[Piece]:
@@ -78,10 +92,12 @@ def _pieces(note: int, syllable: Syllable) -> Iterator[Piece]:
         text = normalize(written)
         if script(text) != "latin":
             text = _LONG_VOWEL.sub("ー", text)
-        text = re.sub(r"[^\w'&]|_", "", re.sub(r"(?<=^[ln])u:(?=e|\d)", "ü", text))
+        text = re.sub(r"(?<=^[ln])u:(?=e|\d)", "ü", text)
+        text = re.sub(r"[^\w'&\u0900-\u0dff]|_", "", text)  # Indic vowel signs are not in \w
         is_symbol = any(unicodedata.category(sign).startswith("S") for sign in written)
         if text.strip("'") or brackets is not None or is_symbol:  # punctuation is not sung
-            yield Piece(note, written, text, brackets)
+            punctuated = syllable.punctuated and match.end() == len(syllable.text)
+            yield Piece(note, written, text, brackets, punctuated, syllable.language)
 
 
 def _is_latin(piece: Piece) -> bool:

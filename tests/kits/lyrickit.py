@@ -15,7 +15,8 @@ def part(line, *, name="Alto", language=None, start=0.0):
     for token in re.findall(r"(?:\[[^\]]*\]|[^\s-])+-?", line):
         syllables = []
         for text in token.split("+") if token not in ("_", "/") else ():
-            syllables.append(Syllable(text.rstrip("-"), not is_open, not text.endswith("-")))
+            ends, punctuated = not text.endswith("-"), text.endswith(",")
+            syllables.append(Syllable(text.rstrip("-,"), not is_open, ends, punctuated))
             is_open = text.endswith("-")
         if token != "/":
             notes.append(Note(start, start + 0.5, 60, str(1 + int(start // 2)), tuple(syllables)))

@@ -14,7 +14,7 @@ from svs.lyrics.respelling import read_pronunciation
         ("a-men", "AH-men", "en", "ɑ mɛn"), ("read", "red", "en", "ɹɛd"),
         ("Is-ra-el", "iz-ray-el", "en", "ɪz ɹeɪ ɛl"), ("live", "lyve", "en", "laɪv"),
         ("tear", "tair", "en", "tɛɹ"), ("Si-on", "sigh on", "en", "saɪ ɑn"),
-        ("bass", "base", "en", "beɪs"), ("bow", "bo", "en", "boʊ"), ("a", "ah", "en", "ɑ"),
+        ("bass", "base", "en", "beɪs"), ("bow", "boh", "en", "boʊ"), ("a", "ah", "en", "ɑ"),
         ("Naph-ta-li", "NAF-tuh-lye", "en", "næf tə laɪ"), ("Je-su", "yay-zoo", "en", "jeɪ zu"),
         ("Je-su", "<jezu>", "en", "dʒɛ zu"), ("ex-cel-sis", "ek-shell-cease", "la", "ɛk ʃɛl sis"),
         ("mi-hi", "mi-chi", "la", "mi ki"), ("Chor", "kohr", "de", "koʁ"),
@@ -48,6 +48,10 @@ def test_letters_that_could_be_either_stay_phonemes_with_a_warning():
 
 def test_brackets_take_a_spelling():
     assert sing("wind[wined] a[<ay>]-men to-ma[mah]-to", "en") == "waɪnd eɪ mɛn tə mɑ toʊ"
+
+
+def test_plain_phonemes_in_brackets_stay_phonemes():
+    assert sing("[a] [e] [i] [o] [u] [y] ah[a] x[do] read[rid]", "en") == "a e i o u y a do rid"
 
 
 def test_a_written_lexicon_reads_back(tmp_path):

@@ -4,14 +4,16 @@ import functools
 import re
 from collections.abc import Sequence
 
+from cantilena_plugins.languages.english.bible import NAMES
+from cantilena_plugins.languages.english.joining import lost_hyphens
 from cantilena_plugins.languages.english.metre import fit
 from cantilena_plugins.languages.english.respelling import by_key, is_plain
-from cantilena_plugins.languages.english.spelling import listed, variants
+from cantilena_plugins.languages.english.spelling import derived, listed, variants
 from cantilena_plugins.languages.shared.glides import count_vowels
 from svs.plugin import Reading, Word
 from svs.plugin.phonetics import (
     VOWELS,
-    deal_word,
+    espeak,
     from_arpabet,
     mark_syllables,
     vowel_groups,
@@ -72,11 +74,13 @@ class English:
                 other, neighbours = _HOMOGRAPHS[word.text]
                 if re.fullmatch(neighbours, f"{texts[at]}|{'' if word.pause else texts[at + 2]}"):
                     readings[at] = [mark_syllables(other.split(), _ONSETS)]
-        _mend_lost_hyphens(words, readings)
         return readings
 
     def respell(self, words: Sequence[Word]) -> list[Reading]:
         return [[_respelled(word.text)] for word in words]
+
+    def lost_hyphens(self, words: Sequence[Word], bare: bool) -> list[tuple[int, int]]:
+        return lost_hyphens(words, bare, lambda row: count_vowels(_pronounce(row, len(row)) or ()))
 
     def knows(self, text: str) -> bool:
         return bool(variants(text, depth=1))
@@ -90,24 +94,6 @@ def _respelled(piece: str) -> tuple[str, ...] | None:
     return by_key(piece) or _pronounce((piece,), len(piece))
 
 
-def _mend_lost_hyphens(words: Sequence[Word], readings: list[Reading]) -> None:
-    """Where "gen" and "tle" stand as words, and one of them is none, they are read as one."""
-    strange = {text for text in {word.text for word in words} if not variants(text)}
-    done = 0
-    for at in (at for at, word in enumerate(words) if word.text in strange):
-        for first, size in ((at - 1, 3), (at - 2, 3), (at, 3), (at - 1, 2), (at, 2)):
-            group = words[first : first + size] if first >= done else ()
-            written = tuple(text for word in group for text in word.syllables)
-            if len(group) < size or not listed("".join(written)):
-                continue
-            phonemes = _pronounce(written, len(written)) or ()
-            if count_vowels(phonemes) == len(written):
-                runs = iter(deal_word(phonemes, written))
-                done = first + size
-                readings[first:done] = [[next(runs) for _ in word.syllables] for word in group]
-                break
-
-
 @functools.lru_cache(maxsize=4096)  # the parts of a choir sing the same words
 def _pronounce(written: tuple[str, ...], notes: int) -> tuple[str, ...] | None:
     text = without_accents("".join(written))
@@ -118,10 +104,16 @@ def _pronounce(written: tuple[str, ...], notes: int) -> tuple[str, ...] | None:
         return _pronounce(undrawn, len(undrawn))
     if not found and (parts := _compound(written)):
         return mark_syllables([p for part in parts for p in _pronounce(part, 1) or ()], _ONSETS)
+    # "Rest-eth" and "li-est" are verbs, whatever name the dictionary spells the same way.
+    if found and re.search("e(?:th|st)$", text) and len(written) > 1:
+        verbs = derived(text)
+        is_verb = text.endswith("eth") and text not in NAMES and not text.endswith("tieth")
+        found = [*verbs, *found] if is_verb and written[-1] == "eth" else [*found, *verbs]
     # Weak forms come last, since a singer gives "and" its full vowel; "cause" keeps its rounding.
     rounded = bool(re.search("a[uw]|oft", text))
-    found.sort(key=lambda variant: ("1" not in variant, rounded and "AO" not in variant))
-    candidates = [" ".join(from_arpabet(variant.split())) for variant in found] or _guess(text)
+    found.sort(key=lambda variant: (_is_weak(variant), rounded and "AO" not in variant))
+    candidates = [" ".join(from_arpabet(variant.split())) for variant in found]
+    candidates = candidates or _guess_to_fit(text, written)
     if not candidates:
         return None
     wanted, spoken = len(written), count_vowels(candidates[0].split())
@@ -133,9 +125,29 @@ def _pronounce(written: tuple[str, ...], notes: int) -> tuple[str, ...] | None:
     return mark_syllables(fit(candidates, wanted, written), _ONSETS)
 
 
-def _guess(text: str) -> list[str]:
-    from cantilena_plugins.languages.shared import espeak
+def _is_weak(variant: str) -> bool:
+    return "0" in variant and "1" not in variant
 
+
+def _guess_to_fit(text: str, written: tuple[str, ...]) -> list[str]:
+    """eSpeak's guesses. A name's hyphens show vowels that it takes for silent or joined."""
+    guesses = _guess(text)
+    if guesses and count_vowels(guesses[0].split()) < len(written):
+        # Eu-ni-ce, Ab-i-sha-i: such a last e is "ee", and such a last i is "eye".
+        if re.fullmatch("[^aeiou]*e|i", written[-1]) and not re.search("[^aeiou][lr]e$", text):
+            if written[-1] == "i":
+                guesses += [re.sub("ə$", "eɪ", guess) + " aɪ" for guess in _guess(text[:-1])]
+            else:
+                guesses += _guess(text[:-1] + "y")
+        parted = "".join(
+            "-" * bool(at and piece[:1] in "aeiou" and written[at - 1][-1:] in "aeiou") + piece
+            for at, piece in enumerate(written)
+        )
+        guesses += _guess(without_accents(parted)) if "-" in parted else []
+    return guesses
+
+
+def _guess(text: str) -> list[str]:
     phonemes = espeak.transcribe(re.sub(r"'(?=[dnr])", "e", text), "en-us", _ESPEAK)
     if phonemes and text.isalpha() and count_vowels(phonemes) > vowel_groups(text) > 0:
         # eSpeak spells out a word that starts as none does, such as "tle"; not so after a vowel.

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from cantilena_plugins.languages.english.bible import NAMES
 from cantilena_plugins.languages.english.cmudict import look_up
 
 # Words that the dictionary lacks, or whose first entry is not the one that songs mean.
@@ -13,7 +14,7 @@ _SUNG = {
     "read": "R IY1 D", "lead": "L IY1 D", "wound": "W UW1 N D", "close": "K L OW1 Z",
     "use": "Y UW1 Z", "dove": "D AH1 V", "sow": "S OW1", "bass": "B EY1 S", "amen": "AA1 M EH1 N",
     "alleluia": "AA2 L EH0 L UW1 Y AA0", "hallelujah": "HH AA2 L EH0 L UW1 Y AA0",
-    "hosanna": "HH OW0 Z AE1 N AH0", "israel": "IH1 Z R AA0 EH2 L", "noel": "N OW0 EH1 L",
+    "hosanna": "HH OW0 Z AE1 N AH0", "noel": "N OW0 EH1 L",
     "o'er": "AO1 R", "e'er": "EH1 R", "e'en": "IY1 N", "ere": "EH1 R", "ta'en": "T EY1 N",
     "whate'er": "W AH0 T EH1 R", "where'er": "W EH0 R EH1 R", "whene'er": "W EH0 N EH1 R",
     "howe'er": "HH AW0 EH1 R", "whoe'er": "HH UW0 EH1 R", "'twas": "T W AA1 Z",
@@ -28,20 +29,40 @@ _SUNG = {
     "resound": "R IH0 Z AW1 N D", "subject": "S AH1 B JH EH0 K T",
     "lullay": "L UH0 L EY1", "excelsis": "EH0 K S CH EH1 L S IY0 S", "deo": "D EY1 OW0",
     "kyrie": "K IH1 R IY0 EY0", "eleison": "EH0 L EY1 IY0 S AO0 N", "ave": "AA1 V EY0",
-    "jesu": "JH IY1 Z UW0", "emmanuel": "IH0 M AE1 N Y UW0 EH0 L", "nowell": "N OW0 EH1 L",
-    "bethlehem": "B EH1 TH L IH0 HH EH2 M", "seraphim": "S EH1 R AH0 F IH0 M",
-    "cherubim": "CH EH1 R AH0 B IH0 M", "wast": "W AA1 S T", "mayst": "M EY1 S T",
+    "nowell": "N OW0 EH1 L",
+    "wast": "W AA1 S T", "mayst": "M EY1 S T",
+    "beyond": "B IH0 Y AA1 N D", "doeth": "D UW1 AH0 TH", "doest": "D UW1 AH0 S T",
+    "seeth": "S IY1 AH0 TH", "seest": "S IY1 AH0 S T", "goeth": "G OW1 AH0 TH", "'gan": "G AE1 N",
+    "sayest": "S EY1 AH0 S T", "shewn": "SH OW1 N", "shewing": "SH OW1 IH0 NG", "sate": "S AE1 T",
+    "wroth": "R AO1 TH", "wont": "W OW1 N T", "ope": "OW1 P",
+    "winds": "W IH1 N D Z", "wounds": "W UW1 N D Z", "doves": "D AH1 V Z", "sows": "S OW1 Z",
+    "leads": "L IY1 D Z", "spake": "S P EY1 K", "alway": "AO1 L W EY0", "myrrh": "M ER1",
+    "raiment": "R EY1 M AH0 N T", "succour": "S AH1 K ER0", "travail": "T R AE1 V EY0 L",
+    "contrite": "K AA1 N T R AY2 T", "triune": "T R AY1 Y UW2 N",
+    "wheresoever": "W EH2 R S OW0 EH1 V ER0", "whensoever": "W EH2 N S OW0 EH1 V ER0",
+    "howsoever": "HH AW2 S OW0 EH1 V ER0", "whomsoever": "HH UW2 M S OW0 EH1 V ER0",
 }  # fmt: skip
+# A longer ending is tried before one that it ends with: "wideness" is no plural.
 _SUFFIXES = {
-    "eth": "AH0 TH", "est": "AH0 S T", "'st": "S T", "'th": "TH", "st": "S T", "'s": "Z",
-    "s'": "Z", "es": "Z", "s": "Z", "ed": "D", "'d": "D", "ing": "IH0 NG", "er": "ER0",
-    "ly": "L IY0", "less": "L AH0 S", "ness": "N AH0 S", "ful": "F AH0 L", "'ll": "L", "'t": "T",
+    "less": "L AH0 S", "ness": "N AH0 S", "eth": "AH0 TH", "edst": "D S T", "est": "AH0 S T",
+    "'dst": "D S T", "'st": "S T", "'th": "TH", "st": "S T", "'s": "Z", "s'": "Z", "es": "Z",
+    "s": "Z", "ed": "D", "'d": "D", "ing": "IH0 NG", "er": "ER0", "ly": "L IY0", "ful": "F AH0 L",
+    "ment": "M AH0 N T", "ward": "W ER0 D", "like": "L AY2 K", "'ll": "L", "'lt": "L T",
+    "'rt": "R T", "'ve": "V", "'re": "R", "'t": "T", "'a": "AH0",
 }  # fmt: skip
+_VERB_ENDINGS = ("eth", "edst", "est", "'dst", "'st", "'th", "ed", "'d", "er")
 _PREFIXES = {
-    "o'er": "AO1 R", "th'": "DH", "'t": "T", "un": "AH1 N", "be": "B IH0", "en": "EH0 N",
-    "a": "AH0",
+    "th'": "DH", "'t": "T", "t'": "T", "un": "AH1 N", "be": "B IH0", "en": "EH0 N", "em": "EH0 M",
+    "over": "OW1 V ER0", "up": "AH1 P", "out": "AW1 T", "fore": "F AO1 R", "mis": "M IH0 S",
+    "dis": "D IH0 S", "re": "R IY0", "a": "AH0",
 }  # fmt: skip
-_LEFT_OUT = ("e", "v", "i", "o", "a", "u", "ugh", "l")  # what an apostrophe may stand for
+# Words that lose their v, with what the full word has and what is sung in its place.
+_CONTRACTED = (
+    ("o'er", "over", "OW. V ER.", "AO1 R"), ("e'er", "ever", "V ER.", "R"),
+    ("e'en", "even", "V [AI]H. N", "N"),
+)  # fmt: skip
+_DROPPED_FIRST = ("be", "a", "e", "es", "un", "en", "con", "de")  # 'neath, 'gainst, 'scape
+_LEFT_OUT = ("e", "v", "i", "o", "a", "u", "ugh", "l", "eh")  # what an apostrophe may stand for
 _BRITISH = (
     (r"(?<=\w\w)our", "or"), (r"(?<=[tb])re(?=s?$)", "er"), (r"is(?=e[sd]?$|ing$)", "iz"),
     (r"ence(?=s?$)", "ense"), (r"ll(?=ed$|ing$|ers?$|ous$)", "l"), ("y'd$", "ied"),
@@ -59,48 +80,71 @@ def variants(word: str, depth: int = 2) -> list[str]:
         return [re.sub("NG$", "N", variant) for variant in found]
     if re.fullmatch("h?m+", word):
         return ["HH M" if word[0] == "h" else "M"]
-    if "e'er" in word and (found := listed(word.replace("e'er", "ever"))):
-        return [variant.replace("V ER0", "R") for variant in found]
+    for short, full, spoken, sung in _CONTRACTED:
+        if short in word and (found := variants(word.replace(short, full), depth)):
+            return [re.sub(spoken, sung, variant, count=1) for variant in found]
     for spelling in _restored(word):
         if found := listed(spelling):
             return found
-    return _derived(word.rstrip("'"), depth - 1) if depth else []
+    for syllable in _DROPPED_FIRST if word.startswith("'") else ():
+        if found := listed(syllable + word[1:]):
+            return [re.sub(r"^.*?\d ", "", variant) for variant in found]
+    return derived(word.rstrip("'"), depth - 1) if depth else []
 
 
 def listed(word: str) -> list[str]:
     """The pronunciations of a word that is known just as it is spelled."""
-    return [_SUNG[word]] if word in _SUNG else list(look_up(word)) if word else []
+    if word in _SUNG:
+        return [_SUNG[word]]
+    # A name's possessive and plural are made from the name, whatever the dictionary has for them.
+    stem = re.sub("'?s$", "", word)
+    if word in NAMES or (stem in NAMES and (stem + "'s" == word or stem.endswith(("ite", "ee")))):
+        return list(NAMES.get(word) or (_inflect(name, "Z") for name in NAMES[stem]))
+    return list(look_up(word)) if word else []
 
 
 def _restored(word: str) -> Iterator[str]:
     bare = word.strip("'")
     yield bare
-    if "'" in bare and not bare.endswith(("'s", "'st")):
+    if "'" in bare and not bare.endswith(("'s", "'st", "'lt", "'rt", "'a")):
         yield from (bare.replace("'", letter) for letter in _LEFT_OUT)
     for pattern, american in _BRITISH:
         if re.search(pattern, bare):
             yield re.sub(pattern, american, bare).replace("'", "e")
 
 
-def _derived(word: str, depth: int) -> list[str]:
-    for suffix, ending in _SUFFIXES.items():
-        if word.endswith(suffix) and len(word) >= len(suffix) + 2:
-            stems = _stems(word.removesuffix(suffix), suffix)
-            for found in (variants(stem, deep) for deep in {0, depth} for stem in stems):
-                if found:
-                    return [_inflect(variant, ending) for variant in found]
+def derived(word: str, depth: int = 0) -> list[str]:
+    """The pronunciations of a known word with an ending or a prefix."""
+    for deep in sorted({0, depth}):
+        for suffix, ending in _SUFFIXES.items():
+            stem = word.removesuffix(suffix)
+            if stem == word or len(stem) < 2 or (suffix == "s" and stem.endswith("s")):
+                continue
+            found = _verb(stem) if suffix in _VERB_ENDINGS else []
+            for spelling in _stems(stem, suffix):
+                found = found or variants(spelling, deep)
+            if found:
+                return [_inflect(variant, ending) for variant in found]
     for prefix, beginning in _PREFIXES.items():
         rest = word.removeprefix(prefix)
         long_enough = len(rest) > (1 if "'" in prefix else 3)
-        if rest != word and long_enough and (found := variants(rest, 0)):
+        if rest != word and long_enough and (found := variants(rest, min(depth, 1))):
             return [f"{beginning} {variant}" for variant in found]
     return []
+
+
+def _verb(stem: str) -> list[str]:
+    """A verb, from its form in -ing: "chang" and "hast" are other words than "changeth" has."""
+    if stem.endswith("e"):
+        return []
+    found = listed(re.sub("i$", "y", stem) + "ing")
+    return [variant[: -len(" IH0 NG")] for variant in found if re.search("IH. NG$", variant)]
 
 
 def _stems(stem: str, suffix: str) -> list[str]:
     if stem.endswith("i") and len(stem) > 2:
         return [stem[:-1] + "y", stem + "e"]
-    if suffix[0] not in "ei'" or suffix in ("'s", "'ll", "'t"):
+    if suffix[0] not in "ei'" or suffix in ("'s", "'ll", "'lt", "'rt", "'ve", "'re", "'t", "'a"):
         return [stem]
     # "hopeth" is from hope and "hoppeth" from hop, but "singeth" is not from singe.
     if re.search("(?<![aeiou])[aeiouy][^aeiouwxy]$|[^n]g$|th$|[cuv]$", stem):

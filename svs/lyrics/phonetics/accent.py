@@ -24,5 +24,7 @@ def with_accent(phrase: Phrase, available: Collection[str]) -> Phrase:
             # A double ɲ that is sung as n j becomes n n j.
             closing = (*consonants(note.coda[:-1]), substitute(note.coda[-1], available)[0])
         coda = (*(() if following and following.held else tail), *closing)
-        notes.append(replace(note, onset=consonants(note.onset), vowel=vowel, coda=coda))
+        # A glottal onset is too brief for a silence to stand in for it.
+        onset = [phoneme for phoneme in note.onset if phoneme != "ʔ" or "ʔ" in available]
+        notes.append(replace(note, onset=consonants(onset), vowel=vowel, coda=coda))
     return replace(phrase, notes=tuple(notes))

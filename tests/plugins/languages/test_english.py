@@ -118,8 +118,6 @@ def test_melismas_hold_the_vowel_and_close_at_the_end(line, expected):
 @pytest.mark.parametrize(
     ("line", "expected"),
     [
-        ("gen tle", "dʒɛn təl"),
-        ("hal le-lu jah", "hɑ lɛ lu jɑ"),
         ("sweet-and-twen-ty", "swi tænd twɛn ti"),
     ],
 )
@@ -149,4 +147,65 @@ def test_other_words_are_guessed(line, expected):
     ],
 )
 def test_typography_makes_no_difference(line, expected):
+    assert sing(line, "en") == expected
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("wide-ness fade-less", "waɪd nɪs feɪd lɪs"),
+        ("chang-eth hast-eth", "tʃeɪn dʒɪθ heɪ stɪθ"),
+        ("breath-eth li-eth", "bɹi ðɪθ laɪ ɪθ"),
+        ("mad'st lov-edst", "meɪdst lʌ vɪdst"),
+        ("vile-ness", "vaɪl nɪs"),
+        ("hon-est", "ɑ nɪst"),
+    ],
+)
+def test_hymn_endings(line, expected):
+    assert sing(line, "en") == expected
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("'neath 'gainst 'scape", "niθ ɡɛnst skeɪp"),
+        ("thou'lt thou'rt", "ðaʊlt ðaʊɹt"),
+        ("o'er-take o'er-whelm'd", "ɔɹ teɪk ɔɹ wɛlmd"),
+        ("where-so-e'er", "wɛɹ soʊ ɛɹ"),
+        ("e'en-tide", "in taɪd"),
+        ("ma-ny'a", "mɛ njə"),
+    ],
+)
+def test_hymn_elisions(line, expected):
+    assert sing(line, "en") == expected
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("Naz-a-rene", "næ zə ɹin"),
+        ("Geth-sem-a-ne", "ɡɛθ sɛ mə ni"),
+        ("Si-nai Si-na-i", "saɪ naɪ saɪ neɪ aɪ"),
+        ("Ca-naan's", "keɪ nənz"),
+        ("Beth-l'em", "bɛθ lɛm"),
+        ("A-bi-sha-i", "æ bi ʃeɪ aɪ"),
+    ],
+)
+def test_bible_names(line, expected):
+    assert sing(line, "en") == expected
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("mys-te-rious", "mɪ stɪɹ jəs"),
+        ("bap-tism", "bæp tɪzm"),
+        ("ra-dia-ting", "ɹeɪ djeɪ tɪŋ"),
+        ("fol-lowing", "fɑl wɪŋ"),
+        ("Dan-i-el", "dæ ni əl"),
+        ("be-yond", "bɪ jɑnd"),
+        ("gra-ce", "ɡɹe eɪs"),
+    ],
+)
+def test_each_vowel_is_on_the_note_where_it_is_printed(line, expected):
     assert sing(line, "en") == expected

@@ -87,3 +87,15 @@ def test_verse_parts_vowels(line, expected):
 )
 def test_words_that_are_misread_alone(line, expected):
     assert sing(line, "fr") == expected
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("tu dors, en-fant", "ty dɔʁ ɑ̃ fɑ̃"),
+        ("ve-nez, a-mis", "və ne a mi"),
+        ("ve-nez a-mis", "və nez a mi"),
+    ],
+)
+def test_a_comma_stops_liaison(line, expected):
+    assert sing(line, "fr") == expected

@@ -63,3 +63,14 @@ def test_glottal_onsets_and_vocalic_r(line, expected):
 )
 def test_native_sounds(line, expected):
     assert sing(line, "de") == expected
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("sü-sser", "zy sɐ"),
+        ("müs-sen", "mʏ sən"),
+    ],
+)
+def test_ss_for_an_older_sharp_s(line, expected):
+    assert sing(line, "de") == expected

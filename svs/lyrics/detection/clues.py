@@ -1,7 +1,8 @@
 """What words in Latin letters tell about their language."""
 
+import functools
 import re
-from collections.abc import Set
+from collections.abc import Iterable, Mapping, Set
 
 _COMMON_WORDS = {
     "en": """the and of to in is it i you my me a that with for on we he she his her thy thee thou
@@ -27,7 +28,14 @@ _COMMON_WORDS = {
         dominus domini dominum sanctus sancta sancto gloria ave maria gratia plena kyrie eleison
         christe agnus miserere pacem dona requiem benedictus excelsis hosanna osanna amen alleluia
         mater pater filius jesu ora pro tibi mea meum tuum tua tui sunt per de ex sicut verum corpus
-        mundi peccata magnificat anima laudate omnes eis lux nostra terra o a""",
+        mundi peccata magnificat anima laudate omnes eis lux nostra terra o a
+        venite adoremus adeste fideles magnum mysterium sacramentum natus natum puer hodie christus
+        christum christi gaudete gaude jubilate cantate exultate exsultate laudamus lauda laus
+        benedicamus salve regina caeli coeli caelis virgo virgine virginis ecce veni spiritus
+        spiritu patri patris filio filium fili rex regem dulci jubilo caritas ubi panis angelicus
+        aeterna aeternam sanctum sancti credo unum omnia omnis saecula saeculorum semper nunc
+        vobis vos noster nostrum nostri meus mei tuus eius ejus suum quia quoniam sed pax hominibus
+        gratias stabat resurrexit surrexit tantum ergo sine nomine""",
 }
 # Letters and endings that are rare in the other languages.
 _SPELLINGS = {
@@ -36,7 +44,7 @@ _SPELLINGS = {
     "fr": r"[çêâîôû]|eau|eux$|ez$|ou[rsx]$|oi[rstx]|ai[st]$|ée|^(j|qu|n)'|è\w|eur",
     "it": r"[àòìù]$|cc[hi]|zz|gli[aeo]|zion|^(ch|dell|nell|all)'|(tt|ss|gn|gg|nz)[aoi]$|chi[ao]",
     "es": r"[ñáíóú]|[^aeiou]os$|[ai]d[ao]s$|ue[lrv]|^ll|ient[oa]|ierr|[ao]j[aio]|[lc]it[ao]$",
-    "la": r"ae|æ|[^aeiou]um$|[^aeiou]us$|ibus$|[ae]tur$|[^aeiou]unt$|[^aeiou][ae]m$|ti[ao]$",
+    "la": r"ae|æ|[^aeiou]um$|[^aeiou]us$|ibus$|[aei]tur$|[^aeiou]unt$|[^aeiou][ae]m$|ti[ao]$",
 }
 _ROMAJI = r"(?:(?:[kgnhbpmr]y?|[sc]h|ts|[sztdfjwy])?[aiueoāīūēō]|n'?|([kstp])(?=\1)|t(?=ch))+"
 _ROMAJI_SIGNS = r"k[aiuo]|tsu|shi|^w[ao]$|[ynr]u$|y[ao]|zu"
@@ -44,22 +52,46 @@ _PINYIN = r"(?:[zcs]h|[bpmfdtnlgkhjqxrzcsyw])?[iuüv]?(?:[aeiouüv]|[ae]i|ao|ou)
 _PINYIN_SIGNS = r"^(?:zh|x|q[iu](?![ei]$))|[aeo]ng$|[iu]a[no]$|ao$"
 _TONES = f"[āēīōūǖǎěǐǒǔǚǘǜ]|^(?:{_PINYIN}[1-5])+$"
 
-LANGUAGES = frozenset((*_COMMON_WORDS, "ja", "zh"))
+_LETTERS = {
+    "en": "éèï", "de": "äöüßé", "fr": "àâæçéèêëîïôœùûü", "it": "àèéìíîòóùúï", "es": "áéíóúüñ",
+    "la": "æœëáéíóúýǽ",
+}  # fmt: skip
+# Sung in any language, and so no sign of one.
+_FILLER = re.compile(
+    "(?:[bdfhlmnst]|sh|tr|w)?(?:a+h?|o+h?|u+h?)(?<!^[dnst]o)(?<!^[dmst][au])|h?m+|[bd]u+m|doo+"
+    "|amen|h?allelu[ij]ah?|h?osanna|jesus?|no[eë]l"
+)
+_LISTS = {code: frozenset(text.split()) for code, text in _COMMON_WORDS.items()}
+
+SPELLED = tuple(_COMMON_WORDS)  # the languages in Latin letters that have a plugin
+LANGUAGES = frozenset((*SPELLED, "ja", "zh"))
+
+
+def is_filler(word: str) -> bool:
+    return bool(_FILLER.fullmatch(word))
+
+
+def has_foreign_letters(words: Iterable[str], *languages: str) -> bool:
+    """Whether the words have a letter that none of these languages has."""
+    letters = {sign for sign in "".join(words) if sign.isalpha() and not sign.isascii()}
+    return bool(letters.difference(*(_LETTERS[code] for code in languages)))
+
+
+@functools.lru_cache(maxsize=4096)
+def word_points(word: str) -> Mapping[str, float]:
+    """One point for a common word, shared by the languages that have it; less for a spelling."""
+    having = [code for code in SPELLED if word in _LISTS[code]]
+    if having:
+        return {code: (code in having) / len(having) for code in SPELLED}
+    return {code: 0.4 * bool(re.search(_SPELLINGS[code], word)) for code in SPELLED}
 
 
 def weigh(words: Set[str]) -> dict[str, float]:
     """Points for each language: one for a common word of its own, less for weaker signs."""
     if words >= {"b", "c", "d"}:  # the alphabet, or the names of notes
         words = {word for word in words if len(word) > 1}
-    common = {code: words & set(text.split()) for code, text in _COMMON_WORDS.items()}
-    known = set().union(*common.values())
-    scores = {}
-    for code, found in common.items():
-        telling = re.compile(_SPELLINGS[code])
-        scores[code] = sum(
-            1 / sum(word in row for row in common.values()) for word in sorted(found)
-        )
-        scores[code] += 0.4 * sum(bool(telling.search(word)) for word in words - known)
+    known = set().union(*(words & listed for listed in _LISTS.values()))
+    scores = {code: sum(word_points(word)[code] for word in sorted(words)) for code in SPELLED}
     # Romaji and pinyin have so few syllables that nearly every word must fit.
     if _share(words, _ROMAJI) >= 0.85 and (signs := _count(words, _ROMAJI_SIGNS)):
         scores["ja"] = signs + 0.25 * len(words - known)

@@ -2,14 +2,20 @@
 
 import ctypes
 import functools
+import importlib.util
 import os
 import re
 import threading
 import unicodedata
 from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
 
-from svs.plugin import SvsError
-from svs.plugin.phonetics import INVENTORY, script, split_ipa
+from svs.core.errors import SvsError
+from svs.core.paths import path_for_c
+from svs.lyrics.phonetics.inventory import INVENTORY
+from svs.lyrics.phonetics.notation import split_ipa
+from svs.lyrics.phonetics.spelling import script
 
 _LOCK = threading.Lock()  # the library keeps its voice and its output buffer in C globals
 _SYNCHRONOUS, _DONT_EXIT, _UTF8, _IPA = 2, 0x8000, 1, 2
@@ -18,6 +24,25 @@ _OUTSIDE_THE_INVENTORY = {
     "g": "ɡ", "ɚ": "ɝ", "ɜ": "ɝ", "ɒ": "ɔ", "ᵻ": "ɪ", "ɫ": "l", "ɬ": "l", "ɭ": "l", "ʀ": "ʁ",
     "ɣ": "ɡ", "ʝ": "j", "χ": "x", "ɱ": "m", "ʋ": "v", "ɵ": "ø", "ʉ": "u", "c": "k", "ɟ": "ɡ",
 }  # fmt: skip
+
+
+class Voice(NamedTuple):
+    name: str
+    file: str
+
+
+@functools.cache
+def voices() -> dict[str, Voice]:
+    """The languages that eSpeak NG has, by code. The library is not loaded."""
+    package = importlib.util.find_spec("espeakng_loader")
+    folder = Path(package.origin).parent / "espeak-ng-data" if package and package.origin else None
+    found = {}
+    for path in sorted(folder.glob("lang/**/*"), key=lambda path: path.name) if folder else ():
+        # Variants are left out: of English, French and Spanish, which have plugins, and of script.
+        if path.is_file() and re.fullmatch("(?!cmn)[a-z]{2,3}|pt-BR", path.name):
+            name = re.search(r"^name\s+([^\n/]+)", path.read_text("utf-8", "replace"), re.MULTILINE)
+            found[path.name.lower()] = Voice(name[1].strip() if name else path.name, path.name)
+    return found
 
 
 def transcribe(word: str, voice: str, respelled: Mapping[str, str]) -> list[str] | None:
@@ -44,13 +69,14 @@ def number(text: str, voice: str, respelled: Mapping[str, str]) -> list[str] | N
 def symbols(word: str, voice: str) -> list[str]:
     """eSpeak's own phonemes, with stress marks. Other scripts give none: it would spell them."""
     letters = [letter for letter in word if letter.isalpha()]
-    if len(word) > _LONGEST_WORD or any(script(letter) != "latin" for letter in letters):
-        return []
-    return list(_ask(word, voice))
+    return [] if any(script(letter) != "latin" for letter in letters) else list(ask(word, voice))
 
 
 @functools.lru_cache(maxsize=4096)
-def _ask(word: str, voice: str) -> tuple[str, ...]:
+def ask(word: str, voice: str) -> tuple[str, ...]:
+    """As ``symbols``, for a word in any script."""
+    if len(word) > _LONGEST_WORD:
+        return ()
     text = ctypes.c_char_p(word.encode())
     cursor = ctypes.pointer(ctypes.cast(text, ctypes.c_void_p))
     clauses = []
@@ -78,7 +104,7 @@ def _library() -> ctypes.CDLL:
         import espeakng_loader
 
         library = ctypes.CDLL(espeakng_loader.get_library_path())
-        data = os.fsencode(espeakng_loader.get_data_path())
+        data = os.fsencode(path_for_c(Path(espeakng_loader.get_data_path())))
     except (ImportError, OSError, RuntimeError) as error:
         raise SvsError(f"eSpeak NG does not load ({error}). Reinstall espeakng-loader.") from error
     if library.espeak_Initialize(_SYNCHRONOUS, 0, data, _DONT_EXIT) <= 0:
