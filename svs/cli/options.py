@@ -54,9 +54,17 @@ Lyrics = Annotated[
     Path | None, option("Score", "Plain text to sing in place of the words.", metavar="FILE")
 ]
 Language = Annotated[
-    str | None, option("Score", "The language of the words; see svs list.", metavar="CODE")
+    str | None,
+    option(
+        "Score",
+        "Of all the words: one in svs list, or another such as pt, sv or fi.",
+        metavar="CODE",
+    ),
 ]
-Lexicon = Annotated[Path | None, option("Score", "Your own pronunciations.", metavar="FILE")]
+Lexicon = Annotated[
+    Path | None,
+    option("Score", "Your own pronunciations: a word and its sound on each line.", metavar="FILE"),
+]
 Transpose = Annotated[float, option("Score", "Move the pitch.", metavar="SEMITONES")]
 Tempo = Annotated[
     float | None, option("Score", "The opening tempo, in quarter notes.", metavar="BPM")
