@@ -13,6 +13,7 @@ from svs.lyrics.sheet.hyphenation import MORA, count_syllables, split_spelling
 from svs.score.file.encoding import decode_text
 
 _MOST_BYTES = 2**20
+_UNUSUAL = 0.5  # the most that speaks against a split that is no guess
 _MOST_WORDS = 10_000
 _REFRAIN = r"refrain|chorus|kehrvers|ritornello|estribillo|coro"
 _VERSE = r"verse|stanza|strophe|couplet|strofa|estrofa|vers|vs?\.?"
@@ -44,6 +45,10 @@ class SheetWord:
     line: int
     punctuated: bool = False
     elision: float | None = None  # the same for sharing a note with the word before
+
+    def is_usual(self, syllables: int) -> bool:
+        usual = (pieces for pieces, cost in self.splits if cost <= _UNUSUAL)
+        return any(len(pieces) - pieces.count("") == syllables for pieces in usual)
 
     @property
     def size(self) -> int:
@@ -232,7 +237,7 @@ def _splits(
     for count, cost in counts.items():
         pieces = split_spelling("".join(written), count)
         if all(pieces) or not cost:
-            splits[(*pieces, *held)] = cost + (by_hand and count > 1)
+            splits[(*pieces, *held)] = cost + _UNUSUAL * (by_hand and count > 1)
     if by_hand or len(written) > 1:
-        splits[tuple(parts)] = 0.0 if by_hand else 0.5
+        splits[tuple(parts)] = 0.0 if by_hand else _UNUSUAL
     return tuple(sorted(splits.items(), key=lambda split: split[1]))

@@ -86,6 +86,8 @@ def _sing(
         raise SvsError("there are too many words and notes to fit at once. Split the score.")
     placed, taken = fit(words, tune)
     notices += [replace(n, part=singer) for n in _uneven_lines(placed, taken, tune, name)]
+    if not tune.worded:  # there its notes may as well be slurred
+        notices += [replace(n, part=singer) for n in _bent_words(words, placed, tune, name)]
     new = _worded(tune.notes, placed, taken)
     onsets = {round(note.start, 3) for note in new if note.syllables}
     parts = list(song.parts)
@@ -149,6 +151,20 @@ def _uneven_lines(placed: Sequence[Placed], taken: int, tune: Tune, name: str) -
             )
             message = f"{name}, line {line[0].line} has {len(own)} syllables for {notes} notes. "
             yield Notice(message + remedy, bar=tune.notes[(held or crowded or split)[0]].bar)
+
+
+def _bent_words(words: _Words, placed: Sequence[Placed], tune: Tune, name: str) -> Iterator[Notice]:
+    """Those that got another number of syllables than they usually have."""
+    sung = [(place.note, place.syllable) for place in placed if place.syllable]
+    firsts = [at for at, (_, syllable) in enumerate(sung) if syllable.starts_word]
+    for word, first, end in zip(words, firsts, [*firsts[1:], len(sung)], strict=True):
+        if not word.is_usual(end - first):
+            pieces = "-".join(syllable.text for _, syllable in sung[first:end])
+            yield Notice(
+                f"{name}, line {word.line}: '{pieces}' is sung on {end - first} of the notes, to "
+                "come out even. If that is wrong, mark syllables with - and held notes with _.",
+                bar=tune.notes[sung[first][0]].bar,
+            )
 
 
 def _until(song: Song, end: float) -> Song:

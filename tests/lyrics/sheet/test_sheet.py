@@ -92,7 +92,8 @@ def test_slurs_hold_a_syllable(sing):
 
 def test_a_word_takes_the_syllables_that_the_tune_has_room_for(sing):
     assert text(sing("Blessed is heaven", part("C4 D4 E4 F4 | G4"))) == "Bles- sed is hea- ven"
-    assert text(sing("Blessed is heaven", part("C4 D4 E4"))) == "Blessed is heaven"
+    song = sing("Blessed is heaven", part("C4 D4 E4"))
+    assert text(song) == "Blessed is heaven" and "'heaven' is sung on 1 of" in warnings(song)
 
 
 @pytest.mark.parametrize(
