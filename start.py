@@ -43,6 +43,8 @@ STAMP = VENV / "cantilena.json"
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
 EXTRAS = PROJECT["project"]["optional-dependencies"]
 COMPILED = ("pysptk", "pyworld")  # they seldom have wheels, and singing needs neither
+# The benchmarks' measure of naturalness. What it asks for would replace torch, and goes unused.
+MEASURES = ("distillmos==0.9.1", "xls_r_sqa==0.1.0")
 Words = Iterable[str | Path]
 
 
@@ -74,8 +76,8 @@ def requirements(extras: Iterable[str]) -> list[str]:
 def fingerprint() -> str:
     """Stands for all that a set-up depends on. Python files are used where they lie."""
     native = LIBRARY.parent
-    sources = [ROOT / "pyproject.toml", ROOT / "setup.py", native / "build.py"]
-    sources += [native / "toolchain.py", *sorted(native.rglob("*.[ch]"))]
+    sources = [ROOT / name for name in ("pyproject.toml", "setup.py", "start.py")]
+    sources += [native / "build.py", native / "toolchain.py", *sorted(native.rglob("*.[ch]"))]
     return hashlib.sha256(repr([ROOT, *map(Path.read_bytes, sources)]).encode()).hexdigest()
 
 
@@ -138,6 +140,8 @@ def set_up(asked: Iterable[str] = ()) -> None:
     options = ["--no-compile"] if "dev" in extras else []
     if not pip([*options, *(line for line in lines if not line.startswith(COMPILED))]):
         fail("The libraries did not install; the cause is above. Check the network, and try again.")
+    if "bench" in extras and not pip(["--no-deps", *MEASURES]):
+        fail("Distill-MOS did not install; the cause is above. Check the network, and try again.")
     say("Compiling Cantilena's kernels" + ("" if has_compiler else " with Zig: a minute or two"))
     if not pip(["--quiet", "--no-deps", "--no-build-isolation", "--editable", ROOT]):
         fail("Cantilena did not build; the cause is above.")
