@@ -4,11 +4,14 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from numbers import Real
+from string import ascii_lowercase
 
 from svs.core.errors import SvsError
 from svs.score.limits import MAX_VERSES
 
 _RANGE = re.compile(r"(\d{1,6})(?:\s*([-–])\s*(\d{1,6})?)?")
+_BARS = re.compile(r"((\d{1,6})[a-z]?)(?:\s*([-–])\s*((\d{1,6})[a-z]?)?)?")
+_OCTAVES = re.compile(r"(.*\S)\s*=\s*([-+−–]?)\s*([0-3])")
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,12 +31,15 @@ class ScoreOptions:
     as_written: bool = False  # no guesses at which verses and passes a passage belongs to
 
     def __post_init__(self) -> None:
-        if not isinstance(self.parts, tuple | list) or not all(
-            isinstance(part, str) and part.strip() for part in self.parts
+        for option, names, noun in (
+            ("--part", self.parts, "part"),
+            ("--sing", self.sing, "staff"),
+            ("--play", self.play, "staff"),
         ):
-            raise SvsError(
-                f"--part {self.parts!r} names no part. Give names or numbers, such as Alto or 2."
-            )
+            if not _are_names(names):
+                raise SvsError(
+                    f"{option} {names!r} names no {noun}. Give names or numbers, such as Alto or 2."
+                )
         if not _within(self.transpose, -48, 48):
             raise SvsError(
                 f"--transpose {self.transpose} is out of range. Give -48 to 48 semitones."
@@ -44,6 +50,7 @@ class ScoreOptions:
             )
         self.verse_numbers(1)
         self.bar_range()
+        self.octave_shifts()
 
     def verse_numbers(self, count: int) -> tuple[int, ...] | None:
         """The verses to sing, in order, where "all" means ``count`` of them."""
@@ -65,15 +72,40 @@ class ScoreOptions:
 
     def bar_range(self) -> tuple[int, int | None] | None:
         """The first and the last bar's numbers; no last bar means to the end."""
+        labels = self.bar_labels()
+        if labels is None:
+            return None
+        first, last = (label and int(label.rstrip(ascii_lowercase)) for label in labels)
+        return int(first or 0), None if last is None else int(last)
+
+    def bar_labels(self) -> tuple[str, str | None] | None:
+        """The same as they are printed, such as 12a."""
         if self.bars is None:
             return None
-        span = _span(_plain(self.bars))
-        if span is None or (span[1] is not None and span[1] < span[0]):
+        match = _BARS.fullmatch(_plain(self.bars))
+        if match is None or (match[5] and int(match[5]) < int(match[2])):
             raise SvsError(
                 f"--bars '{self.bars}' is not a range of bars. "
                 "Write the first and the last, such as 9-16, or 9- to go on to the end."
             )
-        return span
+        return match[1], match[4] if match[3] else match[1]
+
+    def octave_shifts(self) -> list[tuple[str, int]]:
+        """Each part that is named, with its octaves."""
+        shifts = []
+        for item in self.octaves if _are_names(self.octaves) else [repr(self.octaves)]:
+            match = _OCTAVES.fullmatch(unicodedata.normalize("NFKC", item).strip())
+            if match is None:
+                raise SvsError(
+                    f"--octave '{item}' is not a part and a number of octaves from -3 to 3. "
+                    "Write, for instance, Tenor=-1."
+                )
+            shifts.append((match[1], int(match[3]) * (1 if match[2] in "+" else -1)))
+        return shifts
+
+
+def _are_names(names: object) -> bool:
+    return isinstance(names, tuple | list) and all(isinstance(n, str) and n.strip() for n in names)
 
 
 def _within(value: float, low: float, high: float) -> bool:

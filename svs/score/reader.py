@@ -8,23 +8,37 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from svs.core.errors import SvsError
+from svs.score.accompaniment.chords import chord_staves
+from svs.score.accompaniment.playing import play
 from svs.score.file.document import load_document, load_tree
-from svs.score.form.bar_grid import make_grid
+from svs.score.form.bar_grid import GridBar, make_grid
 from svs.score.form.excerpt import excerpt, find_passage
 from svs.score.form.jumps import find_jumps
+from svs.score.form.playing_order import playing_order
 from svs.score.form.repeats import find_sections
+from svs.score.form.swing import apply_swing
 from svs.score.form.unrolled import Unrolled
 from svs.score.form.verses import count_verses, plan_verses
 from svs.score.limits import MAX_NOTES, MAX_SECONDS, too_long
 from svs.score.notation.parts import read_parts
+from svs.score.notices import fitted, left_over, unperformed, unsung_words
 from svs.score.options import ScoreOptions
-from svs.score.parts.assemble import play, sing
-from svs.score.parts.roles import Staff, cast
+from svs.score.parts.assemble import sing
+from svs.score.parts.octaves import place_octaves
+from svs.score.parts.shared_verses import SharedVerses
 from svs.score.parts.singers import VocalLine, choose, find_singers
-from svs.score.song import Bar, Note, Notice, Song
+from svs.score.song import Note, Notice, Song
+from svs.score.staves.instructions import follow_instructions
+from svs.score.staves.roles import cast
+from svs.score.staves.staff import Staff
+from svs.score.time.bars import time_bars
 from svs.score.time.clock import Clock
 from svs.score.time.tempo import tempo_curve
 from svs.score.titles import read_composer, read_title
+from svs.score.words.closing import close_once
+from svs.score.words.printed_verses import Fitter, find_stanzas, lay_printed_verses
+from svs.score.words.staff_verses import gather_verses
+from svs.score.words.stray_lines import close_up_lines
 
 _NO_NOTES = "the score has no notes to sing. Export it again with its vocal parts."
 
@@ -41,12 +55,18 @@ def read_song(source: Path | str, options: ScoreOptions | None = None) -> Song:
 
 
 def perform_file(
-    source: Path | str, options: ScoreOptions, reword: Callable[[Song], Song] | None = None
+    source: Path | str,
+    options: ScoreOptions,
+    reword: Callable[[Song], Song] | None = None,
+    fitter: Fitter | None = None,
 ) -> Song:
-    """``reword`` gets the song with all its singers and bars, and gives it other words."""
+    """``reword`` gets the song with all its singers and bars, and gives it other words.
+
+    Without a ``fitter``, verses that are printed as text are left out.
+    """
     with _naming(source), _no_collection():
         document = load_document(Path(source), options.tune)
-        song = _perform(document.root, options, reword)
+        song = _perform(document.root, options, reword, fitter)
     title = read_title(document.root) or Path(source).stem
     song = replace(song, title=title, composer=read_composer(document.root))
     song = _transposed(song, options.transpose) if options.transpose else song
@@ -73,51 +93,85 @@ def _no_collection() -> Iterator[None]:
             gc.enable()
 
 
-def _perform(root: Element, options: ScoreOptions, reword: Callable[[Song], Song] | None) -> Song:
+def _perform(
+    root: Element,
+    options: ScoreOptions,
+    reword: Callable[[Song], Song] | None,
+    fitter: Fitter | None,
+) -> Song:
     notices: list[Notice] = []
     written = read_parts(root)
     if not written:
         raise SvsError(_NO_NOTES)
     grid = make_grid(written, notices)
-    sung, played = cast(written, notices)
-    singers = find_singers(sung)
+    apply_swing(written, grid, notices, prose=not options.as_written)
+    sung, played = cast(written, options, notices)
+    sections, jumps = find_sections(grid, notices), find_jumps(grid, notices)
+    shared = []
+    if not options.as_written:
+        order = playing_order(len(grid), sections, jumps)
+        follow_instructions(sung, played, sections, order, notices)
+        if not (shared := gather_verses(sung, notices)):
+            close_up_lines(sung)
+
+    singers = find_singers(sung, accompanied=bool(played))
     if not singers:
         raise SvsError(_NO_NOTES)
+    singers = place_octaves(singers, options.octave_shifts(), notices)
     chosen = choose(singers, options.parts)
+    printed = []
+    if fitter and not options.as_written:
+        printed = lay_printed_verses(find_stanzas(root), singers, grid, sections, fitter, notices)
 
-    lines = _lyric_lines(singers, len(grid))
+    lines = _lyric_lines(singers, [*shared, *printed], len(grid))
     verses = count_verses(lines)
-    sections, jumps = find_sections(grid, notices), find_jumps(grid, notices)
-    unrolled = Unrolled(grid, plan_verses(lines, sections, jumps, options.verse_numbers(verses)))
+    visits = plan_verses(lines, sections, jumps, options.verse_numbers(verses))
+    if not options.as_written:
+        visits = close_once(visits, singers, grid, notices)
+    unrolled = Unrolled(grid, visits, verses)
+    if_played = unperformed(written, sung, of_singers=False)
+    played += chord_staves(written, played, grid, if_played)
     _check_work(unrolled, [*(singer.staff for singer in singers), *played])
     tempo = tempo_curve(unrolled, options.tempo, notices)
     clock = Clock(unrolled, tempo)
     if clock.end(unrolled.end) > MAX_SECONDS:
         raise too_long()
 
-    parts, heard = sing(singers, unrolled, clock, verses, notices)
+    parts, heard = sing(singers, [*shared, *printed], unrolled, clock, ornaments=options.ornaments)
+    notices += unsung_words(sung) + unperformed(written, sung, of_singers=True)
+    notices += fitted({verse for passage in printed for verse in passage.verses} & heard)
     if options.verses is None and verses > 1:
-        notices += _left_over(set().union(*lines) - heard)
+        notices += left_over(set().union(*lines) - heard)
     song = Song(
         title="",
         parts=tuple(parts),
         seconds=clock.end(unrolled.end),
-        bars=_bars(unrolled, clock),
-        accompaniment=play(played, unrolled, clock),
+        bars=time_bars(unrolled, clock, tempo),
+        accompaniment=play(played, unrolled, clock, ornaments=options.ornaments),
         warnings=tuple(dict.fromkeys(notices)),
         verses=verses,
         tempo=tempo.at(0),
+        accompaniment_warnings=tuple(if_played),
     )
-    song = reword(song) if reword else song
+    return _selected(reword(song) if reword else song, chosen, grid, options)
+
+
+def _selected(
+    song: Song, chosen: Sequence[int], grid: Sequence[GridBar], options: ScoreOptions
+) -> Song:
     song = replace(song, parts=tuple(song.parts[at] for at in chosen))
-    if span := options.bar_range():
-        song = excerpt(song, find_passage([bar.number for bar in grid], *span))
+    if span := options.bar_labels():
+        song = excerpt(song, find_passage(grid, *span))
     if not any(part.notes for part in song.parts):
-        raise SvsError("nobody sings in the bars and parts that are performed. Choose others.")
+        raise SvsError(
+            "nobody sings in the bars, verses and parts that are performed. Choose others."
+        )
     return replace(song, parts=tuple(part for part in song.parts if part.notes))
 
 
-def _lyric_lines(singers: Sequence[VocalLine], bars: int) -> list[frozenset[int]]:
+def _lyric_lines(
+    singers: Sequence[VocalLine], shared: Sequence[SharedVerses], bars: int
+) -> list[frozenset[int]]:
     """For each bar, the lines of the singer who has the most there."""
     lines: list[frozenset[int]] = [frozenset()] * bars
     for singer in singers:
@@ -126,6 +180,9 @@ def _lyric_lines(singers: Sequence[VocalLine], bars: int) -> list[frozenset[int]
             notes = (*own.get(index, ()), *variants.get(index, ()))
             found = frozenset(line for note in notes for line in note.lyrics)
             lines[index] = max(lines[index], found, key=len)
+    for passage in shared:
+        for index in passage.bars:
+            lines[index] |= passage.verses
     return lines
 
 
@@ -137,22 +194,6 @@ def _check_work(unrolled: Unrolled, staves: Sequence[Staff]) -> None:
     work = sum(sizes[visit.index] for visit in unrolled.visits)
     if work > MAX_NOTES or len(staves) * len(unrolled.visits) > 2 * MAX_NOTES:
         raise too_long()
-
-
-def _left_over(lines: set[int]) -> list[Notice]:
-    if not lines:
-        return []
-    listed = ", ".join(map(str, sorted(lines)))
-    which = f"line {listed} is" if len(lines) == 1 else f"lines {listed} are"
-    return [Notice(f"Lyric {which} not sung. Choose verses or translations with --verses.")]
-
-
-def _bars(unrolled: Unrolled, clock: Clock) -> tuple[Bar, ...]:
-    times = [clock.start(tick) for tick in unrolled.starts]
-    return tuple(
-        Bar(unrolled.number(at), visit.index, times[at], times[at + 1], visit.verse)
-        for at, visit in enumerate(unrolled.visits)
-    )
 
 
 def _transposed(song: Song, semitones: float) -> Song:

@@ -1,7 +1,7 @@
 from dataclasses import dataclass
 
 import pytest
-from scorekit import write
+from scorekit import score, write
 
 from svs.score import ScoreOptions, read_song
 from svs.score.song import Song
@@ -57,3 +57,18 @@ def hear_file():
 def hear(tmp_path_factory, hear_file):
     folder = tmp_path_factory.mktemp("scores")
     return lambda *parts, **options: hear_file(write(folder, *parts), **options)
+
+
+@pytest.fixture
+def edited(hear_file, tmp_path):
+    """Hears a score in whose XML each old text is replaced, once, by a new one."""
+
+    def hear(parts, changes, **options):
+        xml = score(*parts)
+        for old, new in changes.items():
+            assert old in xml
+            xml = xml.replace(old, new, 1)
+        (tmp_path / "song.xml").write_text(xml, encoding="utf-8")
+        return hear_file(tmp_path / "song.xml", **options)
+
+    return hear

@@ -82,10 +82,23 @@ def test_two_voices_keep_their_own_words_and_rests(hear):
     assert (heard.text(0), heard.text(1), heard.starts(1)) == ("a b", "x y", [0, 3])
 
 
-def test_a_lone_chord_adds_a_singer_for_that_word(hear):
-    heard = hear(part(f"{TUNE} | C4*2=clo- C3+C4*2=-ses", name="Bass"))
+@pytest.mark.parametrize("others", [(), (part("C3*4 | C3*4", name="Piano"),)])
+def test_both_halves_of_a_divided_part_sing_the_whole_line(hear, others):
+    heard = hear(
+        part(f"{TUNE} | C4*2=clo- C3+C4*2=-ses", name="Bass", clef="F"),
+        *others,
+        octaves=("Bass=0",),
+    )
     assert heard.names == ["Bass", "Bass (2)"]
-    assert (heard.text(1), heard.pitches(1)) == ("clo- ses", [60, 48])
+    assert heard.text(1) == heard.text(0) == "a b c d clo- ses"
+    assert (heard.pitches(0)[-2:], heard.pitches(1)[-2:]) == ([60, 60], [60, 48])
+    assert [singer.section for singer in heard.song.parts] == ["Bass", "Bass"]
+
+
+def test_a_soloists_other_note_does_not_make_the_song_a_duet(hear):
+    song = part(f"{TUNE} | C4*2=clo- C4+C5*2=-ses"), part("C3*4 | C3*4", name="Piano")
+    assert hear(*song).text(1) == "clo- ses"
+    assert hear(*song, sing=("Voice",)).text(1) == "a b c d clo- ses"
 
 
 def test_chord_symbols_cues_and_an_unused_staff_are_not_sung(hear):

@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from svs.score.notation.model import QUARTER, Mark, Measure, WrittenPart
+from svs.score.notation.model import QUARTER, Kind, Mark, Measure, WrittenPart
 from svs.score.song import Notice
 
 _ROUNDING = QUARTER // 24  # what tuplets in coarse divisions leave over
+_CLOSES = (Kind.DOUBLE_BAR, Kind.BACKWARD)
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,6 +16,9 @@ class GridBar:
     number: str
     length: int
     marks: tuple[Mark, ...]  # of every part
+    counted: str = ""  # the file's number for it, where another is printed
+    beats: tuple[int, ...] = ()  # their lengths, in a full bar
+    offset: int = 0  # how much of a full bar lies before its start
 
 
 def make_grid(parts: Sequence[WrittenPart], notices: list[Notice]) -> list[GridBar]:
@@ -38,8 +42,29 @@ def make_grid(parts: Sequence[WrittenPart], notices: list[Notice]) -> list[GridB
                 _stretch(measure, measure.meter, length)
             _fit(measure, length)
         marks = dict.fromkeys(mark for measure in column for mark in measure.marks)
-        grid.append(GridBar(column[0].number, length, tuple(marks)))
-    return grid
+        beats = next(measure.beats for measure in column if (measure.meter or None) == meter)
+        grid.append(GridBar(column[0].number, length, tuple(marks), column[0].counted, beats))
+    return [replace(bar, offset=_offset(grid, at)) for at, bar in enumerate(grid)]
+
+
+def _offset(grid: Sequence[GridBar], at: int) -> int:
+    """A short bar ends a full one if it opens the song or a strain, or completes the one before."""
+    full = sum(grid[at].beats)
+    lacking = full - grid[at].length
+    if lacking <= 0 or at + 1 == len(grid):
+        return 0
+    if not at:
+        return lacking
+    before = grid[at - 1]
+    closes = any(mark.kind in _CLOSES and mark.at for mark in grid[at].marks)
+    if before.length == lacking:
+        return 0 if at == 1 or _is_ending(grid[at]) else lacking
+    opens = any(mark.kind in _CLOSES and mark.at for mark in before.marks)
+    return lacking if opens and not closes else 0
+
+
+def _is_ending(bar: GridBar) -> bool:
+    return any(mark.kind is Kind.ENDING for mark in bar.marks)
 
 
 def _sounding(measure: Measure) -> int:
@@ -88,6 +113,8 @@ def _stretch(measure: Measure, meter: int, length: int) -> None:
         note.start, note.end = moved(note.start), moved(note.end)
     measure.marks = [
         replace(mark, at=moved(mark.at), length=moved(mark.at + mark.length) - moved(mark.at))
+        if mark.kind is Kind.FERMATA
+        else replace(mark, at=moved(mark.at))
         for mark in measure.marks
     ]
     measure.length = length
@@ -101,4 +128,5 @@ def _fit(measure: Measure, length: int) -> None:
     end = max(measure.length, 1)
     for at, mark in enumerate(measure.marks):
         place = length if mark.at >= end and measure.length else min(mark.at, length)
-        measure.marks[at] = replace(mark, at=place, length=min(mark.length, length - place))
+        reach = min(mark.length, length - place) if mark.kind is Kind.FERMATA else mark.length
+        measure.marks[at] = replace(mark, at=place, length=reach)

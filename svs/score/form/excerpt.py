@@ -1,13 +1,17 @@
 """Cutting a passage out of a song."""
 
+import contextlib
+import re
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from svs.core.errors import SvsError
+from svs.score.form.bar_grid import GridBar
 from svs.score.song import Bar, Note, Song, Syllable
 
 _TOUCHING = 1e-9  # seconds
+_LABEL = re.compile(r"(\d{1,9})[a-z]?")
 
 
 @dataclass(slots=True)
@@ -17,24 +21,41 @@ class _Stretch:
     shift: float
 
 
-def find_passage(numbers: Sequence[str], first: int, last: int | None) -> range:
+def find_passage(grid: Sequence[GridBar], first: str, last: str | None) -> range:
     """The places in the file of the bars printed ``first`` to ``last``.
 
-    Where numbers repeat, it is the first such passage. A split bar is taken whole.
+    Where numbers repeat, it is the first such passage. A split bar is taken whole, and 12 takes in
+    12a. Numbers that are not printed are tried as the file counts its bars.
     """
-    known = [int(text) if text.isdecimal() else None for text in numbers]
+    try:
+        return _passage([bar.number.lower() for bar in grid], first, last)
+    except SvsError:
+        with contextlib.suppress(SvsError):
+            return _passage([bar.counted.lower() for bar in grid], first, last)
+        raise
+
+
+def _passage(labels: Sequence[str], first: str, last: str | None) -> range:
+    known = [int(match[1]) if (match := _LABEL.fullmatch(label)) else None for label in labels]
+
+    def places(wanted: str) -> list[int]:
+        if wanted.isdecimal():
+            return [at for at, number in enumerate(known) if number == int(wanted)]
+        return [at for at, label in enumerate(labels) if label == wanted]
+
     printed = [number for number in known if number is not None]
-    for number in (first, last):
-        if number is not None and number not in printed:
+    for wanted in (first, last):
+        if wanted is not None and not places(wanted):
             span = f"{min(printed)} to {max(printed)}" if printed else "without numbers"
-            raise SvsError(f"there is no bar {number}: the bars run {span}. Change --bars.")
-    start = known.index(first)
+            raise SvsError(f"there is no bar {wanted}: the bars run {span}. Change --bars.")
+    start = places(first)[0]
     if last is None:
         return range(start, len(known))
-    if last not in known[start:]:
+    ends = {at for at in places(last) if at >= start}
+    if not ends:
         raise SvsError(f"there is no bar {last} after bar {first}. Change --bars.")
-    stop = known.index(last, start)
-    while stop < len(known) and known[stop] in (last, None):
+    stop = min(ends)
+    while stop < len(known) and (stop in ends or known[stop] is None):
         stop += 1
     return range(start, stop)
 
@@ -48,7 +69,8 @@ def excerpt(song: Song, passage: range) -> Song:
             if not stretches or stretches[-1].end != bar.start:
                 stretches.append(_Stretch(bar.start, 0, (bars[-1].end if bars else 0) - bar.start))
             stretches[-1].end, shift = bar.end, stretches[-1].shift
-            bars.append(replace(bar, start=bar.start + shift, end=bar.end + shift))
+            beats = tuple(beat + shift for beat in bar.beats)
+            bars.append(replace(bar, start=bar.start + shift, end=bar.end + shift, beats=beats))
     return replace(
         song,
         parts=tuple(replace(part, notes=_cut(part.notes, stretches)) for part in song.parts),
@@ -74,5 +96,7 @@ def _cut(notes: Sequence[Note], stretches: Sequence[_Stretch]) -> tuple[Note, ..
             note = replace(note, syllables=(replace(first, starts_word=True), *others))
         current = at
         start, end = max(note.start, stretch.start), min(note.end, stretch.end)
-        kept.append(replace(note, start=start + stretch.shift, end=end + stretch.shift))
+        lifted = note.pedal_end and min(note.pedal_end, stretch.end) + stretch.shift
+        start, end = start + stretch.shift, end + stretch.shift
+        kept.append(replace(note, start=start, end=end, pedal_end=lifted))
     return tuple(kept)

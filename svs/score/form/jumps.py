@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from svs.score.form.bar_grid import GridBar
 from svs.score.notation.model import Kind
@@ -18,6 +18,8 @@ class Jump:
     fine: int | None = None  # the song ends after this bar
     leave: int | None = None  # after this bar comes ``coda``
     coda: int = 0
+    repeats: bool = False  # that stretch's repeats are taken again
+    times: frozenset[int] = frozenset()  # the passes on which it is taken, if the file names them
 
 
 class _Signs:
@@ -26,6 +28,7 @@ class _Signs:
     def __init__(self, grid: Sequence[GridBar]) -> None:
         self.bars: dict[tuple[Kind, str], list[int]] = defaultdict(list)
         self.names: dict[tuple[Kind, int], str] = {}
+        self.times: dict[tuple[Kind, int], frozenset[int]] = {}
         for at, bar in enumerate(grid):
             leaves = any(mark.kind is Kind.TO_CODA for mark in bar.marks)
             for mark in bar.marks:
@@ -36,6 +39,8 @@ class _Signs:
                 place = at + (late or (mark.kind is Kind.SEGNO and mark.at >= bar.length))
                 for name in {"", mark.text}:
                     self.bars[mark.kind, name].append(place)
+                if mark.passes and not (mark.passes.excluded or mark.passes.last):
+                    self.times[mark.kind, place] = mark.passes.numbers
                 if mark.text:
                     self.names[mark.kind, place] = mark.text
         for key, places in self.bars.items():
@@ -60,11 +65,35 @@ def find_jumps(grid: Sequence[GridBar], notices: list[Notice]) -> dict[int, Jump
         elif at not in targets:
             message = "D.S. has no segno before it, and is ignored."
             notices.append(Notice(message, bar=grid[at].number))
+    exits = _timed_exits(signs, len(grid))
     if not targets:
-        for at in signs.of(Kind.TO_CODA)[:1]:
+        for at in [at for at in signs.of(Kind.TO_CODA) if at not in exits][:1]:
             message = '"To Coda" has no D.C. or D.S. after it, and is ignored.'
             notices.append(Notice(message, bar=grid[at].number))
-    return {at: _jump(grid, signs, at, to, notices) for at, to in targets.items()}
+    jumps = {}
+    for at, to in targets.items():
+        jump = _jump(grid, signs, at, to, notices)
+        times = signs.times.get((Kind.DAL_SEGNO, at)) or signs.times.get((Kind.DA_CAPO, at))
+        jumps[at] = replace(
+            jump,
+            fine=None if jump.fine in exits else jump.fine,
+            leave=None if jump.leave in exits else jump.leave,
+            repeats=signs.first(Kind.WITH_REPEATS, at, at) is not None,
+            times=times or frozenset(),
+        )
+    return exits | jumps
+
+
+def _timed_exits(signs: _Signs, bars: int) -> dict[int, Jump]:
+    """A Fine or a "To Coda" that names its passes is a jump forwards, which needs no D.C."""
+    exits = {}
+    for (kind, at), times in signs.times.items():
+        name = signs.names.get((kind, at), "")
+        if kind is Kind.FINE:
+            exits[at] = Jump(bars, times=times)
+        elif kind is Kind.TO_CODA and (coda := signs.first(Kind.CODA, at + 1, bars, name)):
+            exits[at] = Jump(coda, times=times)
+    return exits
 
 
 def _jump(grid: Sequence[GridBar], signs: _Signs, at: int, to: int, notices: list[Notice]) -> Jump:

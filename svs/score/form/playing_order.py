@@ -14,6 +14,7 @@ class Visit:
     index: int  # the bar's place in the file
     verse: int  # as written, the pass through it; a second ending is on the second pass
     in_ending: bool = False
+    time: int = 1  # that pass, or the verse where the verses are what is repeated
 
 
 def playing_order(bars: int, sections: Sequence[Section], jumps: Mapping[int, Jump]) -> list[Visit]:
@@ -25,7 +26,8 @@ def playing_order(bars: int, sections: Sequence[Section], jumps: Mapping[int, Ju
     order: list[Visit] = []
     seen: Counter[int] = Counter()
     done: dict[Section, int] = {}  # the passes behind us, of the repeats that we are in
-    ahead = dict(jumps)
+    ahead = {at: jump for at, jump in jumps.items() if not jump.times}
+    taken: set[tuple[int, int]] = set()  # the bars and passes of the jumps that name theirs
     jump: Jump | None = None
     replay_until = -1  # up to this bar, a jump has cancelled the repeats
     ending_until, ending_verse = -1, 1
@@ -33,7 +35,7 @@ def playing_order(bars: int, sections: Sequence[Section], jumps: Mapping[int, Ju
     while at < bars:
         if (fork := forks.get(at)) and at > ending_until:
             number = done.get(fork, 0) + 1
-            final = at <= replay_until or number >= fork.passes
+            final = (at <= replay_until and not fork.after_jump) or number >= fork.passes
             ending = fork.ending(number, final=final)
             at, ending_until, ending_verse = (
                 ending.first,
@@ -47,23 +49,37 @@ def playing_order(bars: int, sections: Sequence[Section], jumps: Mapping[int, Ju
                 if ending.last not in ahead:
                     continue
                 jump, replay_until, ending_until = ahead.pop(ending.last), ending.last, -1
+                replay_until = -1 if jump.repeats else replay_until
                 at = jump.to
                 continue
         seen[at] += 1
         in_ending = at <= ending_until
-        order.append(Visit(at, ending_verse if in_ending else seen[at], in_ending))
+        time = ending_verse if in_ending else seen[at]
+        order.append(Visit(at, time, in_ending, time))
         if len(order) > MAX_BARS:
             raise too_long()
-        turn = None if at <= replay_until else _turn(turns.get(at, ()), done)
+        repeats = [own for own in turns.get(at, ()) if at > replay_until or own.after_jump]
+        turn = _turn(repeats, done)
+        if at in jumps and time in jumps[at].times and (at, time) not in taken:
+            taken.add((at, time))
+            if jumps[at].to > at:
+                at, jump, replay_until = jumps[at].to, None, -1
+                continue
+            ahead[at], turn = jumps[at], None
         if jump and at == jump.fine and turn is None:
             break
-        if jump and at == jump.leave:
+        if (
+            jump
+            and at == jump.leave
+            and not (turn or _comes_again(at, sections, done, replay_until))
+        ):
             at, jump, replay_until = jump.coda, Jump(jump.to, jump.fine), -1
         elif turn and not (at in ahead and _ends_in_jump(turn, at)):
             done[turn] = done.get(turn, 0) + 1
             at, ending_until = turn.first, -1
         elif at in ahead:
             jump, replay_until, ending_until = ahead.pop(at), at, -1
+            replay_until = -1 if jump.repeats else replay_until
             at = jump.to
             done.clear()
         else:
@@ -78,6 +94,18 @@ def _turn(sections: Sequence[Section], done: dict[Section, int]) -> Section | No
             return section
         done.pop(section, None)
     return None
+
+
+def _comes_again(
+    at: int, sections: Sequence[Section], done: Mapping[Section, int], replay_until: int
+) -> bool:
+    """Whether a repeat that is taken after the jump has yet to bring this bar round again."""
+    return any(
+        own.first <= at < own.last
+        and (own.after_jump or replay_until < 0)
+        and done.get(own, 0) + 1 < own.passes
+        for own in sections
+    )
 
 
 def _ends_in_jump(section: Section, at: int) -> bool:

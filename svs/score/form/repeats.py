@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from svs.score.form.bar_grid import GridBar
-from svs.score.notation.lyrics import numbers_in
 from svs.score.notation.model import Kind
+from svs.score.notation.passes import numbers_in
 from svs.score.song import Notice
 
 _JUMPS = (Kind.DA_CAPO, Kind.DAL_SEGNO)
@@ -27,6 +27,7 @@ class Section:
     last: int
     passes: int
     endings: tuple[Ending, ...] = ()
+    after_jump: bool = False  # it is repeated after a D.C. or D.S. too
 
     def ending(self, number: int, *, final: bool) -> Ending:
         """The ending for a pass. One that no bracket names goes the way of the pass before."""
@@ -52,7 +53,10 @@ def find_sections(grid: Sequence[GridBar], notices: list[Notice]) -> list[Sectio
         if section is None and at in backwards:
             section = Section(at, at, backwards[at] or 2)
         if section:
-            sections.append(replace(section, first=opened.pop() if opened else min(free, at)))
+            marks = (mark for bar in grid[at : section.last + 1] for mark in bar.marks)
+            again = any(mark.kind is Kind.AFTER_JUMP for mark in marks)
+            first = opened.pop() if opened else min(free, at)
+            sections.append(replace(section, first=first, after_jump=again))
             free = section.last + 1
     for at in opened:
         if at:  # many scores open with the sign and mean nothing by it

@@ -35,15 +35,34 @@ def plan_verses(
         if passes > 1 and count == passes * outside:
             return _bar_form(written, set(once), verses, passes)
         _check(len(written) * len(verses))
-        return [replace(visit, verse=verse) for verse in verses for visit in written]
+        return [
+            replace(visit, verse=verse, time=verse if visits[visit.index] == 1 else visit.time)
+            for verse in verses
+            for visit in written
+        ]
+    holders = {s for s in sections if not strophic.isdisjoint(range(s.first, s.last + 1))}
+    inner = {at for s in sections if s not in holders for at in range(s.first, s.last + 1)}
+    plan = _by_repeats(written, sections, holders, jumps, verses, passes, len(lines))
+    return [visit if visit.index in inner else replace(visit, time=visit.verse) for visit in plan]
+
+
+def _by_repeats(
+    written: Sequence[Visit],
+    sections: Sequence[Section],
+    holders: set[Section],
+    jumps: Mapping[int, Jump],
+    verses: Sequence[int],
+    passes: int,
+    bars: int,
+) -> list[Visit]:
+    """The verses are the ``passes`` through the repeats that hold them, or through a jump."""
     if passes == len(verses):
         return _assign(written, verses)
-    holders = {s for s in sections if not strophic.isdisjoint(range(s.first, s.last + 1))}
     if holders and not any(ending.jumps for section in holders for ending in section.endings):
         fitted = [replace(s, passes=len(verses)) if s in holders else s for s in sections]
-        return _assign(playing_order(len(lines), fitted, jumps), verses)
+        return _assign(playing_order(bars, fitted, jumps), verses)
     _check(len(written) * len(verses) // max(passes, 1))
-    straight = playing_order(len(lines), [replace(s, passes=1) for s in sections], {})
+    straight = playing_order(bars, [replace(s, passes=1) for s in sections], {})
     whole = len(verses) - len(verses) % passes if passes else 0
     plan = []
     for at in range(0, whole, passes or 1):

@@ -4,10 +4,11 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterator
+from dataclasses import replace
 from xml.etree.ElementTree import Element
 
-from svs.score.notation.lyrics import numbers_in
-from svs.score.notation.model import Kind, Mark
+from svs.score.notation.model import QUARTER, Kind, Mark
+from svs.score.notation.passes import numbers_in, time_only
 from svs.score.notation.terms import read_words
 
 _LEVELS_DB = {
@@ -24,6 +25,9 @@ _SOUND_JUMPS = {
     "fine": Kind.FINE,
     "forward-repeat": Kind.FORWARD,
 }
+_PEDALS = {"start": (1,), "resume": (1,), "change": (0, 1), "stop": (0,)}
+_DOUBLE_BARS = {"light-light": 0, "light-heavy": 1, "heavy-heavy": 1, "heavy": 1}
+_FARTHEST = 1e6  # quarter notes
 
 
 def number(text: str | None) -> float | None:
@@ -35,8 +39,38 @@ def number(text: str | None) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def read_direction(direction: Element, at: int, shifted: int) -> Iterator[Mark]:
-    """``shifted`` is where it is drawn, which for a hairpin is also where it is meant."""
+def offset(element: Element, at: int, divisions: float) -> int:
+    """The tick to which an element's ``<offset>`` moves it."""
+    quarters = (number(element.findtext("offset")) or 0) / divisions
+    return max(0, at + round(min(max(quarters, -_FARTHEST), _FARTHEST) * QUARTER))
+
+
+def read_direction(direction: Element, at: int, divisions: float) -> list[Mark]:
+    drawn = offset(direction, at, divisions)
+    heard = drawn if direction.find("offset[@sound='yes']") is not None else at
+    sounds = direction.findall("sound")
+    # The printed marks stand for the sound, so they share its place and its passes.
+    for sound in sounds:
+        if sound.find("offset") is not None:
+            heard = offset(sound, at, divisions)
+    marks = list(_printed(direction, heard, drawn))
+    for sound in sounds:
+        marks += read_sound(sound, heard, levels=direction.find("*/dynamics") is None)
+    staff = int(number(direction.findtext("staff")) or 1)
+    passes = next(filter(None, map(time_only, sounds)), None)
+    only = next((mark for mark in marks if mark.kind is Kind.ONLY), None)
+    if only and len(marks) > 1:  # the words are about the dynamic beside them
+        marks.remove(only)
+        passes = passes or only.passes
+    elif only:
+        return [replace(only, staff=staff)]
+    elif passes is None:
+        passes = next((mark.passes for mark in marks if mark.passes), None)
+    return [replace(mark, passes=passes) for mark in marks] if passes else marks
+
+
+def _printed(direction: Element, at: int, shifted: int) -> Iterator[Mark]:
+    """``shifted`` is where it is drawn, which for a hairpin or a pedal is where it is meant."""
     words = ""
     for item in direction.iterfind("direction-type/*"):
         if item.tag in ("words", "symbol"):
@@ -51,20 +85,25 @@ def read_direction(direction: Element, at: int, shifted: int) -> Iterator[Mark]:
                 yield Mark(Kind.HAIRPIN_END, shifted, text=key)
             elif kind in ("crescendo", "diminuendo"):
                 yield Mark(Kind.HAIRPIN, shifted, 1 if kind == "crescendo" else -1, key)
+        elif item.tag == "pedal":
+            for down in _PEDALS.get(item.get("type", ""), ()):
+                yield Mark(Kind.PEDAL, shifted, down)
         elif item.tag in ("segno", "coda"):
             words += " " + item.tag
     if (plain := words.strip()) in _LEVELS_DB:
         yield Mark(Kind.LEVEL, at, _LEVELS_DB[plain])
     elif plain:
-        marks = list(read_words(plain, at))
+        marks = read_words(plain, at)
         yield from marks
         if not any(mark.kind in _SOUND_JUMPS.values() for mark in marks):
             yield from _signs(direction, at)
-    for sound in direction.iterfind("sound"):
-        yield from read_sound(sound, at, levels=direction.find("*/dynamics") is None)
 
 
-def read_sound(sound: Element, at: int, *, levels: bool = True) -> Iterator[Mark]:
+def read_sound(sound: Element, at: int, *, levels: bool = True) -> list[Mark]:
+    return [replace(mark, passes=time_only(sound)) for mark in _sounded(sound, at, levels)]
+
+
+def _sounded(sound: Element, at: int, levels: bool) -> Iterator[Mark]:
     if (tempo := sound.get("tempo")) is not None:
         yield Mark(Kind.SOUND_TEMPO, at, number(tempo) or 0.0)
     if levels and (percent := number(sound.get("dynamics")) or 0) > 0:
@@ -72,6 +111,12 @@ def read_sound(sound: Element, at: int, *, levels: bool = True) -> Iterator[Mark
     for attribute, kind in _SOUND_JUMPS.items():
         if (name := sound.get(attribute, "no")) != "no":
             yield Mark(kind, at, text=name)
+    if pedal := sound.get("damper-pedal"):
+        yield Mark(Kind.PEDAL, at, pedal == "yes" or (number(pedal) or 0) >= 50)
+    if (swing := sound.find("swing")) is not None:
+        first, second = (max(number(swing.findtext(tag)) or 1, 1) for tag in ("first", "second"))
+        pair = QUARTER // 2 if swing.findtext("swing-type", "").strip() == "16th" else QUARTER
+        yield Mark(Kind.SWING, at, min(max(first / (first + second), 0.1), 0.9), length=pair)
 
 
 def read_dynamics(dynamics: Element, at: int) -> Iterator[Mark]:
@@ -90,6 +135,10 @@ def read_barline(barline: Element, at: int) -> Iterator[Mark]:
             yield Mark(Kind.FORWARD, at)
         elif item.tag == "repeat":
             yield Mark(Kind.BACKWARD, at, number(item.get("times")) or 0)
+            if item.get("after-jump") == "yes":
+                yield Mark(Kind.AFTER_JUMP, at)
+        elif item.tag == "bar-style" and (style := (item.text or "").strip()) in _DOUBLE_BARS:
+            yield Mark(Kind.DOUBLE_BAR, at, _DOUBLE_BARS[style])
         elif item.tag == "ending" and item.get("type") == "start":
             # Where the printed label lists more passes than the attribute, the label is right.
             label = max(item.get("number", ""), item.text or "", key=lambda t: len(numbers_in(t)))
@@ -103,17 +152,26 @@ def read_barline(barline: Element, at: int) -> Iterator[Mark]:
 
 def _signs(element: Element, at: int) -> Iterator[Mark]:
     for tag, kind in (("segno", Kind.SEGNO), ("coda", Kind.CODA)):
-        if element.find(f".//{tag}") is not None:
+        if element.find(f".//{tag}") is not None or element.get(tag):
             yield Mark(kind, at, text=element.get(tag, ""))
 
 
 def _metronome(metronome: Element, at: int) -> Iterator[Mark]:
+    if metronome.find("metronome-note/metronome-tuplet") is not None:  # two notes as a triplet
+        sixteenths = metronome.findtext("metronome-note/metronome-type", "").strip() == "16th"
+        yield Mark(Kind.SWING, at, 2 / 3, length=QUARTER // 2 if sixteenths else QUARTER)
+        return
     units: list[str] = []
-    for item in metronome:
-        if item.tag == "beat-unit":
-            units.append((item.text or "").strip())
-        elif item.tag == "beat-unit-dot" and units:
+    tied = False
+    for item in metronome.iter():
+        if item.tag in ("beat-unit", "metronome-type"):
+            name = (item.text or "").strip()
+            units.append(f"{units.pop()}+{name}" if tied and units else name)
+            tied = item.tag == "metronome-type"
+        elif item.tag in ("beat-unit-dot", "metronome-dot") and units:
             units[-1] += "."
+        elif item.tag in ("beat-unit-tied", "metronome-relation"):
+            tied = item.tag == "beat-unit-tied"
     text = unicodedata.normalize("NFKC", metronome.findtext("per-minute", "")[:100])
     rates = [number(rate) or 0.0 for rate in re.findall(r"\d+(?:[.,]\d+)?", text)[:2]]
     if units and rates:  # "ca 72" is 72, and "60-66" is 63

@@ -7,10 +7,9 @@ from xml.etree.ElementTree import Element
 
 from svs.core.errors import SvsError
 from svs.score.limits import MAX_VERSES
-from svs.score.notation.lyrics import read_lyric
+from svs.score.notation.lyrics import LANGUAGE, read_lyric
 from svs.score.notation.model import Lyric
 
-_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
 _ID = re.compile(r"(?:part\d+)?(?:verse)?\s*(?:(\d{1,6})|chorus\d*|refrain\d*)?(.*)", re.DOTALL)
 
 
@@ -37,12 +36,22 @@ def _identity(lyric: Element) -> str:
     return (lyric.get("number") or lyric.get("name") or "1").strip()
 
 
+def declared_languages(root: Element) -> dict[tuple[str, str], str]:
+    """By the number and the name of the lyrics that each is for. An empty one stands for any."""
+    return {
+        (item.get("number", "").strip(), item.get("name", "").strip()): language
+        for item in reversed(root.findall("defaults/lyric-language"))
+        if (language := item.get(LANGUAGE))
+    }
+
+
 @dataclass
 class LyricReader:
     """Reads one part's lyrics, note after note."""
 
     lines: Mapping[str, int]
-    languages: dict[int, str] = field(default_factory=dict)
+    declared: Mapping[tuple[str, str], str]
+    languages: dict[int, str]  # is filled, by line
     # After labels such as "1 & 2." over "3.", the lines stand for those verses.
     _relabelled: dict[int, tuple[int, ...]] = field(default_factory=dict)
 
@@ -50,7 +59,7 @@ class LyricReader:
         found: dict[int, Lyric] = {}
         labels = {}
         for element in elements[:MAX_VERSES]:
-            lyric, verses = read_lyric(element)
+            lyric, verses = read_lyric(element, self._language(element))
             line = self.lines.get(_identity(element), 1)
             while lyric and line in found:  # one number with several names
                 line += 1
@@ -58,9 +67,10 @@ class LyricReader:
                 labels[line] = verses
             if lyric:
                 found[line] = lyric
-                text = element.find("text")
-                if text is not None and (language := text.get(_LANG)):
+                if language := lyric.syllables[0].language:
                     self.languages.setdefault(line, language)
+        if any(lyric.passes for lyric in found.values()):
+            return _by_pass(found)
         if labels:
             shared = len(labels) > 1 and any(len(verses) > 1 for verses in labels.values())
             self._relabelled = labels if shared else {}
@@ -72,3 +82,23 @@ class LyricReader:
             for verse in self._relabelled.get(line, (line,))
             if 0 < verse <= MAX_VERSES
         }
+
+    def _language(self, element: Element) -> str | None:
+        if not self.declared:
+            return None
+        number, name = element.get("number", "1").strip(), element.get("name", "").strip()
+        keys = {(number, name): 0, (number, ""): 0, ("", name): 0}
+        return next((self.declared[key] for key in keys if any(key) and key in self.declared), None)
+
+
+def _by_pass(found: Mapping[int, Lyric]) -> dict[int, Lyric]:
+    """A lyric that names its passes is the words of those verses, whatever line it is on."""
+    lyrics = {line: lyric for line, lyric in found.items() if not lyric.passes}
+    always = list(lyrics.values())
+    for lyric in found.values():
+        for verse in sorted(lyric.passes.numbers) if lyric.passes else ():
+            lyrics[min(verse, MAX_VERSES)] = lyric
+    for lyric in always:
+        if lyric not in lyrics.values():
+            lyrics[min(set(range(1, len(lyrics) + 2)) - lyrics.keys())] = lyric
+    return lyrics

@@ -5,8 +5,10 @@ import unicodedata
 from xml.etree.ElementTree import Element
 
 from svs.score.notation.model import Lyric
+from svs.score.notation.passes import numbers_in, time_only
 from svs.score.song import Syllable
 
+LANGUAGE = "{http://www.w3.org/XML/1998/namespace}lang"
 _LONGEST = 500  # characters; more is a verse pasted under one note
 _RESPELLED = str.maketrans(
     dict.fromkeys("’‘ʼ´`′", "'")
@@ -25,16 +27,21 @@ _LONG_VOWEL = re.compile(f"(?<=[{_KANA}])[-−―—–~〜]")
 _SPACE_IN_KANA = re.compile(f"(?<=[{_KANA}]) (?=[{_KANA}])")
 _BRACKETS = re.compile(r"(\[[^\[\]]*\])")
 _WORD = re.compile(r"'?[^\W_](?:[^\W_]|[\u0300-\u035b\u0900-\u0e7f']|[-:](?=[^\W_]))*")
+_PAUSE = re.compile(r"[,.;:!?—–、。][_\"”“»«)' ]*$")
 _CLITIC = re.compile(r"'(?:s|d|m|ve|ll|re)|n't", re.IGNORECASE)
 _CLIPPED = re.compile(r"'t|(?:[cdjlmnst]|qu|ch)'", re.IGNORECASE)
 
 
-def read_lyric(element: Element) -> tuple[Lyric | None, tuple[int, ...]]:
-    """What is sung, if anything, and the verses that its label names."""
+def read_lyric(element: Element, language: str | None) -> tuple[Lyric | None, tuple[int, ...]]:
+    """What is sung, if anything, and the verses that its label names.
+
+    ``language`` is that of its line, where the file declares one.
+    """
     text, kinds = "", []
     for child in element:
         if child.tag == "text":
             text += child.text or ""
+            language = child.get(LANGUAGE) or language
         elif child.tag == "elision":
             text += " "
         elif child.tag == "syllabic":
@@ -56,23 +63,19 @@ def read_lyric(element: Element) -> tuple[Lyric | None, tuple[int, ...]]:
     goes_on = bool(re.search(r"[\w']\s?-$", text))
     ends = not goes_on and (not kinds or kinds[-1] not in ("begin", "middle"))
     last = len(pieces) - 1
+    pauses = bool(_PAUSE.search(text)) and ends
     syllables = tuple(
-        Syllable(piece, starts or at > 0, ends or at < last) for at, piece in enumerate(pieces)
+        Syllable(piece, starts or at > 0, ends or at < last, pauses and at == last, language)
+        for at, piece in enumerate(pieces)
     )
     extend = element.find("extend")
     extended = text.endswith("_") or (extend is not None and extend.get("type") != "stop")
     punctuated = text.rstrip("_\"”»)' ")[-1:] in ",.;:!?"
     line = f"{element.get('number')} {element.get('name')}".lower()
     refrain = "chorus" in line or "refrain" in line
-    return Lyric(syllables, extended, punctuated, refrain, continues or goes_on), verses
-
-
-def numbers_in(text: str) -> list[int]:
-    """The numbers in a label such as "1, 2" or "1.-3."."""
-    numbers: list[int] = []
-    for first, last in re.findall(r"(\d{1,3})(?:\.?\s?[-–]\s?(\d{1,3}))?", text[:100]):
-        numbers += range(int(first), int(last or first) + 1)
-    return numbers
+    typed = continues or goes_on
+    lyric = Lyric(syllables, extended, punctuated, refrain, typed, verses, time_only(element))
+    return lyric, verses
 
 
 def _pieces(text: str) -> list[str]:

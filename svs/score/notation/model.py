@@ -9,6 +9,16 @@ QUARTER = 161_280  # ticks: divisible by 512 and by every tuplet up to ten
 
 
 @dataclass(frozen=True, slots=True)
+class Passes:
+    """Some of the times through a passage, counted from 1."""
+
+    numbers: frozenset[int]
+    last: bool = False  # and the last time, whichever that is
+    excluded: bool = False  # all times but these
+    verses: bool = False  # the numbers are verses'
+
+
+@dataclass(frozen=True, slots=True)
 class Lyric:
     """One line's words on one note."""
 
@@ -17,6 +27,19 @@ class Lyric:
     punctuated: bool = False  # so its last word has surely ended
     refrain: bool = False  # the file calls its line a chorus
     hyphenated: bool = False  # a hyphen is typed into the text, so its neighbour may not know
+    label: tuple[int, ...] = ()  # the verse numbers that are printed before it
+    passes: Passes | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Ornament:
+    """Quick notes around a main one, in semitones from it."""
+
+    figure: tuple[float, ...]
+    repeats: bool = False  # a trill: for as long as the note lasts
+    delayed: bool = False  # at the note's end
+    opening: tuple[float, ...] = ()
+    closing: tuple[float, ...] = ()
 
 
 @dataclass(slots=True)
@@ -38,12 +61,23 @@ class WrittenNote:
     cue: bool = False
     small: bool = False
     hidden: bool = False
+    grace: bool = False
+    unpitched: bool = False
+    spoken: bool = False
+    arpeggio: int = 0  # 1 rolls its chord upwards, and -1 downwards
+    doubled: int = 0  # the semitones by which it doubles a written note
+    ornament: Ornament | None = None
+    slide_in: float = 0.0  # the semitones from it at which a slide into it begins
+    slide_out: float = 0.0
+    passes: Passes | None = None  # None, here and elsewhere, is every time
+    tie_start_passes: Passes | None = None
+    tie_stop_passes: Passes | None = None
 
 
 class Kind(Enum):
     # Tempo, in order of precedence among marks at one place.
     SOUND_TEMPO = auto()  # value: quarter notes a minute
-    METRONOME = auto()  # value: beats a minute; text: the beat, such as "quarter."
+    METRONOME = auto()  # value: beats a minute; text: the beat, such as "quarter." or "half+eighth"
     MODULATION = auto()  # text: the old beat and the new, such as "quarter=half"
     FIRST_TEMPO = auto()
     A_TEMPO = auto()
@@ -53,6 +87,9 @@ class Kind(Enum):
     TEMPO_RAMP = auto()  # value: the same, but reached gradually
 
     FERMATA = auto()  # length: that of its note; on a barline, none
+    SWING = auto()  # value: the first note's share of a pair; length: the pair's; text: any words
+    PEDAL = auto()  # value: 1 for down and 0 for up; text: any words
+    ONLY = auto()  # text: words such as "2nd time only"; value: 1 if they say nothing else
 
     LEVEL = auto()  # value: dB
     STRESS = auto()  # a sforzando
@@ -61,6 +98,7 @@ class Kind(Enum):
 
     FORWARD = auto()
     BACKWARD = auto()  # value: times, or 0 if not given
+    AFTER_JUMP = auto()  # the repeat that ends here is taken after a D.C. or D.S. too
     ENDING = auto()  # text: its passes
     ENDING_END = auto()
     SEGNO = auto()  # text, here and below: the name that <sound> gives it
@@ -71,6 +109,9 @@ class Kind(Enum):
     AL_FINE = auto()
     AL_CODA = auto()
     FINE = auto()
+    WITH_REPEATS = auto()  # after the jump here, the repeats are taken again
+    DOUBLE_BAR = auto()  # value: 1 for a final barline
+    LAST_VERSE = auto()  # words which say that the rest is sung only after the last verse
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,12 +121,36 @@ class Mark:
     value: float = 0.0
     text: str = ""
     length: int = 0
+    passes: Passes | None = None
+    staff: int = 0  # for words about a staff's notes
+
+
+@dataclass(frozen=True, slots=True)
+class ChordSymbol:
+    at: int
+    bass: int | None  # pitch classes; no bass is no chord
+    tones: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Clef:
+    sign: str = "G"
+    line: int = 2
+    octaves: int = 0
+
+    @property
+    def low(self) -> bool:
+        """Whether it is one that men read."""
+        return self.sign == "F" or self.octaves < 0 or (self.sign == "C" and self.line in (4, 5))
 
 
 @dataclass(slots=True)
 class Measure:
-    number: str
+    number: str  # as printed
     meter: int | None  # the length that the time signature gives
+    beats: tuple[int, ...] = ()  # and the lengths of its beats
+    counted: str = ""  # the number that the file counts it by, which need not be printed
+    chords: list[ChordSymbol] = field(default_factory=list)
     notes: list[WrittenNote] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
     length: int = 0  # as far as its contents reach
@@ -97,8 +162,12 @@ class WrittenPart:
     instrument: str = ""  # the playback instrument's name
     sound: str = ""  # MusicXML's standard sound, such as "voice.alto"
     program: int | None = None  # General MIDI, from 1
+    place: int = 0  # among the file's parts
+    unknown_chord: str = ""  # the first bar with a chord symbol that cannot be played
     measures: list[Measure] = field(default_factory=list)
-    low_clefs: dict[int, bool] = field(default_factory=dict)  # by staff: one that men read
+    clefs: dict[int, Clef] = field(default_factory=dict)  # each staff's first
+    transposed: dict[int, float] = field(default_factory=dict)  # its first, in semitones
+    unperformed: dict[str, str] = field(default_factory=dict)  # kinds of notation: the first bar
     languages: dict[int, str] = field(default_factory=dict)  # by lyric line
 
     @property

@@ -6,7 +6,12 @@ from functools import lru_cache
 
 @lru_cache(maxsize=64)
 def quarters(value: str) -> float | None:
-    """The length of a note value such as "half" or "quarter.", with a full stop for each dot."""
+    """The length of a note value such as "half" or "quarter.", with a full stop for each dot.
+
+    Tied values are joined by a plus sign.
+    """
+    if "+" in value:
+        return sum(quarters(term) or 0 for term in value.split("+")[:16]) or None
     if value == "quarter":
         return 1.0
     from music21 import duration

@@ -1,6 +1,7 @@
 """Walking the XML of each part into written notes and marks."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from svs.core.errors import SvsError
@@ -8,17 +9,33 @@ from svs.score.limits import MAX_BARS, MAX_SINGERS, too_long, too_many_singers
 from svs.score.notation import music21
 from svs.score.notation.directions import (
     number,
+    offset,
     read_barline,
     read_direction,
     read_dynamics,
     read_sound,
 )
 from svs.score.notation.graces import Chord, Grace, place_graces
-from svs.score.notation.lyric_lines import LyricReader, number_lines
-from svs.score.notation.model import QUARTER, Kind, Mark, Measure, WrittenNote, WrittenPart
+from svs.score.notation.harmony import read_harmony
+from svs.score.notation.lyric_lines import LyricReader, declared_languages, number_lines
+from svs.score.notation.meter import read_time
+from svs.score.notation.model import (
+    QUARTER,
+    Clef,
+    Kind,
+    Mark,
+    Measure,
+    Passes,
+    WrittenNote,
+    WrittenPart,
+)
+from svs.score.notation.ornaments import STEPS, OrnamentReader
+from svs.score.notation.passes import time_only
+from svs.score.notation.spoken import voice_spoken_notes
+from svs.score.notation.unperformed import unperformed
 
-_STEPS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 _LONGEST = 1e6  # quarter notes
+_FULLEST = 64  # notes in a bar that a repeat sign copies
 _ARTICULATIONS = {
     "staccato": "staccato",
     "staccatissimo": "staccato",
@@ -35,13 +52,6 @@ def tidy(text: str | None) -> str:
     return "".join(filter(str.isprintable, " ".join((text or "").split())))[:200]
 
 
-def read_title(root: Element) -> str:
-    credits = (c for c in root.iterfind("credit") if c.findtext("credit-type") == "title")
-    titles = [root.findtext("movement-title"), root.findtext("work/work-title")]
-    titles += [credit.findtext("credit-words") for credit in credits]
-    return next(filter(None, map(tidy, titles)), "")
-
-
 def read_parts(root: Element) -> list[WrittenPart]:
     elements = [part for part in root.iterfind("part") if part.find("measure") is not None]
     if sum(part.find("measure/note/lyric/text") is not None for part in elements) > MAX_SINGERS:
@@ -51,16 +61,16 @@ def read_parts(root: Element) -> list[WrittenPart]:
     listed = root.findall("part-list/score-part")
     by_id = {entry.get("id"): entry for entry in listed}
     lines = number_lines(root)
-    default = root.find("defaults/lyric-language")
-    language = (
-        None if default is None else default.get("{http://www.w3.org/XML/1998/namespace}lang")
-    )
+    declared = declared_languages(root)
+    places = {id(part): at for at, part in enumerate(root.iterfind("part"))}
     parts = []
     for at, element in enumerate(elements):
         unnamed = listed[at] if at < len(listed) and not element.get("id") else Element("none")
         part = _describe(by_id.get(element.get("id"), unnamed))
-        _PartReader(part, element, lines).read()
-        if language:
+        part.place = places[id(element)]
+        _PartReader(part, element, LyricReader(lines, declared, part.languages)).read()
+        voice_spoken_notes(part)
+        if language := declared.get(("", "")):
             part.languages = dict.fromkeys(lines.values(), language) | part.languages
         parts.append(part)
     return parts
@@ -77,30 +87,39 @@ def _describe(entry: Element) -> WrittenPart:
 
 
 class _PartReader:
-    def __init__(self, part: WrittenPart, element: Element, lines: Mapping[str, int]) -> None:
+    def __init__(self, part: WrittenPart, element: Element, lyrics: LyricReader) -> None:
         self.part = part
         self.element = element
-        self.lyrics = LyricReader(lines, part.languages)
+        self.lyrics = lyrics
+        self.ornaments = OrnamentReader()
         self.divisions = _first_divisions(element)
         self.transposition: dict[int, float] = {}  # by staff; 0 stands for all
+        self.doubling: dict[int, int] = {}  # likewise
+        self.repeating: dict[int, int] = {}  # likewise: how many bars a repeat sign stands for
+        self.ties: dict[tuple[str, float | None], Passes] = {}  # open ones that name their passes
         self.slurs: dict[str, set[str]] = {}  # the numbers of those open, by voice
         self.measure = Measure("", None)
         self.now = 0.0  # quarter notes from the barline
 
     def read(self) -> None:
         for index, element in enumerate(self.element.iterfind("measure"), 1):
-            self.measure = Measure(tidy(element.get("number")) or str(index), self.measure.meter)
+            counted = tidy(element.get("number")) or str(index)
+            printed = tidy(element.get("text")) or counted
+            self.measure = Measure(printed, self.measure.meter, self.measure.beats, counted)
             try:
                 self._read_measure(element)
             except SvsError as error:
                 place = f"{self.part.name or 'Voice'}, bar {self.measure.number}"
                 raise SvsError(f"{place}: {error} Correct it, or export the score again.") from None
+            for plural in unperformed(element):
+                self.part.unperformed.setdefault(plural, printed)
             self.part.measures.append(self.measure)
 
     def _read_measure(self, element: Element) -> None:
         measure, self.now = self.measure, 0.0
         chords: list[tuple[Chord, Grace | None]] = []
         closing = []
+        self.ornaments.open_bar()
         for item in element:
             at = round(self.now * QUARTER)
             if item.tag == "note":
@@ -112,12 +131,11 @@ class _PartReader:
             elif item.tag == "attributes":
                 self._read_attributes(item)
             elif item.tag == "direction":
-                offset = (number(item.findtext("offset")) or 0) / self.divisions
-                shifted = max(0, at + round(min(max(offset, -_LONGEST), _LONGEST) * QUARTER))
-                sounds = item.find("offset[@sound='yes']") is not None
-                measure.marks += read_direction(item, shifted if sounds else at, shifted)
+                measure.marks += read_direction(item, at, self.divisions)
             elif item.tag == "sound":
-                measure.marks += read_sound(item, at)
+                measure.marks += read_sound(item, offset(item, at, self.divisions))
+            elif item.tag == "harmony":
+                self._read_harmony(item, offset(item, at, self.divisions))
             elif item.tag == "barline":
                 # With no location it is the right one, unless it plainly opens the bar.
                 opens = not chords and item.find("repeat[@direction='backward']") is None
@@ -130,6 +148,28 @@ class _PartReader:
         for item in closing:
             measure.marks += read_barline(item, max(measure.length, 1))
         self._settle(chords)
+        self._fill_repeated()
+
+    def _read_harmony(self, harmony: Element, at: int) -> None:
+        if harmony.get("type") in ("implied", "alternate"):
+            return
+        semitones = _for_staff(self.transposition, _staff(harmony.findtext("staff")))
+        if symbol := read_harmony(harmony, at, semitones):
+            self.measure.chords.append(symbol)
+        else:
+            self.part.unknown_chord = self.part.unknown_chord or self.measure.number
+
+    def _fill_repeated(self) -> None:
+        """Some programs leave the bar under a repeat sign empty."""
+        measure = self.measure
+        for staff, count in self.repeating.items():
+            own = [note for note in measure.notes if staff in (0, note.staff)]
+            if 0 < count <= len(self.part.measures) and all(n.midi is None for n in own):
+                source = self.part.measures[-count]
+                notes = [note for note in measure.notes if staff not in (0, note.staff)]
+                notes += [replace(n) for n in source.notes[:_FULLEST] if staff in (0, n.staff)]
+                measure.notes = sorted(notes, key=lambda note: note.start)
+                measure.length = max(measure.length, source.length)
 
     def _settle(self, chords: list[tuple[Chord, Grace | None]]) -> None:
         """Spread what is written once over each chord, and time the grace notes."""
@@ -149,6 +189,13 @@ class _PartReader:
             before[voice] = chord
         for voice, graces in waiting.items():
             notes += place_graces(graces, before.get(voice), None)
+        if self.doubling:
+            notes += [
+                replace(note, midi=note.midi + interval, doubled=interval)
+                for note in notes
+                if note.midi is not None
+                and (interval := int(_for_staff(self.doubling, note.staff)))
+            ]
         notes[:] = sorted((n for n in notes if n.end > n.start), key=lambda note: note.start)
 
     def _read_attributes(self, attributes: Element) -> None:
@@ -156,16 +203,26 @@ class _PartReader:
             if item.tag == "divisions":
                 self.divisions = _divisions(item.text) or self.divisions
             elif item.tag == "time":
-                self.measure.meter = _meter(item)
+                self.measure.meter, self.measure.beats = read_time(item)
+            elif item.tag == "key":
+                self.ornaments.read_key(item)
             elif item.tag == "clef":
-                self.part.low_clefs.setdefault(_staff(item.get("number")), _is_low(item))
+                self.part.clefs.setdefault(_staff(item.get("number")), _clef(item))
             elif item.tag == "transpose":
-                octaves = number(item.findtext("octave-change")) or 0
-                semitones = (number(item.findtext("chromatic")) or 0) + 12 * octaves
-                if item.get("number"):
-                    self.transposition[_staff(item.get("number"))] = semitones
-                else:
-                    self.transposition = {0: semitones}
+                self._read_transposition(item)
+            elif item.tag == "measure-style" and (sign := item.find("measure-repeat")) is not None:
+                count = int(number(sign.text) or 1) if sign.get("type") == "start" else 0
+                self.repeating[int(number(item.get("number")) or 0)] = count
+
+    def _read_transposition(self, item: Element) -> None:
+        staff = _staff(item.get("number")) if item.get("number") else 0
+        if not staff:
+            self.transposition, self.doubling = {}, {}
+        octaves = number(item.findtext("octave-change")) or 0
+        self.transposition[staff] = (number(item.findtext("chromatic")) or 0) + 12 * octaves
+        self.doubling.pop(staff, None)
+        if (double := item.find("double")) is not None:
+            self.doubling[staff] = 12 if double.get("above") == "yes" else -12
 
     def _duration(self, item: Element) -> float:
         text = item.findtext("duration", "").strip()
@@ -193,29 +250,52 @@ class _PartReader:
             end = round(self.now * QUARTER)
         note = WrittenNote(start, end, self._pitch(item, staff), voice, staff)
         note.hidden = item.get("print-object") == "no"
-        lyrics = []
+        note.passes = time_only(item)
+        self.ornaments.read(item, note)
+        if note.midi is not None and staff not in self.part.transposed:
+            self.part.transposed[staff] = _for_staff(self.transposition, staff)
+        lyrics, head = [], ""
         for child in item:
             if child.tag == "lyric":
                 lyrics.append(child)
             elif child.tag == "notations":
                 self._read_notations(child, note)
             elif child.tag == "tie":
-                _tie(note, child)
+                self._read_tie(child, note)
+            elif child.tag == "unpitched":
+                note.unpitched = True
+            elif child.tag == "notehead":
+                head = (child.text or "").strip()
             elif child.tag == "cue":
                 note.cue = True
             elif child.tag == "type":
                 note.small = grace is None and child.get("size") == "cue"
-        note.slurred = bool(self.slurs.get(voice)) and note.midi is not None
+        sounds = note.midi is not None or note.unpitched
+        note.slurred = bool(self.slurs.get(voice)) and sounds
         if lyrics:
             note.lyrics = self.lyrics.read(lyrics)
+            note.spoken = head in ("x", "cross") and note.midi is not None
+        elif head == "slash" and sounds:  # it shows a rhythm, and its pitch means nothing
+            note.midi, note.unpitched = None, False
+            self.part.unperformed.setdefault("slash notes", self.measure.number)
         if joins:
             chords[-1][0].append(note)
         elif grace is None:
             chords.append(([note], None))
         else:
             leans = grace.get("slash") != "yes" and item.findtext("type") in ("quarter", "eighth")
-            ornament = Grace([note], leans, "steal-time-previous" in grace.attrib)
+            percent = number(grace.get("steal-time-previous") or grace.get("steal-time-following"))
+            share = min(percent, 100) / 100 if percent and percent > 0 else None
+            ornament = Grace([note], leans, "steal-time-previous" in grace.attrib, share)
             chords.append((ornament.notes, ornament))
+
+    def _read_tie(self, tie: Element, note: WrittenNote) -> None:
+        _tie(note, tie)
+        key, passes = (note.voice, note.midi), time_only(tie)
+        if tie.get("type") == "stop":
+            note.tie_stop_passes = self.ties.pop(key, None) or passes
+        elif passes:
+            note.tie_start_passes = self.ties[key] = passes
 
     def _read_notations(self, notations: Element, note: WrittenNote) -> None:
         slurs = self.slurs.setdefault(note.voice, set())
@@ -223,9 +303,12 @@ class _PartReader:
             if item.tag == "tied":
                 _tie(note, item)
             elif item.tag == "fermata" and note.end > note.start:
+                length = note.end - note.start
                 self.measure.marks.append(
-                    Mark(Kind.FERMATA, note.start, length=note.end - note.start)
+                    Mark(Kind.FERMATA, note.start, length=length, passes=note.passes)
                 )
+            elif item.tag == "arpeggiate":
+                note.arpeggio = -1 if item.get("direction") == "down" else 1
             elif item.tag == "dynamics":
                 self.measure.marks += read_dynamics(item, note.start)
             elif item.tag == "articulations":
@@ -250,9 +333,9 @@ class _PartReader:
         else:
             accidental = item.findtext("accidental", "").strip()
             alter = 0.0 if accidental in ("", "natural") else music21.alteration(accidental)
-        if step.upper() in _STEPS and height is not None and alter is not None:
-            midi = 12 * (height + 1) + _STEPS[step.upper()] + alter
-            midi += self.transposition.get(staff, self.transposition.get(0, 0.0))
+        if step.upper() in STEPS and height is not None and alter is not None:
+            midi = 12 * (height + 1) + STEPS[step.upper()] + alter
+            midi += _for_staff(self.transposition, staff)
             if 0 <= midi < 144:
                 return midi
         altered = f" altered by '{text[:20]}'" if text else ""
@@ -278,18 +361,13 @@ def _staff(text: str | None) -> int:
     return int(number(text) or 1) if text else 1
 
 
-def _is_low(clef: Element) -> bool:
-    sign = clef.findtext("sign", "").strip()
-    lowered = (number(clef.findtext("clef-octave-change")) or 0) < 0
-    return sign == "F" or lowered or (sign == "C" and number(clef.findtext("line")) in (4, 5))
+def _for_staff(values: Mapping[int, float], staff: int) -> float:
+    return values.get(staff, values.get(0, 0.0))
 
 
-def _meter(time: Element) -> int | None:
-    quarters = 0.0
-    for beats, unit in zip(time.iterfind("beats"), time.iterfind("beat-type"), strict=False):
-        count = sum(number(term) or 0 for term in (beats.text or "").split("+"))
-        quarters += 4 * count / (number(unit.text) or 4)
-    return round(quarters * QUARTER) if 0 < quarters < _LONGEST else None
+def _clef(clef: Element) -> Clef:
+    line, octaves = (int(number(clef.findtext(tag)) or 0) for tag in ("line", "clef-octave-change"))
+    return Clef(clef.findtext("sign", "").strip(), line, octaves)
 
 
 def _printed_length(note: Element) -> float:

@@ -3,20 +3,45 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from dataclasses import replace
 
-from svs.score.notation.model import Kind, Mark
+from svs.score.notation.model import QUARTER, Kind, Mark
+from svs.score.notation.passes import is_always, read_passes
 
 _SIGNS = {"𝄋": " segno ", "\ue047": " segno ", "𝄌": " coda ", "\ue048": " coda "}
-_NOTE_VALUES = {
-    "♩": "quarter", "q": "quarter", "quarter": "quarter", "crotchet": "quarter",
-    "\ueca5": "quarter", "\ue1d5": "quarter", "\U0001d158\U0001d165": "quarter",
-    "♪": "eighth", "\ueca7": "eighth", "\ue1d7": "eighth",
-    "\ueca3": "half", "\ue1d3": "half", "\U0001d157\U0001d165": "half",
-}  # fmt: skip
-_METRONOME = re.compile(
-    rf"(?:(?<![a-z])({'|'.join(_NOTE_VALUES)}) ?([.\uecb7\ue1e7]?) ?|\b(?:bpm|m\.? ?m\.?|tempo) ?)"
-    r"= ?(?:ca?\.? ?|circa )?(\d{2,3})|(\d{2,3}) ?bpm"
+# As letters in a font of notes, as words, in Unicode, and as SMuFL's code points and names.
+_SPELLINGS = {
+    "whole": "w whole semibreve ganze ronde \U0001d15d \ueca2 \ue1d2 notewhole",
+    "half": "h half minim halbe blanche \U0001d157\U0001d165 \ueca3 \ue1d3 notehalfup",
+    "quarter": "q quarter crotchet viertel noire ♩ \U0001d158\U0001d165 \ueca5 \ue1d5 "
+    "notequarterup",
+    "eighth": "e eighth quaver achtel croche ♪ \U0001d158\U0001d165\U0001d16e \ueca7 \ue1d7 "
+    "note8thup",
+    "16th": "x sixteenth semiquaver \U0001d158\U0001d165\U0001d16f \ueca9 \ue1d9 note16thup",
+}
+_NOTE_VALUES = {sign: value for value, signs in _SPELLINGS.items() for sign in signs.split()}
+_BEAT = (
+    rf"(?<![a-z])(dotted[ -])?({'|'.join(sorted(_NOTE_VALUES, key=len, reverse=True))})"
+    r"(?:[ -]note)? ?([.k\uecb7\ue1e7\U0001d16d]|augmentationdot|pointee)?"
 )
+_METRONOME = re.compile(
+    rf"(?:{_BEAT} ?|\b(?:bpm|m\.? ?m\.?|tempo) ?)[=≈»] ?(?:ca?\.? ?|circa |about |approx\.? ?|~ ?)?"
+    r"(\d{2,3})(?: ?[-–] ?(\d{2,3}))?|(\d{2,3}) ?bpm"
+)
+_MODULATION = re.compile(rf"{_BEAT} ?= ?{_BEAT}(?!\w)")
+_SWING = re.compile(
+    r"(?:(?:medium|moderate|slow|fast|light|easy|gentle|bright|jazz|gospel|with|a) )*"
+    r"(?:swing|swung|shuffle)(?: (?:feel|style|rhythm|tempo|the|8ths|eighths?|quavers|16ths))*"
+)
+_STRAIGHT = re.compile(r"(?:straight|even)(?: (?:feel|8ths|eighths?|quavers|16ths))+|straight")
+_WITH_REPEATS = re.compile(
+    r"\b(?:with (?:all )?rep|con r[ei]p|mit (?:wdh|wiederh)|avec (?:les )?rep)"
+)
+_LAST_VERSE = re.compile(
+    r"(?:only |coda:? )?after (?:the )?(?:last|final) (?:verse|stanza)(?: only)?"
+)
+_PEDAL = {"ped": 1, "𝆮": 1, "\ue650": 1, "*": 0, "✱": 0, "𝆯": 0, "\ue655": 0}
+_FORM = (Kind.DA_CAPO, Kind.DAL_SEGNO, Kind.AL_CODA, Kind.AL_FINE, Kind.TO_CODA, Kind.FINE)
 _NEGATED = re.compile(r"\b(?:non|senza|no|not|sans|ohne|nicht|without) \w+")
 _DA_CAPO = re.compile(r"\b(?:d\. ?c\b|dc(?= al|$)|da capo)")
 _DAL_SEGNO = re.compile(r"\b(?:d\. ?s\b|ds(?= al|$)|dal segno)")
@@ -37,17 +62,53 @@ _TEMPO_WORD = re.compile(
 )
 
 
-def read_words(words: str, at: int) -> Iterator[Mark]:
+def read_words(words: str, at: int) -> list[Mark]:
     words = re.sub(r"<[^<>]*>", " ", words[:300]).strip()  # MuseScore leaves markup in
     for sign, name in _SIGNS.items():
         words = words.replace(sign, name)
     letters = unicodedata.normalize("NFKD", words.lower())
-    text = _NEGATED.sub("", " ".join(re.sub("[\u0300-\u036f]", "", letters).split()))
+    text = " ".join(re.sub(r"[\u0300-\u036f]|\bmet(?=note|augm)", "", letters).split())
+    shown = " ".join(words.split())[:60]
+    bare = text.strip(" .()[]!:")
+    if _LAST_VERSE.fullmatch(bare):
+        return [Mark(Kind.LAST_VERSE, at)]
+    if bare in _PEDAL:
+        return [Mark(Kind.PEDAL, at, _PEDAL[bare], shown)]
+    marks = [*_terms(_NEGATED.sub("", text), at, words[:1].isupper()), *_swing(text, at, shown)]
+    if named := read_passes(text):
+        passes, restricts, is_bare = named
+        # As in "rit. last time". A jump's words are left to the playing order.
+        if marks and (restricts or 1 not in passes.numbers):
+            return [m if m.kind in _FORM else replace(m, passes=passes) for m in marks]
+        if restricts:
+            return [Mark(Kind.ONLY, at, float(is_bare), shown, passes=passes)]
+    elif is_always(text):
+        marks.append(Mark(Kind.ONLY, at, 1, shown))
+    return marks
+
+
+def _value(dotted: str | None, sign: str | None, dot: str | None) -> str:
+    return _NOTE_VALUES.get(sign or "", "quarter") + ("." if dotted or dot else "")
+
+
+def _swing(text: str, at: int, shown: str) -> Iterator[Mark]:
+    for phrase in map(str.strip, re.split(r"[,;:()!]", _METRONOME.sub(",", text))):
+        if _SWING.fullmatch(phrase):
+            pair = QUARTER // 2 if "16" in phrase else QUARTER
+            yield Mark(Kind.SWING, at, 2 / 3, shown, pair)
+        elif _STRAIGHT.fullmatch(phrase) or phrase == "no swing":
+            yield Mark(Kind.SWING, at, 1 / 2, shown, QUARTER)
+
+
+def _terms(text: str, at: int, heading: bool) -> Iterator[Mark]:
     yield from _jumps(text, at)
     if match := _METRONOME.search(text):
-        unit = _NOTE_VALUES.get(match[1], "quarter") + ("." if match[2] else "")
-        yield Mark(Kind.METRONOME, at, float(match[3] or match[4]), unit)
-    yield from _tempo(text, at, heading=words[:1].isupper())
+        rates = [float(rate) for rate in match.groups()[3:] if rate]
+        yield Mark(Kind.METRONOME, at, sum(rates) / len(rates), _value(*match.groups()[:3]))
+    elif (match := _MODULATION.search(text)) and not re.search("sw[iu]ng|shuffle", text):
+        old, new = match.groups()[:3], match.groups()[3:]
+        yield Mark(Kind.MODULATION, at, text=f"{_value(*old)}={_value(*new)}")
+    yield from _tempo(text, at, heading=heading)
     if re.search(r"\bcres(?:c|\b)", text):
         yield Mark(Kind.HAIRPIN, at, 1)
     elif re.search(r"\b(?:dim\b|dimin|decres|morendo|smorz|calando)", text):
@@ -60,6 +121,8 @@ def _jumps(text: str, at: int) -> Iterator[Mark]:
         yield Mark(
             Kind.DAL_SEGNO if "segno" in text or _DAL_SEGNO.search(text) else Kind.DA_CAPO, at
         )
+        if _WITH_REPEATS.search(text):
+            yield Mark(Kind.WITH_REPEATS, at)
         if "coda" in text:
             yield Mark(Kind.AL_CODA, at)
         elif "fine" in text:

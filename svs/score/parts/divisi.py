@@ -5,13 +5,15 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
+from statistics import median
 
 from svs.score.limits import MAX_SINGERS, too_many_singers
 from svs.score.notation.model import WrittenNote
-from svs.score.parts.roles import Staff
+from svs.score.staves.staff import Staff
 
 _Bars = dict[int, list[WrittenNote]]
 _REGULAR = 0.3  # the share of a staff's onsets that a line needs notes of its own on
+_FULLEST, _MOST_VERSIONS = 200, 16  # notes in a bar, and passes, that are looked at for time-only
 
 
 @dataclass(slots=True)
@@ -20,11 +22,77 @@ class Line:
     bars: _Bars = field(default_factory=dict)
     variants: _Bars = field(default_factory=dict)  # other verses' rhythms
     own: set[tuple[int, int]] = field(default_factory=set)  # (bar, start): not a unison with above
-    occasional: bool = False  # it sings only where the staff divides
+    occasional: bool = False  # it has notes of its own only now and then
+    by_time: dict[int, "Line"] = field(default_factory=dict)  # where passes differ; 0 is any other
+
+    @property
+    def doubles(self) -> bool:
+        """Whether it is another line over again, an octave away."""
+        return all(note.doubled for notes in self.bars.values() for note in notes)
+
+    def centre(self) -> float:
+        """The median pitch."""
+        return median(note.midi or 0 for notes in self.bars.values() for note in notes)
 
 
 def divide(staff: Staff) -> list[Line]:
     """The lines from the top down. Where the staff does not divide, they are in unison."""
+    times = _times_with_other_notes(staff)
+    if not times:
+        return _divide(staff)
+    versions = {time: _divide(_on_pass(staff, time)) for time in (0, *times)}  # 0: any other
+    fullest = max(versions.values(), key=len)
+    lines = []
+    for at, model in enumerate(fullest):
+        own = {
+            time: found[min(at, len(found) - 1)] if found else Line("")
+            for time, found in versions.items()
+        }
+        lines.append(replace(model, by_time=own))
+    return lines
+
+
+def _times_with_other_notes(staff: Staff) -> list[int]:
+    """The passes that are named by notes which sound together with notes for other passes."""
+    times: set[int] = set()
+    for notes in staff.bars.values():
+        for note in notes[:_FULLEST]:
+            if note.passes and any(_replaces(other, note) for other in notes[:_FULLEST]):
+                times |= note.passes.numbers
+    return sorted(times)[:_MOST_VERSIONS]
+
+
+def _replaces(note: WrittenNote, other: WrittenNote) -> bool:
+    together = note.start < other.end and other.start < note.end
+    return together and note.passes != other.passes and None not in (note.midi, other.midi)
+
+
+def _on_pass(staff: Staff, time: int) -> Staff:
+    """A note that stands in for another takes its voice, and its words if it has none."""
+
+    def sounds(note: WrittenNote) -> bool:
+        passes = note.passes
+        return (
+            not passes
+            or passes.last
+            or passes.verses
+            or (time in passes.numbers) != passes.excluded
+        )
+
+    bars = {}
+    for index, notes in staff.bars.items():
+        absent = [note for note in notes[:_FULLEST] if not sounds(note)]
+        bars[index] = []
+        for note in filter(sounds, notes):
+            if old := next((o for o in absent if note.passes and _replaces(note, o)), None):
+                lyrics = note.lyrics or (old.lyrics if old.start == note.start else {})
+                voice = min(note.voice, old.voice, key=lambda name: (len(name), name))
+                note = replace(note, voice=voice, lyrics=lyrics)
+            bars[index].append(note)
+    return replace(staff, bars=bars)
+
+
+def _divide(staff: Staff) -> list[Line]:
     voices = _voices(staff)
     if not voices:
         return []

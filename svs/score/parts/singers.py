@@ -1,19 +1,19 @@
 """The singers of a score: a line of notes each, with a name and a kind of voice."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import groupby
-from statistics import median
+from dataclasses import dataclass, replace
 
 from svs.core.errors import SvsError, choices
 from svs.score.limits import MAX_SINGERS, too_many_singers
 from svs.score.parts.divisi import Line, divide
-from svs.score.parts.names import is_male, split_name
-from svs.score.parts.roles import Staff
+from svs.score.parts.naming import Name, name_lines
+from svs.score.song import VoiceType
+from svs.score.staves.names import is_male, is_section, split_name, voice_type, without_numeral
+from svs.score.staves.staff import Staff, folded
 
-_SATB = ["Soprano", "Alto", "Tenor", "Bass"]
 _MIDDLE_C = 60
+_WOMENS_BASS = 56  # a barbershop bass who centres this high is a woman
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,24 +22,38 @@ class VocalLine:
     male: bool
     staff: Staff
     line: Line
+    voice_type: VoiceType | None = None
+    former_name: str | None = None
+    section: str | None = None
+    optional: bool = False  # a soloist's other notes, sung only in the words that have them
+    shift: float = 0  # semitones from the file's pitches
 
 
-def find_singers(staves: Sequence[Staff]) -> list[VocalLine]:
+def find_singers(staves: Sequence[Staff], *, accompanied: bool) -> list[VocalLine]:
     divided: list[tuple[Staff, Line]] = []
     for staff in staves:
         divided += [(staff, line) for line in divide(staff) if line.bars]
         if len(divided) > MAX_SINGERS:
             raise too_many_singers()
     choir = sum(not line.occasional for _, line in divided) > 1
+    names = name_lines(divided)
+    kinds = _voice_types(divided, names)
     singers = []
-    taken: set[str] = set()
-    for _, grouped in groupby(divided, key=lambda pair: id(pair[0].part)):
-        pairs = list(grouped)
-        for (staff, line), name in zip(pairs, _names(pairs), strict=True):
-            male = is_male(name)
-            if male is None:
-                male = staff.part.low_clefs.get(staff.number, False) or (choir and _lies_low(line))
-            singers.append(VocalLine(_unique(name, taken), male, staff, line))
+    for (staff, line), name, kind in zip(divided, names, kinds, strict=True):
+        male = kind in ("tenor", "bass") if kind else is_male(name.stem)
+        if male is None or line.doubles:
+            male = staff.clef.low or ((choir or line.doubles) and line.centre() < _MIDDLE_C)
+        solo = accompanied and not (choir or staff.chosen or is_section(staff.part.name))
+        former = None if name.plain == name.shown else name.plain
+        singers.append(
+            VocalLine(name.shown, male, staff, line, kind, former, None, solo and line.occasional)
+        )
+    sections = defaultdict(list)
+    for at, (singer, name) in enumerate(zip(singers, names, strict=True)):
+        sections[id(singer.staff), without_numeral(name.stem)].append(at)
+    for members in sections.values():
+        for at in members if len(members) > 1 else ():
+            singers[at] = replace(singers[at], section=singers[members[0]].name)
     return singers
 
 
@@ -47,10 +61,18 @@ def choose(singers: Sequence[VocalLine], wanted: Sequence[str]) -> list[int]:
     """The places of the singers that are named or numbered; with none named, of all."""
     chosen: set[int] = set()
     for item in wanted:
-        key = " ".join(item.split()).casefold()
-        found = [at for at, singer in enumerate(singers) if singer.name.casefold() == key]
-        found = found or [at for at in range(len(singers)) if key == str(at + 1)]
-        found = found or [at for at, s in enumerate(singers) if s.staff.part.name.casefold() == key]
+        keys = (
+            [singer.name for singer in singers],
+            [str(at + 1) for at in range(len(singers))],
+            [singer.former_name for singer in singers],
+            [singer.staff.part.name for singer in singers],
+            [singer.voice_type for singer in singers],
+        )
+        matches = (
+            [at for at, key in enumerate(own) if key and folded(key) == folded(item)]
+            for own in keys
+        )
+        found = next(filter(None, matches), None)
         if not found:
             raise SvsError(
                 f"there is no sung part '{item}'. {choices(item, (s.name for s in singers))} "
@@ -60,29 +82,23 @@ def choose(singers: Sequence[VocalLine], wanted: Sequence[str]) -> list[int]:
     return sorted(chosen) or list(range(len(singers)))
 
 
-def _names(pairs: Sequence[tuple[Staff, Line]]) -> list[str]:
-    """Names for the lines of one part. An occasional line is named after the one above."""
-    name = pairs[0][0].part.name or "Voice"
-    regular = Counter(staff.number for staff, line in pairs if not line.occasional)
-    names = split_name(name)
-    if len(names) != regular.total():
-        hymn = list(regular.values()) == [2, 2] and is_male(name) is None
-        names = _SATB if hymn else [name] * regular.total()
-    result: list[str] = []
-    unused = iter(names)
-    for _, line in pairs:
-        result.append(result[-1] if line.occasional else next(unused))
-    return result
-
-
-def _unique(name: str, taken: set[str]) -> str:
-    unique, count = name, 1
-    while unique.casefold() in taken:
-        count += 1
-        unique = f"{name} ({count})"
-    taken.add(unique.casefold())
-    return unique
-
-
-def _lies_low(line: Line) -> bool:
-    return median(note.midi or 0 for notes in line.bars.values() for note in notes) < _MIDDLE_C
+def _voice_types(
+    divided: Sequence[tuple[Staff, Line]], names: Sequence[Name]
+) -> list[VoiceType | None]:
+    stems = [name.stem.lower() for name in names]
+    named = [None if split_name(name.stem) else voice_type(name.stem) for name in names]
+    lettered = not {"soprano", "tenor"} & set(named)  # then "A" and "B" may be a round's voices
+    barbershop = "lead" in stems and "tenor" in named
+    women = barbershop and min(line.centre() for _, line in divided) >= _WOMENS_BASS
+    kinds: list[VoiceType | None] = []
+    for (staff, line), stem, kind in zip(divided, stems, named, strict=True):
+        if line.doubles or (lettered and stem in ("a", "b") and not staff.clef.low):
+            kind = None
+        elif women:
+            kind = "soprano" if kind == "tenor" else "alto"
+        elif barbershop and stem == "lead":
+            kind = "tenor"
+        elif staff.clef.sign == "G" and staff.clef.low and is_male(stem) is not False:
+            kind = kind or "tenor"
+        kinds.append(kind)
+    return kinds

@@ -28,9 +28,7 @@ def merge_ties(tones: Iterable[Tone]) -> list[Tone]:
             and last.note.midi == note.midi
             and (last.note.tie_start or note.tie_stop or note.lyrics)
         ):
-            last.end = tone.end
-            last.own |= tone.own
-            last.note = replace(note, accent=last.note.accent, staccato=False, lyrics={})
+            last.tie(tone)
         else:
             merged.append(tone)
     return merged
@@ -42,7 +40,10 @@ def link_words(tones: Sequence[Tone], unrolled: Unrolled) -> None:
     Programs lose the hyphen where a word runs into an ending or into another voice.
     """
     worded = [tone for tone in tones if tone.lyric]
-    for left, right in pairwise(worded):
+    written = [tone.lyric.syllables for tone in worded if tone.lyric]
+    # Some exporters call a word's first syllable "middle", and a whole word "end".
+    begins = any(syllables[-1].starts_word and not syllables[-1].ends_word for syllables in written)
+    for (left, right), syllables in zip(pairwise(worded), written, strict=False):
         assert left.lyric and right.lyric
         before, after = left.lyric.syllables[-1], right.lyric.syllables[0]
         if before.ends_word == after.starts_word:
@@ -52,7 +53,10 @@ def link_words(tones: Sequence[Tone], unrolled: Unrolled) -> None:
         typed = left.lyric.hyphenated or right.lyric.hyphenated
         middle = not after.starts_word and not after.ends_word
         parted = left.lyric.punctuated or after.text.istitle()
-        joined = (seam or typed or middle) and not parted
+        ended = before.ends_word and not (syllables[-1].starts_word and begins)
+        joined = (
+            typed or ((seam or middle) and not (ended and (middle or not begins)))
+        ) and not parted
         left.lyric = _with_edges(left.lyric, ends=not joined)
         right.lyric = _with_edges(right.lyric, starts=not joined)
     if worded and worded[0].lyric:
@@ -62,7 +66,7 @@ def link_words(tones: Sequence[Tone], unrolled: Unrolled) -> None:
 
 
 def own_words(tones: Sequence[Tone]) -> list[Tone]:
-    """The whole words in which an occasional singer has a note of their own."""
+    """The whole words in which a singer has a note of her own."""
     words: list[list[Tone]] = []
     for tone in tones:
         if not words or (tone.lyric and tone.lyric.syllables[0].starts_word):

@@ -1,6 +1,6 @@
 """A singer's written notes laid out in playing order, in each verse's own rhythm."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from svs.score.form.unrolled import Unrolled
@@ -18,18 +18,60 @@ class Tone:
     visit: int
     own: bool = True  # not merely in unison with the line above
     lyric: Lyric | None = None
+    plain: int = 0  # the ticks before its ornament begins
+
+    def tie(self, tone: "Tone") -> None:
+        """Go on through the next tone. It starts as this one does, and ends as that one does."""
+        first, last = self.note, tone.note
+        if last.ornament and not first.ornament:
+            self.plain = tone.start - self.start
+        self.end = tone.end
+        self.own |= tone.own
+        self.note = replace(
+            last,
+            lyrics={},
+            accent=first.accent,
+            staccato=False,
+            arpeggio=first.arpeggio,
+            ornament=first.ornament or last.ornament,
+            slide_in=first.slide_in,
+            slide_out=last.slide_out or first.slide_out,
+        )
+
+    def piece(self, start: int, end: int, lyric: Lyric | None) -> "Tone":
+        """A stretch of it, for a syllable."""
+        note = self.note
+        if end < self.end:
+            note = replace(note, breath=False, slide_out=0.0)
+        if start > self.start:
+            trill = note.ornament if note.ornament and note.ornament.repeats else None
+            note = replace(note, ornament=trill, slide_in=0.0)
+        return replace(self, start=start, end=end, note=note, lyric=lyric)
 
 
 def lay_out(line: Line, unrolled: Unrolled) -> list[Tone]:
     tones = []
     for at, (visit, start) in enumerate(zip(unrolled.visits, unrolled.starts, strict=False)):
-        notes = line.bars.get(visit.index, [])
-        if visit.index in line.variants:
-            notes = _in_verse(notes, line.variants[visit.index], visit.verse)
-        for note in notes:
-            own = (visit.index, note.start) in line.own
+        version = line.by_time.get(visit.time, line.by_time.get(0, line))
+        notes = version.bars.get(visit.index, [])
+        if visit.index in version.variants:
+            notes = _in_verse(notes, version.variants[visit.index], visit.verse)
+        for note in on_pass(notes, unrolled, at):
+            own = (visit.index, note.start) in version.own
             tones.append(Tone(start + note.start, start + note.end, note, at, own))
     return tones
+
+
+def on_pass(notes: Iterable[WrittenNote], unrolled: Unrolled, at: int) -> Iterator[WrittenNote]:
+    """Without the notes and the ties that are for other passes than this visit."""
+    for note in notes:
+        if not unrolled.includes(note.passes, at):
+            continue
+        if not unrolled.includes(note.tie_start_passes, at):
+            note = replace(note, tie_start=False)
+        if not unrolled.includes(note.tie_stop_passes, at):
+            note = replace(note, tie_stop=False)
+        yield note
 
 
 def nearest_line(lines: Collection[int], verse: int) -> int:

@@ -1,6 +1,7 @@
 """Which words go on which note: the verse's own line, or a refrain's."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from svs.score.form.unrolled import Unrolled
@@ -11,11 +12,11 @@ _SURELY_A_REFRAIN = 6  # syllables; no verse holds one vowel while another sings
 _LONGER_THAN_A_PICKUP = 2 * QUARTER
 
 
-def underlay(tones: Sequence[Tone], unrolled: Unrolled, verses: int) -> set[int]:
+def underlay(tones: Sequence[Tone], unrolled: Unrolled) -> set[int]:
     """Give the tones their lyrics. Returns the lines that are sung."""
     sung: set[int] = set()
     for verse, grouped in groupby(tones, key=lambda tone: unrolled.visits[tone.visit].verse):
-        passages = [(verse, [tone for tone in grouped if tone.note.lyrics])]
+        passages = [(verse, [t for t in grouped if t.note.lyrics and _is_open(t, unrolled, sung)])]
         while passages:
             wanted, worded = passages.pop()
             if not worded:
@@ -24,8 +25,26 @@ def underlay(tones: Sequence[Tone], unrolled: Unrolled, verses: int) -> set[int]
             sung.add(line)
             for tone in worded:
                 tone.lyric = tone.note.lyrics.get(line)
-            passages += [(wanted, run) for run in _refrains(worded, unrolled, verses)]
+            passages += [(wanted, run) for run in _refrains(worded, unrolled, unrolled.verses)]
     return sung
+
+
+def _is_open(tone: Tone, unrolled: Unrolled, sung: set[int]) -> bool:
+    """Whether its words are still to be chosen. A lyric that names this pass settles them."""
+    lyrics = tone.note.lyrics
+    if not any(lyric.passes for lyric in lyrics.values()):
+        return True
+    due = [
+        n for n, own in lyrics.items() if own.passes and unrolled.includes(own.passes, tone.visit)
+    ]
+    if due:
+        line = nearest_line(due, unrolled.visits[tone.visit].time)
+        tone.lyric = lyrics[line]
+        sung.add(line)
+    elif always := {line: lyric for line, lyric in lyrics.items() if not lyric.passes}:
+        tone.note = replace(tone.note, lyrics=always)
+        return True
+    return False
 
 
 def _refrains(worded: Sequence[Tone], unrolled: Unrolled, verses: int) -> Iterator[list[Tone]]:

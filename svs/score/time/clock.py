@@ -43,9 +43,9 @@ class Clock:
         """Where everyone waits, and how long. Fermatas that overlap are one."""
         spans = {
             (start + mark.at + mark.length, start + mark.at)
-            for visit, start in zip(unrolled.visits, unrolled.starts, strict=False)
+            for at, (visit, start) in enumerate(zip(unrolled.visits, unrolled.starts, strict=False))
             for mark in unrolled.grid[visit.index].marks
-            if mark.kind is Kind.FERMATA
+            if mark.kind is Kind.FERMATA and unrolled.includes(mark.passes, at)
         }
         holds: list[tuple[int, float]] = []
         covered = 0

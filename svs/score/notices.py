@@ -1,0 +1,53 @@
+"""Warnings about what a score has, and a performance leaves out."""
+
+from collections.abc import Sequence
+
+from svs.score.notation.model import WrittenPart
+from svs.score.song import Notice
+from svs.score.staves.staff import Staff
+
+
+def unperformed(
+    parts: Sequence[WrittenPart], sung: Sequence[Staff], *, of_singers: bool
+) -> list[Notice]:
+    """Once for each kind of notation in a part: the singers' parts, or the others."""
+    singing = {id(staff.part) for staff in sung}
+    return [
+        Notice(f"{plural[0].upper()}{plural[1:]} are not performed.", part.name or None, bar)
+        for part in parts
+        if (id(part) in singing) == of_singers
+        for plural, bar in part.unperformed.items()
+    ]
+
+
+def unsung_words(staves: Sequence[Staff]) -> list[Notice]:
+    notices = []
+    for staff in staves:
+        name, measures = staff.part.name or "Voice", staff.part.measures
+        notices += [
+            Notice("Words that stand on a rest are not sung.", name, measures[index].number)
+            for index, notes in staff.bars.items()
+            if any(note.midi is None and note.lyrics for note in notes)
+        ]
+        for index, note in [pair for pair in staff.notes() if pair[1].spoken][:1]:
+            how = "one low pitch" if note.unpitched else "the pitches where they are printed"
+            message = f"The spoken words are sung on {how}."
+            notices.append(Notice(message, name, measures[index].number))
+    return notices
+
+
+def left_over(lines: set[int]) -> list[Notice]:
+    if not lines:
+        return []
+    listed = ", ".join(map(str, sorted(lines)))
+    which = f"line {listed} is" if len(lines) == 1 else f"lines {listed} are"
+    return [Notice(f"Lyric {which} not sung. Choose verses or translations with --verses.")]
+
+
+def fitted(lines: set[int]) -> list[Notice]:
+    if not lines:
+        return []
+    listed = ", ".join(map(str, sorted(lines)))
+    which = f"Verse {listed} is" if len(lines) == 1 else f"Verses {listed} are"
+    message = "printed as text, and fitted to the tune by counting syllables. "
+    return [Notice(f"{which} {message}--as-written leaves such verses out.")]

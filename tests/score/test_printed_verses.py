@@ -1,0 +1,63 @@
+import pytest
+from scorekit import part, score
+
+from svs.lyrics.sheet.printed import read_all_verses
+from svs.score import ScoreOptions
+
+VERSE = (
+    "C4=Sing D4=to E4=the F4=Lord | G4=a A4=joy- G4=-ful F4=song, | "
+    "C4=And D4=let E4=the F4=hills | G4=re- A4=-peat G4=the F4=sound."
+)
+REFRAIN = " | C5=Al- C5=-le- C5=-lu- C5=-ia, | C5=Al- C5=-le- C5=-lu- C5=-ia."
+SECOND = "Rest in the peace of evening light\nUntil the morning comes again."
+SUNG = "Rest in the peace of eve ning light Un til the mor ning comes a gain"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, *parts, **options):
+        credit = f"<credit><credit-words>{text}</credit-words></credit><part-list>"
+        (tmp_path / "hymn.xml").write_text(score(*parts).replace("<part-list>", credit))
+        song = read_all_verses(tmp_path / "hymn.xml", ScoreOptions(**options))
+        texts = [
+            " ".join(syllable.text for note in singer.notes for syllable in note.syllables)
+            for singer in song.parts
+        ]
+        return song.verses, texts, "\n".join(map(str, song.warnings))
+
+    return read
+
+
+@pytest.mark.parametrize("label", ["2. ", "Verse 2\n", ""])
+def test_everyone_sings_a_verse_that_is_printed_below(read, label):
+    verses, texts, warnings = read(label + SECOND, VERSE, part(VERSE, name="Alto"), verses="2")
+    assert (verses, texts) == (2, [SUNG, SUNG])
+    assert "--as-written" in warnings
+
+
+def test_the_refrain_follows_it(read):
+    _, texts, _ = read(f"2. {SECOND}\nRefrain", VERSE + REFRAIN, verses="2")
+    assert texts == [SUNG + " Al le lu ia" * 2]
+
+
+def test_a_verse_that_does_not_fit_is_reported(read):
+    verses, _, warnings = read(f"2. {SECOND} And then a great deal more of it.", VERSE)
+    assert verses == 1
+    assert "Verse 2 is printed as text, and does not fit" in warnings
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1. Sing to the Lord a joyful song,\nAnd let the hills repeat the sound.",
+        "Words by a friend of evening light\nUntil the morning comes again",
+        "Sing this gently,\nwithout any hurry",
+    ],
+)
+def test_other_text_is_no_verse(read, text):
+    verses, _, warnings = read(text, VERSE)
+    assert (verses, warnings) == (1, "")
+
+
+def test_as_written_leaves_it_out(read):
+    assert read(f"2. {SECOND}", VERSE, as_written=True)[0] == 1
