@@ -9,6 +9,8 @@ from typing import Any, TypeVar
 
 from svs.core.errors import SvsError
 from svs.lyrics.pronounce import SungPart, pronounce_song
+from svs.lyrics.sheet import read_with_lyrics
+from svs.lyrics.sheet.printed import read_all_verses
 from svs.score import read_song
 from svs.score.song import Notice, Song
 from svs.synthesis.cues import Cues
@@ -35,11 +37,9 @@ class SungScore:
         language = settings.language or settings.asked_recipe().language
         lexicon, path = settings.corrections(), Path(score)
         if settings.lyrics:
-            from svs.lyrics.sheet import read_with_lyrics
-
             song = read_with_lyrics(path, settings.score_options(), Path(settings.lyrics), language)
         else:
-            song = read_song(path, settings.score_options())
+            song = read_all_verses(path, settings.score_options(), language)
         if settings.accompaniment:
             song = replace(song, warnings=(*song.warnings, *song.accompaniment_warnings))
         cues = Cues.plan(
@@ -119,7 +119,7 @@ class _PartNames:
     def _meant(self, flag: str, name: str) -> list[str]:
         """A number, a staff's name, or a part that is not sung this time."""
         try:
-            options = replace(self.settings.score_options(), parts=(name,), bars=None)
+            options = replace(self.settings.score_options(), parts=(name,), verses=None, bars=None)
             return [_folded(part.name) for part in read_song(self.score, options).parts]
         except SvsError as error:
             raise SvsError(f"{flag}: {error}") from error
