@@ -15,29 +15,40 @@ _FEWEST_TO_TELL = 12  # distinct syllables, before having no hyphen is a sign of
 
 def rejoin(
     words: Sequence[PlacedWord], language: str, lexicon: Lexicon
-) -> tuple[list[PlacedWord], str | None]:
-    """The words with their syllables joined where the language sees how, and a warning."""
-    texts = {placed.word.text for placed in words if script(placed.word.text) == "latin"}
-    bare = all(len(placed.pieces) == 1 for placed in words) and _are_syllables(texts)
+) -> tuple[list[PlacedWord], list[str]]:
+    """The words with their syllables joined where the language sees how, and those so made."""
     joined = list(words)
     names: list[str] = []
-    for first, last in reversed(lost_hyphens(_with_stops(words, lexicon), language, bare)):
-        group = words[first:last]
-        joined[first:last] = [_merge(group)]
-        names.insert(0, "-".join(piece.written for placed in group for piece in placed.pieces))
-    if names:
-        names = list(dict.fromkeys(names))
+    spans = lost_hyphens(_with_stops(words, lexicon), language, _is_bare(words))
+    for first, last in reversed(spans):
+        joined[first:last] = [_merge(words[first:last])]
+        names.insert(0, "-".join(piece.written for piece in joined[first].pieces))
+    return joined, names
+
+
+def joining_remark(words: Sequence[PlacedWord], language: str, joined: Sequence[str]) -> str | None:
+    """The warning for a part, given the words that ``rejoin`` made."""
+    if names := list(dict.fromkeys(joined)):
         more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
-        return joined, (
+        return (
             f"Syllables without hyphens are joined: {', '.join(names[:_MOST_NAMED])}{more}. "
             "To keep one apart, give it an entry in --lexicon."
         )
-    if bare and len(texts) >= _FEWEST_TO_TELL and language not in ("en", "ja", "zh", "vi"):
-        return joined, (
+    many = len(_texts(words)) >= _FEWEST_TO_TELL
+    if many and _is_bare(words) and language not in ("en", "ja", "zh", "vi"):
+        return (
             "No syllable has a hyphen, so each is read as a word. Add the hyphens to the score, "
             "or correct single syllables with --lexicon."
         )
-    return joined, None
+    return None
+
+
+def _texts(words: Sequence[PlacedWord]) -> set[str]:
+    return {placed.word.text for placed in words if script(placed.word.text) == "latin"}
+
+
+def _is_bare(words: Sequence[PlacedWord]) -> bool:
+    return all(len(placed.pieces) == 1 for placed in words) and _are_syllables(_texts(words))
 
 
 def _are_syllables(texts: set[str]) -> bool:

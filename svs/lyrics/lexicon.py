@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from difflib import SequenceMatcher
 from pathlib import Path
 
 from svs.core.errors import SvsError
@@ -13,10 +14,9 @@ from svs.lyrics.respelling import Correction
 FORMAT_VERSION = 1
 _HEADER = re.compile(r"#?\s*cantilena[ -]lexicon\b\W*(?:version\s*|v)?(.*?)[\s,;]*", re.IGNORECASE)
 _ENTRY = re.compile(r"([^\s=:,;]*)[\s=:,;]*(.*?)[\s,;]*")
-_COLUMN_NAMES = re.compile(
-    r"(?:word|lyric|text)s?\W+(?:phoneme|pronunciation|ipa|arpabet|(?:re)?spelling|sound)s?\b.*",
-    re.IGNORECASE,
-)
+_WORD_COLUMN = re.compile("(?:word|lyric|text)s?")
+_SOUND_COLUMN = re.compile(r"(?:phoneme|pronunciation|ipa|arpabet|(?:re)?spelling|sound)s?\b.*")
+_MOST_TITLE_ROWS = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,23 +51,25 @@ class Lexicon:
 
 
 def read_lexicon(path: Path) -> Lexicon:
-    """A text file with a word and its sound on each line."""
+    """A text file with a word and its sound on each line, or a spreadsheet with such columns."""
     corrections: dict[str, Correction] = {}
-    for number, line in enumerate(read_text(path).split("\n"), start=1):
+    started = False
+    for number, line in enumerate(_named_columns(read_text(path).split("\n")), start=1):
         try:
             line = re.sub('["“”„]', "", line).strip()
             if header := _HEADER.fullmatch(line):
                 _check_version(header[1].partition("#")[0].strip())
+                started = True
                 continue
-            # A spreadsheet notes its separator, and names its columns.
-            if re.fullmatch("sep=.?", line) or _COLUMN_NAMES.fullmatch(line):
+            if re.fullmatch("sep=.?", line):  # a spreadsheet's note of its separator
                 continue
             entry = _ENTRY.fullmatch(line.partition("#")[0])
             if entry is None or not any(entry.groups()):
                 continue
             word, correction = _entry(entry[1], entry[2].replace(";", " "))
             if not entry[2].startswith("<"):
-                _check_likeness(word, correction)
+                _check_likeness(word, correction, may_be_title=not started)
+            started = True
             if corrections.setdefault(word, correction) != correction:
                 raise SvsError(
                     f"'{entry[1]}' already has other phonemes. Keep one line, and correct "
@@ -84,15 +86,39 @@ def lexicon_text(lexicon: Lexicon) -> str:
     return f"cantilena-lexicon {FORMAT_VERSION}\n" + "".join(lines)
 
 
-def _check_likeness(word: str, correction: Correction) -> None:
+def _named_columns(lines: list[str]) -> list[str]:
+    """Where a row names the columns, only the two that matter, and nothing of the titles above."""
+    for at, line in enumerate(lines[: _MOST_TITLE_ROWS + 1]):
+        separator = next((sign for sign in "\t;," if sign in line), " ")
+        names = [name.strip('" ').lower() for name in line.split(separator)]
+        word, sound = (
+            next((column for column, name in enumerate(names) if pattern.fullmatch(name)), None)
+            for pattern in (_WORD_COLUMN, _SOUND_COLUMN)
+        )
+        if word is None or sound is None or line.lstrip().startswith("#"):
+            continue
+        kept = [above if _HEADER.fullmatch(above.strip('" ')) else "" for above in lines[: at + 1]]
+        for row in lines[at + 1 :]:
+            cells = row.split(separator)
+            plain = separator == " " or len(cells) != len(names) or row.startswith("#")
+            kept.append(row if plain else f"{cells[word]}\t{cells[sound]}")
+        return kept
+    return lines
+
+
+def _check_likeness(word: str, correction: Correction, *, may_be_title: bool) -> None:
     """A title or a remark would otherwise pass for a word and its spelling."""
     spelling = correction.spelling
-    if correction.phonemes or not spelling or script(word) != "latin" or not vowel_groups(word):
+    if not spelling or "-" in spelling or script(word) != "latin" or not vowel_groups(word):
         return
-    counts = [vowel_groups(re.sub(r"e[sd]?\b", "", piece)) for piece in spelling.split()]
-    if "-" not in spelling and sum(counts) > len(re.findall("[aeiouy]", without_accents(word))) + 1:
+    count = sum(vowel_groups(re.sub(r"e[sd]?\b", "", piece)) for piece in spelling.split())
+    longer = count - len(re.findall("[aeiouy]", without_accents(word)))
+    unlike = (
+        min(len(word), len(spelling)) > 3 and SequenceMatcher(None, word, spelling).ratio() < 0.35
+    )
+    if (longer > 1 and not correction.phonemes) or (may_be_title and unlike):
         raise SvsError(
-            f"'{spelling}' is much longer than '{word}'. Start a remark with #, or write "
+            f"'{spelling}' is nothing like '{word}'. Start a remark with #, or write "
             f"<{spelling}> if that is how the word sounds."
         )
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from svs.core import registry
 from svs.lyrics.detection.choice import REMEDY, find_language, lacking, verse_language
 from svs.lyrics.detection.phrases import phrase_languages, strange_phrase
-from svs.lyrics.joining import rejoin
+from svs.lyrics.joining import joining_remark, rejoin
 from svs.lyrics.lexicon import Lexicon
 from svs.lyrics.plugins import language_name
 from svs.lyrics.words import PlacedWord, declared_language
@@ -36,11 +36,12 @@ def find_passages(
         verses = [(1, [placed for _, row in verses for placed in row])]
     languages, notices = _verse_languages(part, verses, language)
     passages = []
+    joined: list[str] = []
     said: set[str] = set()
     for number, row in verses:
         own = languages[number]
-        words, remark = rejoin(row, own, lexicon)
-        notices += [Notice(remark, part.name)] if remark else []
+        words, names = rejoin(row, own, lexicon)
+        joined += names
         codes = [own] * len(words) if fixed else _word_languages(words, own)
         for code, group in itertools.groupby(zip(codes, words, strict=True), lambda pair: pair[0]):
             passage = Passage(tuple(placed for _, placed in group), code, own)
@@ -53,6 +54,8 @@ def find_passages(
                 notices.append(Notice(message, part.name, bar))
             if code == "en" and not fixed:
                 notices += _not_english(part, passage.words, lexicon)
+    if remark := joining_remark([w for _, row in verses for w in row], language, joined):
+        notices.append(Notice(remark, part.name))
     return passages, notices
 
 

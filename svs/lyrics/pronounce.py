@@ -1,12 +1,11 @@
 """From a part's syllables to phonemes on notes, and to phrases."""
 
 import bisect
-import importlib.util
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from svs.core.errors import SvsError
+from svs.core.errors import SvsError, require
 from svs.lyrics.detection.choice import choose_languages
 from svs.lyrics.language import Reading
 from svs.lyrics.lexicon import Lexicon
@@ -182,10 +181,11 @@ def _correct(
             f"'{text}' cannot be pronounced and is sung on \"la\". "
             f"Write {kana}its phonemes in brackets or in a lexicon."
         )
-        if kana and importlib.util.find_spec("fugashi") is None:
-            message += (
-                " The 'kanji' extra reads them: in the Cantilena folder, run pip install '.[kanji]'"
-            )
+        if kana:
+            try:
+                require("fugashi", "kanji", "Reading kanji")
+            except SvsError as error:
+                message += f" {error}"
         if text:
             problems.append((unread[0].note, message))
     return [_LA if run is None else run for run in runs], problems

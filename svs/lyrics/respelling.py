@@ -19,6 +19,7 @@ _LETTERS = re.compile(r"[^\W\d_]+(?:(?:'|[\s-]+)[^\W\d_]+)*'?")
 # Letters that spell a sound in an ordinary spelling, and that nobody would write as phonemes.
 _SPELLED = re.compile("[stpz]h|ng(?![aeiou])|[aeiou]h(?![aeiou])")
 _SPELLED_IN_ENGLISH = re.compile("y|ee|oo|air|[aeo]w(?![aeiou])|[aeiou][^aeiou]e[sd]$")
+_ENGLISH_SHAPE = re.compile("[^aeiou]+(?:(?:e|ea|oa)[^aeiou]+|[aeiou][^aeiou]e|[iou]e)")
 _ENGLISH_KEY = re.compile("sh|ee|oo|[aeiou]h(?![aeiou])|ay|aw")
 
 
@@ -103,7 +104,7 @@ def _is_spelling(spelling: str, word: str, language: str) -> bool:
     if len(pieces) == 1:
         too_long = vowel_groups(spelling) > len(re.findall("[aeiouy]", own)) > 0
         # As phonemes "red" means much the same, and "tare" nothing. But "rid" may be "reed".
-        is_safe = bool(own and re.fullmatch("[^aeiou]+(?:e[^aeiou]+|[aeiou][^aeiou]e)", spelling))
+        is_safe = bool(own and _ENGLISH_SHAPE.fullmatch(spelling))
         return too_long or (is_safe and knows(spelling, "en"))
     return any(piece[-1] not in "aeiou" for piece in pieces)
 

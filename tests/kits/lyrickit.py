@@ -31,5 +31,5 @@ def spelled(sung):
 def sing(line, language=None, **options):
     """The phonemes on each note, for a line that must give no warning."""
     sung = pronounce(part(line), language=language, **options)
-    assert not sung.warnings
+    assert not sung.warnings, sung.warnings
     return spelled(sung)

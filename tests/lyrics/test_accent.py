@@ -18,3 +18,7 @@ def test_a_voice_without_a_glottal_stop_sings_on():
 
 def test_a_double_consonant_that_is_sung_as_two_has_one_glide():
     assert heard("so-gno", "it", {"ɲ"}) == "son njo"
+
+
+def test_the_japanese_u_stands_in_for_a_round_one():
+    assert heard("two good", "en", {"u", "ʊ"}) == "tɯ ɡɯd"

@@ -1,5 +1,8 @@
 import pytest
-from lyrickit import sing
+from lyrickit import part, sing
+
+from svs.lyrics.plugins import languages
+from svs.lyrics.pronounce import pronounce
 
 
 @pytest.mark.parametrize(
@@ -16,3 +19,9 @@ from lyrickit import sing
 )
 def test_each_written_syllable_gets_one_vowel_of_the_inventory(line, language, expected):
     assert sing(line, language) == expected
+
+
+def test_every_language_on_offer_loads(capfd):
+    for code in languages():
+        pronounce(part("so-la"), language=code)
+    assert not capfd.readouterr().err

@@ -62,10 +62,23 @@ def test_a_written_lexicon_reads_back(tmp_path):
     assert read_lexicon(path) == lexicon
 
 
-def test_column_names_and_titles_are_not_entries(tmp_path):
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Word,Pronunciation\nwind,wined",
+        "Easter report\n\nword;sounds like;note\nwind;wined;bar 3",
+        "\tphonemes\tword\n\twined\twind",
+    ],
+)
+def test_a_spreadsheet_is_read_by_its_column_names(tmp_path, text):
     path = tmp_path / "words.csv"
-    path.write_text("Word,Pronunciation\nwind,wined")
-    assert list(read_lexicon(path).entries) == ["wind"]
-    path.write_text("My choir's corrections\nwind,wined")
+    path.write_text(text)
+    assert read_lexicon(path).entries == {"wind": ("w", "aɪ", "n", "d")}
+
+
+@pytest.mark.parametrize("title", ["My choir's corrections", "Choir lexicon", "Easter hymns"])
+def test_a_title_is_not_an_entry(tmp_path, title):
+    path = tmp_path / "words.txt"
+    path.write_text(f"{title}\nwind wined")
     with pytest.raises(SvsError, match=r"line 1: .*Start a remark with #"):
         read_lexicon(path)

@@ -35,13 +35,18 @@ class Voice(NamedTuple):
 def voices() -> dict[str, Voice]:
     """The languages that eSpeak NG has, by code. The library is not loaded."""
     package = importlib.util.find_spec("espeakng_loader")
-    folder = Path(package.origin).parent / "espeak-ng-data" if package and package.origin else None
+    if package is None or package.origin is None:
+        return {}
+    folder = Path(package.origin).parent / "espeak-ng-data"
     found = {}
-    for path in sorted(folder.glob("lang/**/*"), key=lambda path: path.name) if folder else ():
+    for path in sorted(folder.glob("lang/**/*"), key=lambda path: path.name):
         # Variants are left out: of English, French and Spanish, which have plugins, and of script.
         if path.is_file() and re.fullmatch("(?!cmn)[a-z]{2,3}|pt-BR", path.name):
-            name = re.search(r"^name\s+([^\n/]+)", path.read_text("utf-8", "replace"), re.MULTILINE)
-            found[path.name.lower()] = Voice(name[1].strip() if name else path.name, path.name)
+            text = path.read_text("utf-8", "replace")
+            keys = dict(re.findall(r"^(name|dictionary)\s+([^\n/]+)", text, re.MULTILINE))
+            dictionary = keys.get("dictionary", path.name.partition("-")[0]).strip()
+            if (folder / f"{dictionary}_dict").exists():  # a few voices come without theirs
+                found[path.name.lower()] = Voice(keys.get("name", path.name).strip(), path.name)
     return found
 
 

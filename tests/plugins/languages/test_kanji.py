@@ -38,4 +38,4 @@ def test_without_the_extra_the_warning_names_it(monkeypatch):
     monkeypatch.setattr(importlib.util, "find_spec", lambda n: None if n == "fugashi" else find(n))
     sung = pronounce(part("花 の"))
     assert spelled(sung) == "la no"
-    assert "[kanji]" in sung.warnings[0].message
+    assert "the 'kanji' extra" in sung.warnings[0].message
