@@ -13,7 +13,7 @@ from cantilena_plugins.readers.shared.timing import Clock
 from cantilena_plugins.readers.shared.words import HOLD, NEXT_SYLLABLE, join_syllables
 from cantilena_plugins.readers.utau.aliases import read_alias
 from cantilena_plugins.readers.utau.pitch import drawn_pitch
-from cantilena_plugins.readers.utau.project import Project, UtauNote
+from cantilena_plugins.readers.utau.project import Project, UtauNote, UtauTrack
 from svs.plugin import Conversion, SvsError
 
 _MOST_SECONDS = 8 * 3600  # of singing, in all tracks together
@@ -23,7 +23,7 @@ _UNTITLED = re.compile(r"(?i)new project|untitled|新規プロジェクト")
 
 def convert(project: Project, warnings: Sequence[str]) -> Conversion:
     check_counts(tracks=len(project.tracks))
-    sung = [(track, _sung(track.notes)) for track in project.tracks]
+    sung = [(track, _sung(track, project.warnings)) for track in project.tracks]
     sung = [(track, notes) for track, notes in sung if notes]
     if not sung:
         raise SvsError("the project has no notes, or only rests. Save it with its notes.")
@@ -52,11 +52,16 @@ def convert(project: Project, warnings: Sequence[str]) -> Conversion:
     return Conversion(root, tuple(dict.fromkeys((*warnings, *project.warnings))), (), curves)
 
 
-def _sung(notes: Sequence[UtauNote]) -> list[UtauNote]:
+def _sung(track: UtauTrack, warnings: list[str]) -> list[UtauNote]:
     """In order, without rests and breaths. A note that overlaps the next is cut short."""
-    kept = [n for n in notes if n.end > n.start and read_alias(n.lyric) is not None]
+    kept = [n for n in track.notes if n.end > n.start and read_alias(n.lyric) is not None]
     kept.sort(key=lambda note: (note.start, note.midi))
     for note, following in pairwise(kept):
+        if note.start == following.start:
+            warnings.append(
+                f"{track.name or 'The project'} has notes that begin together, and only the "
+                "highest is sung. Move the others to a track of their own."
+            )
         note.end = min(note.end, following.start)
     return [note for note in kept if note.end > note.start]
 

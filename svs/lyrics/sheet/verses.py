@@ -175,7 +175,11 @@ def _until(song: Song, end: float) -> Song:
         song,
         parts=tuple(replace(part, notes=cut(part.notes)) for part in song.parts),
         accompaniment=cut(song.accompaniment),
-        bars=tuple(replace(b, end=min(b.end, end)) for b in song.bars if b.start < end - 1e-6),
+        bars=tuple(
+            replace(bar, end=min(bar.end, end), beats=tuple(b for b in bar.beats if b < end - 1e-6))
+            for bar in song.bars
+            if bar.start < end - 1e-6
+        ),
         seconds=end,
     )
 

@@ -117,6 +117,11 @@ def test_tracks_parts_tempos_and_meters(tmp_path):
     assert not song.parts[0].drawn_pitch  # the glide that every new note has is left to the singer
 
 
+def test_of_a_chord_the_top_note_is_sung_with_a_warning(tmp_path):
+    song = read(tmp_path, ustx(ustx_part(("la", 67, 480)), ustx_part(("la", 60, 480))))
+    assert pitches(song) == [67] and "only the highest is sung" in warnings(song)
+
+
 def test_plus_takes_the_next_syllable_and_plus_tilde_holds(tmp_path):
     words = ["amazing", "+~", "+", "+", "+", "grace", "+"]
     song = read(tmp_path, ustx(ustx_part(*((word, 60 + at, 480) for at, word in enumerate(words)))))
