@@ -14,10 +14,10 @@ if TYPE_CHECKING:
         read_text as read_text,
         write_bytes as write_bytes,
     )
+    from svs.core.outputs import check_outputs as check_outputs
     from svs.core.paths import cache_folder as cache_folder
     from svs.core.progress import Report as Report, progress as progress
     from svs.core.threads import count_threads as count_threads
-    from svs.corpus.recording import name_key as name_key
     from svs.synthesis.pitch_curve import PitchCurve as PitchCurve, read_curve as read_curve
     from svs.training.engine.distributed import process_group as process_group
     from svs.voice.manifest import open_voice as open_voice
@@ -30,10 +30,10 @@ __getattr__, __all__ = late_imports(
         "svs.core.console": "say",
         "svs.core.errors": "choices require",
         "svs.core.files": "check_writable make_folder read_text write_bytes",
+        "svs.core.outputs": "check_outputs",
         "svs.core.paths": "cache_folder",
         "svs.core.progress": "Report progress",
         "svs.core.threads": "count_threads",
-        "svs.corpus.recording": "name_key",
         "svs.synthesis.pitch_curve": "PitchCurve read_curve",
         "svs.training.engine.distributed": "process_group",
         "svs.voice.manifest": "open_voice",

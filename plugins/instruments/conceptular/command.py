@@ -2,12 +2,13 @@
 
 import dataclasses
 import enum
-import math
 import sys
 from pathlib import Path
-from typing import Annotated, Any, NoReturn
+from typing import Annotated, NoReturn
 
 import typer
+
+from cantilena_plugins.instruments.arguments import check_output, number
 
 _MOST_BYTES = 1e9  # of a model
 _SLOWEST, _FASTEST = 0.01, 100
@@ -25,33 +26,15 @@ def _refuse(message: str) -> NoReturn:
     raise SvsError(message)
 
 
-def _not_nan(value: float | None) -> float | None:
-    if value is not None and math.isnan(value):
-        raise typer.BadParameter("give a number.")
-    return value
-
-
-def _number(low: float, high: float, text: str) -> Any:
-    return typer.Option(min=low, max=high, help=text, callback=_not_nan)
-
-
-def _check_output(output: Path, inputs: list[Path]) -> None:
-    """Before the work rather than after it."""
-    if output.resolve() in [path.resolve() for path in inputs]:
-        _refuse(f"{output}: is also an input. Give -o another name.")
-    if not output.resolve().parent.is_dir():
-        _refuse(f"{output}: its folder does not exist. Make it, or give -o another name.")
-
-
 Seed = Annotated[int, typer.Option(min=0, help="For everything that is random.")]
-Start = Annotated[float, _number(0, 86_400, "Seconds into each sound at which to begin.")]
+Start = Annotated[float, number(0, 86_400, "Seconds into each sound at which to begin.")]
 
 
 def fit(
     sounds: Annotated[list[Path], typer.Argument(help="One sound, or two to morph between.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The model to write.")],
     start: Start = 0,
-    seconds: Annotated[float, _number(0.01, 30, "How much of each sound to take, at most.")] = 2,
+    seconds: Annotated[float, number(0.01, 30, "How much of each sound to take, at most.")] = 2,
     rate: Annotated[
         int, typer.Option(min=8000, max=48_000, help="The model's sample rate.")
     ] = 22_050,
@@ -59,7 +42,7 @@ def fit(
         int | None,
         typer.Option(min=2, max=1024, help="Slice every so many samples, not at zero crossings."),
     ] = None,
-    leak: Annotated[float | None, _number(0.01, 1, "The leak rate, in place of a search.")] = None,
+    leak: Annotated[float | None, number(0.01, 1, "The leak rate, in place of a search.")] = None,
     paper: Annotated[
         bool, typer.Option("--paper", help="The paper's reservoir: no clock.")
     ] = False,
@@ -76,7 +59,7 @@ def fit(
 
     if len(sounds) > 2:
         _refuse(f"A model holds one sound or two, and {len(sounds)} were given. Leave some out.")
-    _check_output(output, sounds)
+    check_output(output, sounds)
     design = fitting.PAPER if paper else fitting.CLOCKED
     design = dataclasses.replace(design, units=units or design.units)
     read = same_length([read_sound(path, rate, start_s=start, seconds=seconds) for path in sounds])
@@ -102,15 +85,15 @@ def play(
     model: Annotated[Path, typer.Argument(help="A model from `svs conceptor fit`.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="WAV, FLAC, OGG or MP3.")],
     speed: Annotated[
-        float, _number(-_FASTEST, _FASTEST, "0.5 is twice as long at the same pitch; -1 reverses.")
+        float, number(-_FASTEST, _FASTEST, "0.5 is twice as long at the same pitch; -1 reverses.")
     ] = 1,
-    crossfade: Annotated[float, _number(0, 1, "The share of a grain that fades in.")] = 0,
-    leak_scale: Annotated[float, _number(0.01, 100, "Multiplies the leak rate, up to 1.")] = 1,
-    weight_scale: Annotated[float, _number(0, 100, "Multiplies the recurrent weights.")] = 1,
+    crossfade: Annotated[float, number(0, 1, "The share of a grain that fades in.")] = 0,
+    leak_scale: Annotated[float, number(0.01, 100, "Multiplies the leak rate, up to 1.")] = 1,
+    weight_scale: Annotated[float, number(0, 100, "Multiplies the recurrent weights.")] = 1,
     morph: Annotated[
-        float, _number(-10, 10, "0 is the first sound, 1 the second; beyond them, extrapolate.")
+        float, number(-10, 10, "0 is the first sound, 1 the second; beyond them, extrapolate.")
     ] = 0,
-    morph_to: Annotated[float | None, _number(-10, 10, "Sweep from --morph to this.")] = None,
+    morph_to: Annotated[float | None, number(-10, 10, "Sweep from --morph to this.")] = None,
     logic: Annotated[
         str | None, typer.Option(help="Combine conceptors, as in 'a and b' or 'a or random'.")
     ] = None,
@@ -128,7 +111,7 @@ def play(
     if abs(speed) < _SLOWEST:
         _refuse(f"--speed {speed:g} would never end. Keep it at least {_SLOWEST} from zero.")
     check_format(output)
-    _check_output(output, [model])
+    check_output(output, [model])
     loaded = Model.load(model)
     controls = playing.Controls(
         speed, crossfade, leak_scale, weight_scale, morph, morph_to, logic, seed

@@ -4,14 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import safetensors
-import safetensors.numpy
 
+from cantilena_plugins.instruments.model_file import ModelFile
 from cantilena_plugins.reservoir.algebra import Conceptor
-from svs.plugin import SvsError
-from svs.plugin.command import write_bytes
 
-KIND, FORMAT = "cantilena-conceptular", 1
+_FILE = ModelFile("cantilena-conceptular", 1, "conceptular", "svs conceptor fit SOUND -o MODEL")
 Grain = tuple[Conceptor, ...]  # one for each `span` samples, or part of them
 
 
@@ -44,32 +41,11 @@ class Model:
         tensors = {name: np.ascontiguousarray(value, np.float32) for name, value in floats.items()}
         tensors["bounds"] = self.bounds.astype(np.int64)
         tensors["ranks"] = np.array([len(conceptor.values) for conceptor in conceptors], np.int64)
-        metadata = {
-            "kind": KIND,
-            "format": FORMAT,
-            "rate": self.rate,
-            "leak": self.leak,
-            "span": self.span,
-        }
-        write_bytes(path, safetensors.numpy.save(tensors, {k: str(v) for k, v in metadata.items()}))
+        _FILE.save(path, {"rate": self.rate, "leak": self.leak, "span": self.span}, tensors)
 
-    @classmethod
-    def load(cls, path: Path) -> "Model":
-        remedy = "Make one with `svs conceptor fit SOUND -o MODEL`."
-        if not path.is_file():
-            raise SvsError(f"{path}: there is no such model. {remedy}")
-        try:
-            with safetensors.safe_open(path, "numpy") as file:
-                metadata = file.metadata() or {}
-            if metadata.get("kind") != KIND:
-                raise SvsError(f"{path}: is not a conceptular model. {remedy}")
-            if int(metadata["format"]) > FORMAT:
-                raise SvsError(f"{path}: a newer Cantilena wrote this model. Upgrade to play it.")
-            return _assemble(metadata, safetensors.numpy.load_file(path))
-        except (OSError, LookupError, TypeError, ValueError, safetensors.SafetensorError) as error:
-            raise SvsError(
-                f"{path}: is not a conceptular model, or is damaged ({error}). {remedy}"
-            ) from error
+    @staticmethod
+    def load(path: Path) -> "Model":
+        return _FILE.load(path, _assemble)
 
 
 def _assemble(metadata: dict[str, str], tensors: dict[str, np.ndarray]) -> Model:

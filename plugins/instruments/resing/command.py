@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from cantilena_plugins.instruments.arguments import check_output
 from svs.plugin.command import options as o
 
 if TYPE_CHECKING:
@@ -52,12 +53,11 @@ def resing(
     from cantilena_plugins.instruments.resing.controls import Controls
     from cantilena_plugins.instruments.resing.measures import compare, summarize
     from svs.plugin import SvsError
-    from svs.plugin.command import check_writable, from_keys, open_voice, read_curve, say
+    from svs.plugin.command import from_keys, open_voice, read_curve, say
     from svs.plugin.signal import check_format, read_audio, write_audio
 
     check_format(output)
-    if check_writable(output) in [path.resolve() for path in (audio, loudness_from) if path]:
-        raise SvsError(f"{output}: is also an input. Give -o another name.")
+    check_output(output, [audio, loudness_from, pitch_curve])
     if loudness_mix is not None and loudness_from is None:
         raise SvsError("--loudness-mix has nothing to mix with. Add --loudness-from AUDIO.")
     given = {

@@ -1,22 +1,12 @@
 """``svs samplernn``: an unconditional model of any folder of audio (Mehri et al. 2017)."""
 
-import math
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
+from cantilena_plugins.instruments.arguments import check_output, number
 from svs.plugin.command import options as o
-
-
-def _not_nan(value: float) -> float:
-    if math.isnan(value):
-        raise typer.BadParameter("give a number.")
-    return value
-
-
-def _number(low: float, high: float, text: str) -> Any:
-    return typer.Option(min=low, max=high, metavar="N", help=text, callback=_not_nan)
 
 
 def _warn(message: str) -> None:
@@ -33,7 +23,7 @@ Seed = Annotated[int, typer.Option(metavar="N", min=0, max=2**32, help="For all 
 def train(
     folder: Folder,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="MODEL", help="To write.")],
-    minutes: Annotated[float, _number(0.001, 1e6, "The time to train for.")] = 10,
+    minutes: Annotated[float, number(0.001, 1e6, "The time to train for.")] = 10,
     tiers: Annotated[int, typer.Option(min=1, max=3, help="1 is the sample-level MLP alone.")] = 3,
     embedding: Annotated[bool, typer.Option(help="Embed the samples that the MLP sees.")] = True,
     keys: Annotated[
@@ -48,7 +38,7 @@ def train(
     from cantilena_plugins.instruments.samplernn.folder import read_folder
     from cantilena_plugins.instruments.samplernn.options import FRAME_SIZES, Design
     from svs.plugin import SvsError
-    from svs.plugin.command import check_writable, count_threads, parse_value, progress, require
+    from svs.plugin.command import count_threads, parse_value, progress, require
     from svs.plugin.signal import AUDIO_SUFFIXES
 
     asked = {"frame_sizes": FRAME_SIZES[tiers]} | ({} if embedding else {"embedding": 0})
@@ -58,9 +48,10 @@ def train(
             raise SvsError(f"--set {pair}: write KEY=VALUE, as in units=128.")
         asked[key.strip()] = parse_value(value)
     design = Design.checked(asked)
-    if check_writable(output).suffix.lower() in AUDIO_SUFFIXES:
+    if output.suffix.lower() in AUDIO_SUFFIXES:
         raise SvsError(f"{output}: a model is no recording. End its name with .safetensors.")
     found = read_folder(folder)
+    check_output(output, [*found.train, *found.test])
     for warning in found.warnings:
         _warn(warning)
     require("torch", "train", "Training")
@@ -84,8 +75,8 @@ def sample(
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="OUT", help="WAV, FLAC, OGG or MP3.")
     ],
-    seconds: Annotated[float, _number(0.01, 3600, "How much sound to make.")] = 10,
-    temperature: Annotated[float, _number(0, 4, "Divides the logits; lower is tamer.")] = 1,
+    seconds: Annotated[float, number(0.01, 3600, "How much sound to make.")] = 10,
+    temperature: Annotated[float, number(0, 4, "Divides the logits; lower is tamer.")] = 1,
     seed: Seed = 0,
 ) -> None:
     """Make new sound from a model."""
@@ -93,13 +84,12 @@ def sample(
     import soxr
 
     from cantilena_plugins.instruments.samplernn.model import Model
-    from svs.plugin import RATE, SvsError
-    from svs.plugin.command import check_writable, say
+    from svs.plugin import RATE
+    from svs.plugin.command import say
     from svs.plugin.signal import check_format, write_audio
 
     check_format(output)
-    if check_writable(output) == model.resolve():
-        raise SvsError(f"{output}: is the model itself. Give -o another name.")
+    check_output(output, [model])
     loaded = Model.load(model)
     sound = loaded.sample(seconds, np.random.default_rng(seed), temperature)
     write_audio(output, soxr.resample(sound, loaded.design.rate, RATE))

@@ -4,20 +4,17 @@ import hashlib
 import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
-import safetensors
-import safetensors.numpy
 
+from cantilena_plugins.instruments.model_file import ModelFile
 from cantilena_plugins.instruments.samplernn.levels import to_sound
 from cantilena_plugins.instruments.samplernn.options import Design
 from cantilena_plugins.vocoders.samplernn.sampler import SampleRnnSampler
-from svs.plugin import SvsError, Weights
-from svs.plugin.command import write_bytes
+from svs.plugin import Weights
 
-KIND, FORMAT = "cantilena-samplernn", 1
-_REMEDY = "Make one with `svs samplernn train FOLDER -o MODEL`."
+_FILE = ModelFile("cantilena-samplernn", 1, "SampleRNN", "svs samplernn train FOLDER -o MODEL")
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,31 +39,19 @@ class Model:
             "recordings": self.recordings,
             "training": self.training,
         })  # fmt: skip
-        digest = _digest(about, self.weights)
-        metadata = {"kind": KIND, "format": str(FORMAT), "about": about, "sha256": digest}
-        write_bytes(path, safetensors.numpy.save(dict(self.weights), metadata), durable=True)
+        _FILE.save(path, {"about": about, "sha256": _digest(about, self.weights)}, self.weights)
 
-    @classmethod
-    def load(cls, path: Path) -> Self:
-        if not path.is_file():
-            raise SvsError(f"{path}: there is no such model. {_REMEDY}")
-        try:
-            with safetensors.safe_open(path, "numpy") as file:
-                metadata = file.metadata() or {}
-            if metadata.get("kind") != KIND:
-                raise SvsError(f"{path}: is not a SampleRNN model. {_REMEDY}")
-            if int(metadata["format"]) > FORMAT:
-                raise SvsError(f"{path}: a newer Cantilena wrote this model. Upgrade to use it.")
-            weights = safetensors.numpy.load_file(path)
-            if _digest(metadata["about"], weights) != metadata["sha256"]:
-                raise ValueError("its checksum is wrong")
-            about = json.loads(metadata["about"])
-            design = Design.model_validate(about["design"])
-            return cls(design, weights, tuple(about["recordings"]), about["training"])
-        except (OSError, LookupError, TypeError, ValueError, safetensors.SafetensorError) as error:
-            raise SvsError(
-                f"{path}: is not a SampleRNN model, or is damaged ({error}). {_REMEDY}"
-            ) from error
+    @staticmethod
+    def load(path: Path) -> "Model":
+        return _FILE.load(path, _assemble)
+
+
+def _assemble(metadata: dict[str, str], weights: Weights) -> Model:
+    if _digest(metadata["about"], weights) != metadata["sha256"]:
+        raise ValueError("its checksum is wrong")
+    about = json.loads(metadata["about"])
+    design = Design.model_validate(about["design"])
+    return Model(design, weights, tuple(about["recordings"]), about["training"])
 
 
 def _digest(about: str, weights: Weights) -> str:

@@ -195,7 +195,7 @@ def test_compare_prints_a_table(svs):
         ("fit silent.wav -o out", "silent"),
         ("fit tom.wav -o out --start 5", "lasts only"),
         ("fit tom.wav -o tom.wav", "also an input"),
-        ("fit tom.wav -o nowhere/out", "folder does not exist"),
+        ("fit tom.wav -o nowhere/out", "No such folder"),
         ("fit tom.wav tom.wav tom.wav -o out", "one sound or two"),
         ("play tom.wav -o out.wav", "not a conceptular model"),
         ("play missing -o out.wav", "no such model"),

@@ -136,3 +136,11 @@ def test_bad_input_is_named_and_leaves_the_output_alone(svs, tone, tmp_path, fla
 def test_the_recording_is_not_overwritten(svs, tone):
     with pytest.raises(SvsError, match="is also an input"):
         svs("resing", tone, "-o", tone)
+
+
+@pytest.mark.parametrize("flag", ["--pitch-curve", "--loudness-from"])
+def test_nor_is_another_input_under_a_second_name(svs, tone, tmp_path, flag):
+    (tmp_path / "given").write_text("kept")
+    (tmp_path / "out.wav").hardlink_to(tmp_path / "given")
+    with pytest.raises(SvsError, match="is also an input"):
+        svs("resing", tone, "-o", tmp_path / "out.wav", flag, tmp_path / "given")
