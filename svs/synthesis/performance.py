@@ -23,7 +23,7 @@ from svs.synthesis.piano import Piano
 from svs.synthesis.settings import PathLike, Settings
 from svs.synthesis.singer import Singer, Take
 from svs.synthesis.sung_score import SungScore
-from svs.voice.manifest import default_voice
+from svs.synthesis.voice_choice import default_voice
 
 BLOCK = 24_000
 _REACH_S = casting.MOST_ROOM_S + EDGE_S + 0.25  # no phrase sounds earlier than this before its beat
@@ -44,11 +44,9 @@ class Performance:
     def __init__(self, score: PathLike, settings: Settings) -> None:
         self.settings, self.sung_score = settings, SungScore.read(score, settings)
         self.song, self.parts = self.sung_score.song, self.sung_score.parts
-        voices = [
-            voice or default_voice(part.language)
-            for part, voice in zip(self.parts, self.sung_score.voices, strict=True)
-        ]
         asked = settings.asked_recipe()
+        named = zip(self.sung_score.voices, self.song.parts, self.parts, strict=True)
+        voices = [voice or default_voice(written, sung, asked) for voice, written, sung in named]
         cast = {voice: Singer(opened(voice), asked) for voice in dict.fromkeys(voices)}
         self.singers = [cast[voice] for voice in voices]
         self.warnings = self.sung_score.warnings

@@ -15,14 +15,14 @@ from svs.dsp.smoothing import moving_average
 from svs.synthesis.expression import Expression
 from svs.voice.stages import Pitch, Spectrum
 
-_TUNING, _NOTE_TUNING = 0.05, 0.12  # semitones: over a song, and from note to note
-_CHANGE_S = 0.03  # of the moment at which the pitch moves
-# Closer than the choir that was measured: consonants that come apart blur the words.
+_TUNING, _NOTE_TUNING = 0.05, 0.147  # semitones: over a song, and from note to note
+_CHANGE_S = 0.037  # of the moment at which the pitch moves
+# A fifth of what was measured: consonants that come apart blur the words.
 _CONSONANT_S = 0.006
 MEAN_DELAY_S = 2 * _CONSONANT_S
-_VIBRATO_HZ, _VIBRATO_WIDTH = 0.25, 0.2  # the second is a share
-_FORMANTS = 0.6  # semitones
-_TONE_DB, _TONE_COEFFICIENTS = 3.0, slice(2, 12)
+_VIBRATO_HZ, _VIBRATO_WIDTH = 0.19, 0.2  # the second is a share, and is not measured
+_FORMANTS = 0.32  # semitones
+_TONE_DB, _TONE_COEFFICIENTS = 2.4, slice(2, 12)
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,15 +13,13 @@ import safetensors.numpy
 
 from svs.core.errors import SvsError, choices
 from svs.core.files import read_bytes, read_text
-from svs.core.registry import STAGES
+from svs.core.registry import STAGES, PluginError
 from svs.lyrics.phonetics.inventory import SYMBOLS, VOWELS
 from svs.voice.folders import MANIFEST as MANIFEST, find_voice, own_voices, shipped_voices
 from svs.voice.recipe import Recipe, fixed_keys
 from svs.voice.stages import Stage, Weights
 
 FORMAT = 1
-_VOICE_OF_LANGUAGE = {"ja": "pjs"}
-_OTHERWISE = "nangong"
 
 
 class Model(pydantic.BaseModel, frozen=True, defer_build=True):
@@ -42,6 +40,7 @@ class Manifest(pydantic.BaseModel, frozen=True, extra="allow", defer_build=True)
     format: int
     name: str
     language: str
+    languages: tuple[str, ...] = ()  # all that it learned from, where there are several
     range: tuple[int, int]  # the MIDI notes that the singer sang
     credit: str
     terms: str
@@ -91,7 +90,7 @@ class Voice:
                 f"Train them with: svs train CORPUS -o VOICE {how}"
             )
         if model is None:
-            return _start(plugin, options, {}, f"The {kind} plugin '{name}' does not start")
+            return _start(plugin, options, {}, f"{kind} plugin '{name}'")
         trained = Recipe(str(self.folder / MANIFEST)).options(kind, plugin.Options, model.options)
         fixed = {key: getattr(trained, key) for key in fixed_keys(plugin.Options)}
         if differing := [key for key, value in fixed.items() if getattr(options, key) != value]:
@@ -99,18 +98,27 @@ class Voice:
                 f"{recipe.source}: [{kind}] {', '.join(differing)}: fixed by training, so the "
                 f"voice '{self.manifest.name}' keeps its own. Train with this recipe to use them."
             )
-        place = f"{self.folder / model.file}: the weights do not fit the {kind} '{name}'"
-        return _start(plugin, options.model_copy(update=fixed), self.weights(model), place)
+        options, file = options.model_copy(update=fixed), self.folder / model.file
+        return _start(plugin, options, self.weights(model), f"{kind} '{name}'", file)
 
 
-def _start(plugin: type[Stage], options: Any, weights: Weights, place: str) -> Stage:
+def _start(
+    plugin: type[Stage], options: Any, weights: Weights, named: str, file: Path | None = None
+) -> Stage:
+    """Only a missing or misshapen tensor is the fault of the weights' ``file``."""
     try:
         return plugin(options, weights)
     except SvsError:
         raise
-    except Exception as error:
-        raise SvsError(
-            f"{place} ({type(error).__name__}: {error}). Install it again, or choose another."
+    except (Exception, SystemExit) as error:
+        cause = f"{type(error).__name__}: {error}"
+        if file and isinstance(error, LookupError | ValueError):
+            raise SvsError(
+                f"{file}: the weights do not fit the {named} ({cause}). "
+                "Install it again, or choose another."
+            ) from error
+        raise PluginError(
+            f"The {named} does not start ({cause}). Reinstall its plugin, or choose another."
         ) from error
 
 
@@ -120,10 +128,6 @@ def _damaged(path: Path, reason: str) -> SvsError:
 
 def voice_names() -> list[str]:
     return sorted({*shipped_voices(), *own_voices()})
-
-
-def default_voice(language: str) -> str:
-    return _VOICE_OF_LANGUAGE.get(language, _OTHERWISE)
 
 
 def open_voice(wanted: str | os.PathLike[str]) -> Voice:

@@ -47,6 +47,8 @@ class Recipe:
     def plugin(self, kind: str) -> type[Stage]:
         try:
             found = registry.load(kind, self.name(kind))
+        except registry.PluginError:
+            raise
         except SvsError as error:
             raise SvsError(f"{self.source}: {error}") from error
         if not (isinstance(found, type) and issubclass(found, Stage)):

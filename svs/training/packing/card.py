@@ -22,14 +22,15 @@ def _text(value: object) -> str:
 
 def card(manifest: Manifest) -> str:
     low, high = map(note_name, manifest.range)
+    languages = ", ".join(manifest.languages) or manifest.language
     lines = [
         f"# {_text(manifest.name)}",
         "",
         f"- **Credit:** {_text(manifest.credit)}",
         f"- **Terms:** {_text(manifest.terms)}",
-        f"- **Language:** {_text(manifest.language)}; others with an accent",
-        f"- **Range:** {low} to {high} as recorded. It sings any pitch, with the timbre of the "
-        "nearest in that range.",
+        f"- **Language:** {_text(languages)}; others with an accent",
+        f"- **Range:** {low} to {high}. It sings any pitch, with the timbre of the nearest that it "
+        "learned.",
     ]
     if len(manifest.styles) > 1:
         lines.append(f"- **Styles:** {', '.join(map(_text, manifest.styles))}")

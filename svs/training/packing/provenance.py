@@ -77,10 +77,13 @@ def renewed(
     continued = parent is not None and parent.folder.resolve() == request.output.resolve()
     known = {phoneme for clip in dataset.train for phoneme in clip.timeline.phonemes}
     known |= {SILENCE, *(parent.manifest.phonemes if parent else ())}
+    languages = {clip.timeline.language for clip in dataset.train} - {""}
+    languages.update(parent.manifest.languages if parent else ())
     return Manifest(
         format=FORMAT,
         name=request.output.resolve().name,
         language=dataset.language,
+        languages=tuple(sorted(languages)) if len(languages) > 1 else (),
         range=sung_range(dataset.train),
         phonemes=tuple(phoneme for phoneme in SYMBOLS if phoneme in known),
         styles=dataset.styles,

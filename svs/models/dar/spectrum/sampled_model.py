@@ -105,7 +105,7 @@ class SampledSpectrum:
             gain = 1 + (self._gains[person] ** options.variance - 1) * (voicing[:, None] + 1) / 2
             rows += shares[person] * (own * gain * self._deviation + self._means[person])
         if options.feedback:
-            rows += self._detail(shape, rng)
+            rows += self._detail(shape, rng) * (voicing[:, None] + 1) / 2
         rows[:, :COEFFICIENTS] = tract_warp(tract)(rows[:, :COEFFICIENTS])
         made = upsampled(np.column_stack([rows, voicing]), 2, frames)
         aperiodicity = np.minimum(made[:, COEFFICIENTS:WIDTH], 0)
@@ -122,4 +122,10 @@ class SampledSpectrum:
         native.call(
             "dar_detail", *self._loop.arguments(shape), *self._prenet.arguments, self._carry, drawn
         )
-        return self._basis(drawn)
+        return self._basis(_smoothed(drawn))
+
+
+def _smoothed(rows: np.ndarray) -> np.ndarray:
+    """Without the noise that training adds to the history."""
+    wide = np.pad(rows, ((2, 2), (0, 0)), "edge")
+    return sum(share / 9 * wide[at : at + len(rows)] for at, share in enumerate((1, 2, 3, 2, 1)))

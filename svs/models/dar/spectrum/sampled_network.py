@@ -64,7 +64,10 @@ class SampledSpectrumNetwork(nn.Module):
         self.tone = Tone(options.tone_units)
         self.prenet = Prenet(options, drawn)
         self.loop = FeedbackLoop(options, SHAPE_WIDTH, options.prenet_units, 2 * drawn)
-        self.carry = nn.Parameter(torch.ones(drawn))  # the logit of what a row keeps of the last
+        self.loop.output.bias.data[drawn:] = -2
+        self.carry = nn.Parameter(
+            torch.full((drawn,), 3.0)
+        )  # the logit of what a row keeps of the last
 
     def forward(
         self, inputs: tuple[Tensor, ...], place: Tensor, delivery: Tensor, people: Tensor

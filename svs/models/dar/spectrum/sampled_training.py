@@ -11,6 +11,7 @@ from svs.dsp.acoustics import COEFFICIENTS, FRAME_S, hz_to_midi
 from svs.dsp.loudness import DB, VOWEL_DB, level_db
 from svs.dsp.smoothing import moving_average
 from svs.lyrics.phonetics.inventory import SYMBOLS
+from svs.models.dar.spectrum.formant_loss import FormantMatcher
 from svs.models.dar.spectrum.frames import APERIODICITY_WEIGHT, PAUSE_WEIGHT, WIDTH, to_frames
 from svs.models.dar.spectrum.people import in_common_tract, measure_people
 from svs.models.dar.spectrum.sampled_model import ACCENTS, delivery_inputs, place_inputs, rows_of
@@ -23,9 +24,11 @@ from svs.voice.stages import Weights
 _COMMON_WEIGHT, _VOICING_WEIGHT, _DETAIL_WEIGHT = 0.5, 0.5, 0.2
 _NO_ACCENT = 0.1  # the share of crops whose language is not told, to teach row 0
 _MOST_GAIN = 2.5
+_HISTORY_NOISE = 0.05
 _UNITS = np.where(np.arange(WIDTH) < COEFFICIENTS, 1, APERIODICITY_WEIGHT).astype(np.float32)
 _SAMPLE, _HELD_OUT = 160, 40  # crops for each person
-_SLOW_ROWS = 21  # what moves more slowly than this belongs to the word, and is not detail
+# Quicker movement than this is mostly the analysis's own noise, and drawing it sounds rough.
+_SLOW_ROWS = 9
 
 
 class _Rows(NamedTuple):
@@ -51,6 +54,7 @@ class _Task:
         self.module = network = SampledSpectrumNetwork(options)
         job.start_from_parent(network)
         self._frames = options.crop_frames - options.crop_frames % options.frames_per_step
+        self._matcher = FormantMatcher().to(job.device)
         self._odds = crops.fair_odds(job.train)
         self._levels: dict[int, tuple[np.ndarray, np.ndarray]] = {}
         self._sample = self._of_each(job.train, _SAMPLE)
@@ -94,14 +98,18 @@ class _Task:
             network.tracts[row] = person.tract
 
     def _set_scales(self) -> None:
-        """Each coefficient's deviation, and the principal components of the quick movement."""
+        """Each coefficient's deviation, and the principal components of the detail."""
         network, rows = self.module, self._rows(self._sample, "cpu")
         network.deviation.copy_(rows.truth[rows.sung > 0.5].std(0) + 1e-3)
         singers = self._singers(self._sample)
         singers = singers if singers.any() else ~singers
-        quick = _quick(rows.truth[singers])[rows.nucleus[singers] > 0.5].numpy() * _UNITS
-        _, sizes, components = np.linalg.svd(quick, full_matrices=False)
-        basis = (sizes[:, None] / len(quick) ** 0.5 * components)[: len(network.basis)] / _UNITS
+        # Until there is a model, a phoneme's mean stands in for it.
+        phonemes = torch.tensor(np.array([crop.context.phonemes[::2, 1] for crop in self._sample]))
+        vowels = rows.nucleus * rows.voiced
+        residual = rows.truth - network.templates[phonemes]
+        slow = _detail_of(residual, vowels)[singers][vowels[singers] > 0.5].numpy() * _UNITS
+        _, sizes, components = np.linalg.svd(slow, full_matrices=False)
+        basis = (sizes[:, None] / len(slow) ** 0.5 * components)[: len(network.basis)] / _UNITS
         network.basis[: len(basis)] = torch.tensor(basis)
 
     def loss(self, rng: np.random.Generator) -> Tensor:
@@ -119,15 +127,20 @@ class _Task:
         loss = self._distance(own, rows) + _VOICING_WEIGHT * voicing
         loss = loss + _COMMON_WEIGHT * self._distance(common[..., :WIDTH], rows)
         if (singers := self._singers(batch)).any():  # a stretched vowel has no true movement
-            left = _quick((rows.truth - own.detach() * network.deviation)[singers])
-            drawn = left @ _analysis(network.basis) * rows.sung[singers, :, None]
-            mean, log_spread = network.detail(shape[singers], drawn)
-            surprise = (drawn - mean).abs() * 2**0.5 * (-log_spread).exp() + log_spread
-            loss = loss + _DETAIL_WEIGHT * (surprise * rows.sung[singers, :, None]).mean()
+            residual, vowels = (
+                rows.truth - own.detach() * network.deviation,
+                rows.nucleus * rows.voiced,
+            )
+            drawn = _detail_of(residual[singers], vowels[singers]) @ _analysis(network.basis)
+            # A history that is too clean is only ever extrapolated, and the draws then run away.
+            noisy = drawn + _HISTORY_NOISE * torch.randn_like(drawn)
+            mean, log_spread = network.detail(shape[singers], noisy)
+            surprise = ((noisy - mean) * (-log_spread).exp()).square() / 2 + log_spread
+            loss = loss + _DETAIL_WEIGHT * surprise.mean()
         return loss
 
     def validate(self) -> float:
-        """The spectral distance of the mean, with each person counting alike."""
+        """The loss's spectral distance, with each person counting alike."""
         batch = self._held_out or self._sample
         rows = self._rows(batch, self.job.device)
         return float(self._distance(self._predict(batch, rows)[1], rows))
@@ -162,7 +175,11 @@ class _Task:
 
     def _distance(self, made: Tensor, rows: _Rows) -> Tensor:
         """The length of the error in cepstral units is the log-spectral distance, as in MCD."""
-        error = (made * self.module.deviation - rows.truth) * made.new_tensor(_UNITS)
+        made, truth = made * self.module.deviation, rows.truth.clone()
+        vowels = rows.nucleus * rows.voiced > 0.5
+        pair = (each[vowels][:, :COEFFICIENTS] for each in (truth, made))
+        truth[..., :COEFFICIENTS][vowels] = self._matcher(*pair)
+        error = (made - truth) * made.new_tensor(_UNITS)
         consonant = (rows.sung - rows.nucleus) * self.job.options.consonant_weight
         weight = rows.nucleus + consonant + (1 - rows.sung) * PAUSE_WEIGHT
         return (error.norm(dim=-1) * weight).sum() / weight.sum()
@@ -201,12 +218,18 @@ class _Task:
         return self._levels[id(clip)]
 
 
-def _quick(rows: Tensor) -> Tensor:
-    """(batch, rows, width), less its moving average."""
-    slow = torch.nn.functional.avg_pool1d(
-        rows.transpose(1, 2), _SLOW_ROWS, 1, _SLOW_ROWS // 2, count_include_pad=False
-    )
-    return rows - slow.transpose(1, 2)
+def _detail_of(residual: Tensor, vowels: Tensor) -> Tensor:
+    """The slow part of (batch, rows, width), as the vowels have it. The level is left out."""
+
+    def smoothed(x: Tensor) -> Tensor:
+        for _ in range(2):
+            x = torch.nn.functional.avg_pool1d(x, _SLOW_ROWS, 1, _SLOW_ROWS // 2)
+        return x
+
+    weight = vowels[:, None] + 1e-3
+    slow = smoothed(residual.transpose(1, 2) * weight) / (smoothed(weight) + 0.05)
+    slow[:, 0] = 0
+    return slow.transpose(1, 2)
 
 
 def _analysis(basis: Tensor) -> Tensor:

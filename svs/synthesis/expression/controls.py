@@ -22,8 +22,8 @@ from svs.dsp.smoothing import moving_average
 from svs.lyrics.phonetics.inventory import MANNER, SYMBOLS
 from svs.lyrics.phrase import SungNote
 from svs.native.layers import Dense
-from svs.synthesis.high_notes import open_vowels
-from svs.synthesis.vibrato import Source, swing
+from svs.synthesis.expression.high_notes import open_vowels
+from svs.synthesis.expression.vibrato import Source, swing
 from svs.voice.stages import Options, Pitch, Spectrum
 
 _ACCENT_DB, _ACCENT_S = 4.0, 0.2

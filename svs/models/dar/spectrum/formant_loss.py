@@ -1,0 +1,55 @@
+"""A target that forgives a formant for lying a little off.
+
+No two takes of a vowel have their formants in quite the same place, so the spectrum with the least
+plain error has broad, dull ones. Here the recording's formants are first moved, each by itself and
+by about a semitone at most, to where the network has them. Then a sharp formant is best.
+"""
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from svs.dsp.acoustics import ALPHA, RATE, envelope_basis, warp
+
+_POINTS = 96
+_SHIFTS = np.linspace(-1.2, 1.2, 7)  # semitones
+_LEAST_HZ, _MOST_HZ = 200, 3000  # a shift is taken of at least the one, and at most the other
+_FORMANT_POINTS, _SEAM_POINTS = 5, 1.5  # over which a shift is chosen, and eased into the next
+_SHIFT_COST, _SOFTNESS = 0.005, 0.01  # in squared nepers
+
+
+def _blur(points: float) -> np.ndarray:
+    weights = np.exp(-0.5 * ((np.arange(_POINTS)[:, None] - np.arange(_POINTS)) / points) ** 2)
+    return weights / weights.sum(axis=0)
+
+
+class FormantMatcher(nn.Module):
+    envelope: Tensor
+    cepstrum: Tensor
+    shifted: Tensor
+    formant: Tensor
+    seam: Tensor
+    costs: Tensor
+
+    def __init__(self) -> None:
+        super().__init__()
+        hz = warp(np.pi * (np.arange(_POINTS) + 0.5) / _POINTS, -ALPHA) / np.pi * RATE / 2
+        moved = hz + np.minimum(hz + _LEAST_HZ, _MOST_HZ) * (2 ** (_SHIFTS[:, None] / 12) - 1)
+        basis = envelope_basis(hz).real
+        for name, values in {
+            "envelope": basis,
+            "cepstrum": np.linalg.pinv(basis),
+            "shifted": envelope_basis(np.minimum(moved, RATE / 2).ravel()).real,
+            "formant": _blur(_FORMANT_POINTS),
+            "seam": _blur(_SEAM_POINTS),
+            "costs": _SHIFT_COST * _SHIFTS[:, None] ** 2,
+        }.items():
+            self.register_buffer(name, torch.tensor(values, dtype=torch.float32))
+
+    @torch.no_grad()
+    def forward(self, truth: Tensor, made: Tensor) -> Tensor:
+        """The mel-cepstra ``truth``, (rows, coefficients), with their formants on ``made``'s."""
+        candidates = (truth @ self.shifted).view(len(truth), len(_SHIFTS), _POINTS)
+        costs = (candidates - (made @ self.envelope)[:, None]).square() @ self.formant + self.costs
+        shares = torch.softmax(-costs / _SOFTNESS, 1) @ self.seam
+        return (shares * candidates).sum(1) @ self.cepstrum
