@@ -107,10 +107,9 @@ def make_environment() -> None:
 
 def zig_as_compiler() -> dict[str, str]:
     """Variables that make setuptools build other packages with Zig."""
-    target = toolchain.zig_target_here()
-    cc, cxx = (
-        shlex.join([str(PYTHON), "-m", "ziglang", k, "-target", target]) for k in ("cc", "c++")
-    )
+    # Not `python -m ziglang`: while it builds, pip hides the environment's packages from Python.
+    zig, target = next(VENV.glob("lib/*/site-packages/ziglang/zig")), toolchain.zig_target_here()
+    cc, cxx = (shlex.join([str(zig), language, "-target", target]) for language in ("cc", "c++"))
     shared = "-shared -undefined dynamic_lookup" if sys.platform == "darwin" else "-shared"
     linkers = {"LDSHARED": f"{cc} {shared}", "LDCXXSHARED": f"{cxx} {shared}"}
     return {"CC": cc, "CXX": cxx, "ARCHFLAGS": "", **linkers}
@@ -136,8 +135,8 @@ def set_up(asked: Iterable[str] = ()) -> None:
     make_environment()
     has_compiler = bool(toolchain.system_compilers(toolchain.this_platform()))
     lines = requirements(extras | {"analysis"}) + ([] if has_compiler else [toolchain.ZIG])
-    # Compiling all of torch's Python would take longer than the tests do over what they import.
-    options = ["--no-compile"] if "dev" in extras else []
+    # Python compiles the few modules that it imports, unless it is told to keep no bytecode.
+    options = [] if sys.dont_write_bytecode and "dev" not in extras else ["--no-compile"]
     if not pip([*options, *(line for line in lines if not line.startswith(COMPILED))]):
         fail("The libraries did not install; the cause is above. Check the network, and try again.")
     if "bench" in extras and not pip(["--no-deps", *MEASURES]):

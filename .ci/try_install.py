@@ -93,6 +93,14 @@ def espeak_finds_its_data() -> None:
     assert "ʃ" in espeak.symbols("schön", "de")
 
 
+def the_engraver_finds_its_fonts() -> None:
+    if importlib.util.find_spec("verovio"):
+        svs(*SHORT, "--player", "player.html")
+        assert Path("player.html").stat().st_size > 10_000
+    else:
+        assert b"pip install" in svs(*SHORT, "--player", "player.html", status=2)
+
+
 def a_console_need_not_be_utf8() -> None:
     assert b"\\u3055" in svs("notes", SCORE, PYTHONIOENCODING="cp437")
     listed = json.loads(svs("notes", SCORE, "--json", PYTHONIOENCODING="cp1252").decode())
@@ -143,6 +151,7 @@ TRIALS = [
     the_sample_loops_run,
     sound_files_have_any_name,
     espeak_finds_its_data,
+    the_engraver_finds_its_fonts,
     a_console_need_not_be_utf8,
     an_open_file_is_not_spoilt,
     ctrl_c_ends_a_render_cleanly,

@@ -40,6 +40,7 @@ def start(tmp_path, monkeypatch):
     monkeypatch.setenv("SVS_VENV", str(tmp_path))
     monkeypatch.setattr(sys, "path", list(sys.path))
     set_up, runs = runpy.run_path(str(ROOT / "start.py"))["set_up"], []
+    (tmp_path / "lib/python/site-packages/ziglang/zig").mkdir(parents=True)
     set_up.__globals__.update(make_environment=lambda: None, PYTHON=Path(sys.executable))
     monkeypatch.setattr(subprocess, "call", lambda words, **_: runs.append(str(words)))
     return set_up, runs
