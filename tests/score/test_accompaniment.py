@@ -9,7 +9,8 @@ def pedal(kind):
 
 
 def chord(step, kind, more=""):
-    return f"{{<harmony><root><root-step>{step}</root-step></root><kind>{kind}</kind>{more}</harmony>}}"
+    root = f"<root><root-step>{step}</root-step></root>"
+    return f"{{<harmony>{root}<kind>{kind}</kind>{more}</harmony>}}"
 
 
 def degree(value, alter, change):
@@ -48,9 +49,8 @@ def test_an_organs_pedal_sustains_nothing(hear):
 
 
 def test_chord_symbols_are_struck_where_they_stand_and_at_barlines(hear):
-    heard = hear(
-        f"{chord('C', 'major')} C5*2=a {chord('G', 'dominant')} D5*2=b | D5*2=c {chord('C', 'none')} r*2"
-    )
+    first = f"{chord('C', 'major')} C5*2=a {chord('G', 'dominant')} D5*2=b"
+    heard = hear(f"{first} | D5*2=c {chord('C', 'none')} r*2")
     seventh = [43, 53, 55, 59, 62]
     assert struck(heard) == {(0, 2): [48, 55, 60, 64], (2, 4): seventh, (4, 6): seventh}
 

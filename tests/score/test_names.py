@@ -157,3 +157,9 @@ def test_a_wrong_override_is_refused(hear, options, message):
 )
 def test_an_interlude_is_no_melisma(hear, music, text):
     assert hear(part(music, name="Organ")).text() == text
+
+
+def test_a_name_is_the_same_with_its_accent_typed_apart(hear):
+    for typed, asked in (("Te\u0301nor", "Ténor"), ("Ténor", "Te\u0301nor")):
+        (singer,) = hear(part("C4*4=a", name=typed), parts=(asked,)).song.parts
+        assert (singer.name, singer.voice_type) == ("Ténor", "tenor")

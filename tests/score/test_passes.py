@@ -198,3 +198,34 @@ def test_each_line_has_its_own_language(edited):
         (None, False),
     ]
     assert edited(["C4*4=a/b"], change, verses="2").song.parts[0].language == "de"
+
+
+def test_a_phrase_under_the_alto_is_everyones(hear):
+    music = "G4*2=Come A4*2=to & E4*2 F4*2 | G4 G4 G4*2 & E4=the E4=bright D4*2=morn- | "
+    heard = hear(part(music + "G4*2=-ing A4*2=sun & E4*2 F4*2", name="SA"))
+    assert heard.text(0) == heard.text(1) == "Come to the bright morn- ing sun"
+
+
+def test_an_altos_echo_is_hers_alone_and_she_goes_on_with_the_text(hear):
+    music = "G4*4=Come & E4*2 E4=O E4=come | G4*2=to A4*2=me & E4*2 F4*2"
+    heard = hear(part(music, name="SA"))
+    assert (heard.text(0), heard.text(1)) == ("Come to me", "Come O come to me")
+
+
+def test_words_on_a_line_of_their_own_are_in_every_verse(hear):
+    heard = hear("G4=//The G4=a/e G4=//the G4=b/f", verses="all")
+    assert heard.text() == "The a the b The e the f"
+
+
+def test_a_verse_that_is_sung_twice_has_one_amen(hear):
+    assert hear(f"C4*4=a/b {FINAL} | D4*4=Amen", verses="1,2,1").text() == "a b a Amen"
+
+
+def test_two_voices_may_reach_one_syllable_at_different_times(hear):
+    heard = hear(part("G4*2=and A4=fall G4 & E4*3 D4=fall", name="SA"))
+    assert (heard.text(0), heard.text(1)) == ("and fall _", "and fall")
+
+
+def test_a_held_word_stays_with_the_voice_that_holds_it(hear):
+    heard = hear(part("G4*4=we | G4*4=fall & E4 E4=and E4=they E4=rise", name="Alto"))
+    assert (heard.text(0), heard.text(1)) == ("we fall", "we fall and they rise")

@@ -10,7 +10,7 @@ VERSE = (
 )
 REFRAIN = " | C5=Al- C5=-le- C5=-lu- C5=-ia, | C5=Al- C5=-le- C5=-lu- C5=-ia."
 SECOND = "Rest in the peace of evening light\nUntil the morning comes again."
-SUNG = "Rest in the peace of eve ning light Un til the mor ning comes a gain"
+SUNG = "Rest in the peace of eve ning light Un til the morn ing comes a gain"
 
 
 @pytest.fixture

@@ -102,6 +102,9 @@ def test_playing_order(name, runs):
         ("AmazingGrace_FINALE", "2", 3, "'Twas grace that taught"),
         ("how-great", "2", 3, "His pre- cious"),
         ("it-is-well", "all", 3, "Though Sa- tan"),
+        ("Marias_Lob", "4", 0, "sammt E- del- ge- stei-"),
+        ("With_wisdom", "1", 3, "em- pires fall Her"),
+        ("Puget", "1", 0, "d'a- van- ta- ge"),
         ("Gegenwartigen", "1", 3, "Nun die Wäl- der"),
     ],
 )

@@ -1,5 +1,6 @@
 """Walking the XML of each part into written notes and marks."""
 
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
 from xml.etree.ElementTree import Element
@@ -49,7 +50,8 @@ _ARTICULATIONS = {
 
 def tidy(text: str | None) -> str:
     """A name or a title on one line."""
-    return "".join(filter(str.isprintable, " ".join((text or "").split())))[:200]
+    line = "".join(filter(str.isprintable, " ".join((text or "").split())))
+    return unicodedata.normalize("NFC", line[:400])[:200]
 
 
 def read_parts(root: Element) -> list[WrittenPart]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from svs.score.form.unrolled import Unrolled
 from svs.score.notation.model import Lyric, WrittenPart
@@ -9,7 +10,7 @@ from svs.score.parts.borrowing import best_donor, borrow_openings, borrow_words
 from svs.score.parts.shared_verses import SharedVerses, clear_other_verses, share_verses
 from svs.score.parts.singers import VocalLine
 from svs.score.parts.sounding import Sounding
-from svs.score.parts.split_words import join_split_words
+from svs.score.parts.split_words import join_split_words, lift_phrases
 from svs.score.parts.ties import link_words, merge_ties, own_words
 from svs.score.parts.tones import Tone, lay_out
 from svs.score.parts.underlay import underlay
@@ -35,6 +36,8 @@ def sing(
     for tones in rows:
         sung |= underlay(tones, unrolled)
     share_verses(rows, cleared, shared, unrolled)
+    for _, staff in groupby(range(len(singers)), key=lambda at: id(singers[at].staff)):
+        lift_phrases(rows, list(staff))
     join_split_words(rows)
     _share_words(singers, rows, unrolled)
     lead = next((s.staff.part for s in singers if s.staff.part.has_lyrics), singers[0].staff.part)

@@ -8,7 +8,7 @@ from itertools import accumulate, groupby
 from svs.score.form.unrolled import Unrolled
 from svs.score.parts.tones import Tone
 
-_PASSAGE = 6  # syllables
+_PASSAGE, _PHRASE = 6, 4  # syllables
 _IN_STEP = 0.8  # no melisma has so many of its notes on another voice's syllables
 
 
@@ -92,6 +92,8 @@ def borrow_where(
             and (high == len(starts) or starts[high] >= following.end)
         ):
             high -= 1  # the next note is free for it
+        elif high > low and starts[high - 1] > tone.start and _is_next(worded[high - 1], tones, at):
+            high -= 1
         used = high
         held = tone.note.tie_stop or tone.start in sounding
         cuts = [tone.start, *starts[low + 1 : high], tone.end]
@@ -105,6 +107,16 @@ def borrow_where(
     return result
 
 
+def _is_next(source: Tone, tones: Sequence[Tone], at: int) -> bool:
+    """Whether the singer has the same syllable, a little later, on her next note."""
+    own = (
+        tones[at + 1].lyric
+        if at + 1 < len(tones) and tones[at + 1].start == tones[at].end
+        else None
+    )
+    return bool(own and source.lyric and own.syllables[0].text == source.lyric.syllables[0].text)
+
+
 def _open_to_borrow(
     tones: Sequence[Tone], donor: Sequence[Tone], main_voice: str, unrolled: Unrolled
 ) -> list[bool]:
@@ -113,7 +125,9 @@ def _open_to_borrow(
     words = {t.start for t in donor if t.lyric and t.lyric.syllables[0].starts_word}
     own = sum(bool(tone.note.lyrics) for tone in tones)
     missed = sum(tone.start in offered for tone in tones if not tone.note.lyrics)
-    sparse = missed > 2 * own or not own
+    # Words that never fall with the donor's are echoes or asides, and the rest is shared.
+    apart = not any(tone.start in offered for tone in tones if tone.note.lyrics)
+    sparse = missed > 2 * own or not own or (apart and missed > 0)
     unworded, fresh = _unworded_passages(tones, offered, unrolled)
     flags = []
     holding: Tone | None = None  # the note with this voice's own last syllable
@@ -144,7 +158,7 @@ def _unworded_passages(
     """The places of tones in runs without words that move with the donor's syllables.
 
     First the long runs, with the share of their tones that do so. Then those that no syllable can
-    be held into, as they open the song or the music has gone back.
+    be held into, as they open the song or the music has gone back, and those known to borrow.
     """
     long: dict[int, float] = {}
     fresh: set[int] = set()
@@ -154,16 +168,20 @@ def _unworded_passages(
         for at, tone in enumerate(tones)
     )
     keys = [(count, bool(tone.note.lyrics)) for count, tone in zip(returns, tones, strict=True)]
+    closed = False  # it ends a sentence or a clause
     vocalise = False  # the last word is unfinished, so it goes on even after a rest
     for (count, worded), run in groupby(range(len(tones)), key=keys.__getitem__):
         members = list(run)
         together = sum(tones[at].start in offered for at in members)
         if worded:
             lyric = tones[members[-1]].lyric
+            closed = bool(lyric and lyric.punctuated)
             vocalise = bool(lyric and (lyric.extended or not lyric.syllables[-1].ends_word))
         elif not members[0] or keys[members[0] - 1][0] != count:
             if together >= max(2, len(members) / 2):
                 fresh.update(members)
-        elif not vocalise and together >= max(_PASSAGE, len(members) / 2):
-            long |= dict.fromkeys(members, together / len(members))
-    return long, fresh
+        elif not vocalise:
+            least = _PHRASE if closed and together == len(members) else _PASSAGE
+            if together >= max(least, len(members) / 2):
+                long |= dict.fromkeys(members, together / len(members))
+    return long, fresh | {at for at, tone in enumerate(tones) if tone.borrows}

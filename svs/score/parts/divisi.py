@@ -79,7 +79,7 @@ def _on_pass(staff: Staff, time: int) -> Staff:
             or (time in passes.numbers) != passes.excluded
         )
 
-    bars = {}
+    bars: _Bars = {}
     for index, notes in staff.bars.items():
         absent = [note for note in notes[:_FULLEST] if not sounds(note)]
         bars[index] = []

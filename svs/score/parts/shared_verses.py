@@ -34,12 +34,18 @@ def clear_other_verses(
     tones: Sequence[Tone], shared: Sequence[SharedVerses], unrolled: Unrolled
 ) -> set[int]:
     """Take the words from tones whose verse is printed elsewhere. Returns those tones' starts."""
+    if not shared:
+        return set()
     cleared: dict[int, Tone] = {}
     for passage in shared:
         covered = [tone for tone in tones if passage.covers(tone, unrolled)]
         own = {line for tone in covered for line in tone.note.lyrics}
         lacking = passage.verses - own if own else ()
         cleared |= {t.start: t for t in covered if unrolled.visits[t.visit].verse in lacking}
+    outside = [t for t in tones if not any(passage.covers(t, unrolled) for passage in shared)]
+    if not any(tone.note.lyrics for tone in outside):  # the refrain is printed once
+        for tone in outside:
+            tone.borrows = True
     for tone in cleared.values():
         tone.note = replace(tone.note, lyrics={})
     return set(cleared)

@@ -1,10 +1,55 @@
-"""Words whose syllables are printed under different voices."""
+"""Words and phrases whose syllables are printed under different voices."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby
 
+from svs.score.notation.model import Lyric
 from svs.score.parts.borrowing import put_syllables
 from svs.score.parts.tones import Tone
+
+
+def lift_phrases(rows: list[list[Tone]], staff: Sequence[int]) -> None:
+    """On a staff with one text, give the voice that has most of it what is printed under others.
+
+    That is a phrase for which it has free notes, or that completes one of its words. Anything
+    else is an echo.
+    """
+    main = max(staff, key=lambda at: sum(bool(tone.lyric) for tone in rows[at]))
+    for at in staff:
+        theirs = {tone.start: tone for tone in rows[main]}
+        texts = {start: tone.lyric for start, tone in theirs.items() if tone.lyric}
+        own = [t for t in rows[at] if t.lyric and texts.get(t.start) is not t.lyric]
+        if not own or any(tone.start in texts for tone in own):
+            continue
+        starts = sorted(texts)
+        borrows = sum(bool(tone.lyric) for tone in rows[at]) == len(own)  # it shares none as yet
+        for place, grouped in groupby(own, key=lambda tone: bisect_left(starts, tone.start)):
+            phrase = list(grouped)
+            beside = {_text(texts[start]) for start in starts[max(place - 1, 0) : place + 1]}
+            if any(tone.lyric and _text(tone.lyric) in beside for tone in phrase):
+                continue  # both voices have the syllable, each in its own time
+            free = all(t.start in theirs and not theirs[t.start].note.tie_stop for t in phrase)
+            sounds = all(_sounds(rows[main], tone.start) for tone in phrase)
+            if free or (sounds and not (_starts(phrase[0]) and _ends(phrase[-1]))):
+                rows[main] = put_syllables(rows[main], phrase)
+                if borrows:
+                    _clear(phrase)
+
+
+def _text(lyric: Lyric) -> str:
+    return lyric.syllables[0].text.casefold()
+
+
+def _sounds(tones: Sequence[Tone], tick: int) -> bool:
+    at = bisect_left(tones, tick + 1, key=lambda tone: tone.start)
+    return at > 0 and tones[at - 1].end > tick
+
+
+def _clear(tones: Sequence[Tone]) -> None:
+    for tone in tones:
+        tone.lyric, tone.note = None, replace(tone.note, lyrics={})
 
 
 def join_split_words(rows: list[list[Tone]]) -> None:
@@ -46,8 +91,7 @@ def join_split_words(rows: list[list[Tone]]) -> None:
         syllables = [replace(tone) for piece, _ in word for tone in piece]
         most = max(counts[at] for _, at in word)
         for piece, _ in word:
-            for tone in piece:
-                tone.lyric, tone.note = None, replace(tone.note, lyrics={})
+            _clear(piece)
         for at in {at for _, at in word if 3 * counts[at] >= most}:
             rows[at] = put_syllables(rows[at], syllables)
 

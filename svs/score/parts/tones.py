@@ -19,6 +19,7 @@ class Tone:
     own: bool = True  # not merely in unison with the line above
     lyric: Lyric | None = None
     plain: int = 0  # the ticks before its ornament begins
+    borrows: bool = False  # its words are surely those of another singer
 
     def tie(self, tone: "Tone") -> None:
         """Go on through the next tone. It starts as this one does, and ends as that one does."""

@@ -33,12 +33,11 @@ def take_interludes(
             if not sounds or not (keyboard or surely or is_instrument(part.name)):
                 continue
             taken.update(run)
-            what, bar = "The bars before this", run.stop
-            if run.start:
-                what, bar = f"The bars from here to {part.measures[run[-1]].number}", run.start
             remedy = " ".join(f"--sing {as_argument(staff, every)}" for staff in staves)
-            message = f"{what} have no words, and are left to the accompaniment. "
-            message += f"To have them sung, use {remedy}."
+            bar, last = run.start or run.stop, part.measures[run[-1]].number
+            what = f"From here to the end of bar {last}" if run.start else "Before this bar"
+            message = f"{what} there are no words, so it is left to the accompaniment. "
+            message += f"To have it sung, use {remedy}."
             notices.append(Notice(message, part.name or None, part.measures[bar].number))
         for staff in staves if taken else ():
             played.append(
@@ -86,7 +85,7 @@ def _after_melisma(staff: Staff, bars: range, high: bool) -> int:
         if own[0].tie_stop or last[-1].slurred:
             continue
         thicker = _thickness(staff.bars[index]) > thickness
-        if high or (len(bars) > 1 and (closed or (thicker and not extended))):
+        if high or closed + (thicker and not extended) + (len(bars) > 1) >= 2:
             return index
     return bars.stop
 

@@ -89,7 +89,7 @@ def _has_only_cues(staff: Staff, staves: Sequence[Staff]) -> bool:
         return False
     richer = [s for s in staves if s.part is not staff.part and len(s.syllables()) > len(words)]
     on_cues = all(note.cue or note.small for _, note in staff.notes() if note.lyrics)
-    few = len(words) < 0.4 * len(staff.onsets())
+    few = 2 * len(words) <= len(staff.onsets())
     singers = (s for s in richer if on_cues or (few and len(s.syllables()) >= 2 * len(words)))
     return any(not _named_instrument(s.part.name) for s in singers) and _named_instrument(
         staff.part.name

@@ -1,5 +1,6 @@
 """A part's staves, and how a user names them."""
 
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -77,4 +78,4 @@ def as_argument(staff: Staff, staves: Sequence[Staff]) -> str:
 
 
 def folded(name: str) -> str:
-    return " ".join(name.split()).casefold()
+    return unicodedata.normalize("NFC", " ".join(name.split())).casefold()

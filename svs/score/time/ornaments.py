@@ -82,7 +82,7 @@ def _notes(note: Note, steps: Sequence[tuple[float, float]]) -> list[Note]:
         first, last = note.level_db
         return first + (last - first) * (time - note.start) / (note.end - note.start)
 
-    notes = []
+    notes: list[Note] = []
     for (start, step), (end, _) in pairwise([*edges, (note.end, 0.0)]):
         piece = replace(note, start=start, end=end, midi=note.midi + step)
         if notes:

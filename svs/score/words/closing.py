@@ -24,9 +24,7 @@ def close_once(
         return list(visits)
     start, sure = found
     last = max((at for at, visit in enumerate(visits) if visit.index < start), default=-1)
-    verse = visits[last].verse
-    # Within one verse, a D.C. from the end or a repeat comes back to them by right.
-    kept = [v for at, v in enumerate(visits) if at > last or v.index < start or v.verse == verse]
+    kept = [visit for at, visit in enumerate(visits) if at > last or visit.index < start]
     if len(kept) < len(visits) and not sure:
         message = "The Amen is sung only after the last verse. --as-written sings it every time."
         notices.append(Notice(message, bar=grid[start].number))

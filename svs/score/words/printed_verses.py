@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from xml.etree.ElementTree import Element
 
@@ -90,7 +90,7 @@ def lay_printed_verses(
         return []
     stretches, whole = _stretches(tune)
     starts = [0, *accumulate(bar.length for bar in grid)]
-    offered = [[_as_sung(note, starts[index]) for index, note in own] for own in stretches]
+    offered = [_as_sung(own, starts) for own in stretches]
     underlaid, known = count, [_letters(notes, line) for line in range(1, count + 1)]
     shared = []
     for label, text in stanzas:
@@ -157,11 +157,21 @@ def _first(note: WrittenNote) -> Lyric:
     return note.lyrics[min(note.lyrics)]
 
 
-def _as_sung(note: WrittenNote, bar_start: int) -> Note:
-    """With quarter notes for seconds."""
-    start, end = (bar_start + note.start) / QUARTER, (bar_start + note.end) / QUARTER
-    syllables = _first(note).syllables if note.lyrics else ()
-    return Note(start, end, note.midi or 0, "", syllables, slurred=note.slurred, breath=note.breath)
+def _as_sung(notes: _Notes, starts: Sequence[int]) -> list[Note]:
+    """With quarter notes for seconds, and a breath where most verses begin a line."""
+    sung: list[Note] = []
+    before: list[Lyric] = []
+    for index, note in notes:
+        if lyrics := list(note.lyrics.values()):
+            capitals = sum(lyric.syllables[0].text[0].isupper() for lyric in lyrics) / len(lyrics)
+            stops = sum(lyric.punctuated for lyric in before) / max(len(before), 1)
+            if sung and capitals + stops >= 1:
+                sung[-1] = replace(sung[-1], breath=True)
+            before = lyrics
+        start, end = ((starts[index] + tick) / QUARTER for tick in (note.start, note.end))
+        syllables = _first(note).syllables if lyrics else ()
+        sung.append(Note(start, end, note.midi or 0, "", syllables, slurred=note.slurred))
+    return sung
 
 
 def _letters(notes: _Notes, line: int) -> str:

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations
 
 from svs.score.notation.model import WrittenNote
@@ -25,9 +26,14 @@ def close_up_lines(staves: Sequence[Staff]) -> None:
         numbers[line] = 1 + max((numbers[upper] for upper in above[line]), default=0)
     if all(line == number for line, number in numbers.items()):
         return
+    # Beside verses, a line of its own is for all of them.
+    common = numbers.keys() - {line for lines in stacks if len(lines) > 1 for line in lines}
     for staff in staves:
         for _, note in staff.notes():
-            note.lyrics = {numbers[line]: lyric for line, lyric in note.lyrics.items()}
+            note.lyrics = {
+                numbers[line]: replace(lyric, refrain=True) if line in common else lyric
+                for line, lyric in note.lyrics.items()
+            }
     for part in {id(staff.part): staff.part for staff in staves}.values():
         languages = sorted(part.languages.items(), reverse=True)
         part.languages = {numbers[line]: code for line, code in languages if line in numbers}
