@@ -71,9 +71,9 @@ def test_what_has_no_partner_is_named(tmp_path):
 
 
 def test_a_word_that_cannot_be_read_is_reported(tmp_path):
-    replace(SONG, music="C4=さ D4=桜 E4=ら").save(tmp_path, "song", labels=False)
+    replace(SONG, music="C4=さ D4=ᚠᚢ E4=ら").save(tmp_path, "song", labels=False)
     (problem,) = read_corpus(tmp_path).problems
-    assert "'桜' cannot be pronounced" in problem.reason
+    assert "'ᚠᚢ' cannot be pronounced" in problem.reason
 
 
 def test_a_voice_inside_the_corpus_is_not_part_of_it(tmp_path):

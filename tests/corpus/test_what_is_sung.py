@@ -208,6 +208,23 @@ def test_wrong_notes_are_left_out_though_the_words_are_right(tmp_path, song):
     assert len(clips) == 2 and not any(68 in clip.timeline.note_midi for clip in clips)
 
 
+def test_a_skip_that_neither_pitch_nor_words_give_away_is_found_by_its_length(tmp_path, song):
+    shutil.copy(song, tmp_path)
+    shutil.copy(song.with_suffix(".musicxml"), tmp_path)
+    (recording,) = read_corpus(tmp_path).recordings
+    # The score holds the eleventh vowel on over six more notes, at the same pitch.
+    note, later = recording.notes[10], recording.notes[11:]
+    extra = [
+        replace(note, start=note.end + 0.3 * n, end=note.end + 0.3 * (n + 1), onset=(), held=True)
+        for n in range(6)
+    ]
+    later = [replace(each, start=each.start + 1.8, end=each.end + 1.8) for each in later]
+    recording = replace(recording, notes=(*recording.notes[:11], *extra, *later), full_score=None)
+    corpus = replace(read_corpus(tmp_path), recordings=(recording,))
+    clips, (problem,) = prepare(corpus, corpus.recordings)
+    assert problem.finding and sum(len(clip.timeline.note_midi) for clip in clips) <= 24
+
+
 def test_labels_that_do_not_fit_the_sound_are_named(tmp_path, song):
     shutil.copy(song, tmp_path)
     late = [(start + 0.25, end + 0.25, symbol) for start, end, symbol in SONG.labels]

@@ -13,6 +13,7 @@ from svs.lyrics.phonetics.inventory import BREATH, SILENCE, VOWELS
 _GLOTTAL_STEPS = 12  # a shorter gap before a vowel, where no rest is written, is a glottal stop
 _BREATH_STEPS = (10, 120)
 _BREATH_OVER_FLOOR_DB, _FAINTEST_BREATH_DB = 10, -55
+_BRISKEST, _TEMPO_NOTES = 0.75, 31
 _LEAST_IN_TUNE, _MOST_MISSED = 0.7, 0.35  # of the vowels' steps, and of the notes
 
 
@@ -28,6 +29,19 @@ def _in_tune(search: Search, bounds: np.ndarray) -> list[np.ndarray]:
 
 def missed_notes(search: Search, bounds: np.ndarray) -> np.ndarray:
     return np.array([2 * steps.sum() < len(steps) for steps in _in_tune(search, bounds)])
+
+
+def hurried_s(search: Search, bounds: np.ndarray) -> np.ndarray:
+    """How much sooner each note is left than the briskest singing at the tempo around it would.
+
+    Notes that were skipped are squeezed in between their neighbours, and show up so.
+    """
+    sung_s = np.diff(bounds[:-1][[segment.nucleus for segment in search.segments]]) * STEP_S
+    written_s = np.array([note.end - note.start for note in search.notes[:-1]])
+    if not len(sung_s):
+        return np.zeros(1)
+    tempo = ndimage.median_filter(sung_s / written_s, _TEMPO_NOTES, mode="mirror")
+    return np.append(_BRISKEST * tempo * written_s - sung_s, 0)
 
 
 def follows_tune(

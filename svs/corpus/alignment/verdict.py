@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from svs.core.errors import SvsError
 from svs.corpus.alignment.cues import STEP_S
-from svs.corpus.alignment.labelling import follows_tune, labels_of, missed_notes
+from svs.corpus.alignment.labelling import follows_tune, hurried_s, labels_of, missed_notes
 from svs.corpus.alignment.result import Alignment, Fault, Stretch
 from svs.corpus.alignment.route import Passage
 from svs.corpus.alignment.segments import Search
@@ -20,6 +20,7 @@ from svs.lyrics.phonetics.inventory import SILENCE
 
 _FEWEST_NOTES = 4  # fewer right ones between wrong passages are right by chance
 _MISSED, _HIT = 2.2, -1.2  # log odds of another tune, by a note's pitch
+_HURRIED, _MOST_HURRIED_S = 30.0, 0.2  # of a skip, for each second; one short note says little
 _DOUBTFUL = 3.0  # log odds of wrong words in a whole passage that are too low to leave it out
 # A short passage may match by chance, and so may any where less than half of a recording does.
 _LEAST_SHARE, _SHORT_NOTES, _PROVEN = 0.5, 12, -8.0
@@ -82,7 +83,7 @@ def _stretches(take: Take, aligned: Mapping[int, Aligned], *, strict: bool) -> l
         if at in aligned:
             search, (bounds, evidence) = take.searches[at], aligned[at]
             missed = missed_notes(search, bounds)
-            wrong = _wrong_notes(search, evidence, missed)
+            wrong = _wrong_notes(search, bounds, evidence, missed)
             for (run,) in ndimage.find_objects(ndimage.label(~wrong)[0]):
                 short, odds = len(evidence[run]) < _SHORT_NOTES, evidence[run].sum()
                 if strict:
@@ -98,12 +99,16 @@ def _stretches(take: Take, aligned: Mapping[int, Aligned], *, strict: bool) -> l
     return stretches
 
 
-def _wrong_notes(search: Search, evidence: np.ndarray, missed: np.ndarray) -> np.ndarray:
+def _wrong_notes(
+    search: Search, bounds: np.ndarray, evidence: np.ndarray, missed: np.ndarray
+) -> np.ndarray:
     """With a syllable more on each side, since wrong words pull their neighbours out of place."""
     syllable = np.cumsum([not note.held for note in search.notes])
     wrong = np.zeros(syllable[-1] + 1, bool)
     wrong[syllable[wrong_passages(evidence + _MISSED * missed)]] = True
     wrong[syllable[wrong_passages(np.where(missed, _MISSED, _HIT))]] = True  # whatever the words
+    hurried = np.minimum(hurried_s(search, bounds), _MOST_HURRIED_S)
+    wrong[syllable[wrong_passages(_HURRIED * hurried)]] = True
     wrong = ndimage.binary_dilation(wrong)[syllable]
     return ~ndimage.binary_opening(~wrong, np.ones(_FEWEST_NOTES)) if wrong.any() else wrong
 
