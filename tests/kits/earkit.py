@@ -44,6 +44,13 @@ def level_db(samples, start=0, end=None):
     return 10 * np.log10(np.mean(np.square(piece, dtype=float)) + 1e-20)
 
 
+def band_db(samples, start, end, low_hz, high_hz):
+    piece = mono(samples)[round(start * RATE) : round(end * RATE)]
+    power = np.abs(np.fft.rfft(piece * np.hanning(len(piece)))) ** 2
+    hz = np.fft.rfftfreq(len(piece), 1 / RATE)
+    return 10 * np.log10(power[(low_hz <= hz) & (hz < high_hz)].sum() + 1e-20)
+
+
 def swing(curve):
     """The rate in hertz and the depth of a curve's strongest wave."""
     spectrum = np.abs(np.fft.rfft((curve - curve.mean()) * np.hanning(len(curve)), 8192))
