@@ -42,6 +42,7 @@ def main() -> None:
     parser.add_argument("--parent", default="nangong")
     parser.add_argument("--target", default="pjs", help="the voice trained on the whole corpus")
     parser.add_argument("--minutes", type=float, default=6, help="of one core's processor time")
+    parser.add_argument("--recipe", help="laid over the parent's")
     arguments = parser.parse_args()
 
     if not (arguments.adapted / MANIFEST).exists():
@@ -51,7 +52,7 @@ def main() -> None:
             keys = {f"{stage}.clock": "cpu" for stage in ("timing", "f0", "spectrum")}
             request = Request(
                 folder, arguments.adapted, parent=arguments.parent, minutes=arguments.minutes,
-                keys=keys, threads=1,
+                recipe=arguments.recipe, keys=keys, threads=1,
             )  # fmt: skip
             train_voice(request, progress=progress, say=lambda line: print(line, file=sys.stderr))
 

@@ -1,9 +1,8 @@
 """What the conceptor vocoder's reservoir adds, on a corpus's test recordings.
 
-python benchmarks/conceptor_ablation.py CORPUS VOICE [--copies FOLDER] [--noise-db DB]
+python benchmarks/conceptor_ablation.py CORPUS VOICE [--noise-db DB]
 
-Prints how like the singer's glottal cycles each variant's are. With --copies it also writes each
-variant's copy of each recording, as FOLDER/VARIANT/NAME.wav, for a measure of copy synthesis.
+Prints the measures of copy synthesis, and how like the singer's glottal cycles each variant's are.
 """
 
 import argparse
@@ -11,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import soundfile
+from measures.copies import COLUMNS, Original, mean_figures
 
 from cantilena_plugins.vocoders.conceptor import ConceptorVocoder
 from cantilena_plugins.vocoders.conceptor.cycles import HARMONICS, measure
@@ -19,11 +18,12 @@ from cantilena_plugins.vocoders.conceptor.options import ConceptorOptions
 from cantilena_plugins.vocoders.conceptor.patterns import likeness
 from cantilena_plugins.vocoders.conceptor.storing import draw, recall
 from cantilena_plugins.vocoders.world import World
+from svs.audio.read import read_audio
 from svs.corpus.cache import read_frames
 from svs.corpus.importers import read_corpus
 from svs.corpus.prepare import prepare
 from svs.corpus.split import is_test
-from svs.plugin import RATE, Options, Weights
+from svs.plugin import Vocoder, Weights
 from svs.voice.manifest import open_voice
 
 CYCLES = 2000
@@ -49,8 +49,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("voice")
-    parser.add_argument("--copies", type=Path)
-    parser.add_argument("--noise-db", type=float, default=0, help="added to the pulses' noise")
+    parser.add_argument("--noise-db", type=float, default=-40, help="for the quieter pulses")
     args, rng = parser.parse_args(), np.random.default_rng(0)
     corpus, voice = read_corpus(args.corpus), open_voice(args.voice)
     clips = prepare(corpus, [found for found in corpus.recordings if is_test(corpus, found)])[0]
@@ -59,23 +58,25 @@ def main() -> None:
 
     first, *others = (measure(clip, CYCLES // len(clips), rng) for clip in clips)
     cycles = sum(others, first)
-    print("| Variant | Cycle likeness |\n|---|---|")
-    print(f"| pulses | {likeness(cycles.harmonics, np.ones(HARMONICS)):.3f} |")
+    recordings = {clip.path: clip.analysis for clip in clips}
+    sources = [(Original(read_audio(p)), read_frames(frames)) for p, frames in recordings.items()]
+
+    def row(name: str, vocoder: Vocoder, harmonics: np.ndarray, noise_db: float = 0) -> None:
+        compared = []
+        for original, acoustics in sources:
+            noise = np.minimum(acoustics.aperiodicity_db + noise_db, 0)
+            given = replace(acoustics, aperiodicity_db=noise)
+            compared.append(original.compare(vocoder.synthesize(given, np.random.default_rng(0))))
+        cells = (name, *mean_figures(compared), f"{likeness(cycles.harmonics, harmonics):.2f}")
+        print(f"| {' | '.join(cells)} |", flush=True)
+
+    print(f"| Variant | {' | '.join(COLUMNS)} | Cycle likeness |\n{'|---' * 5}|")
     for name, vocoder in vocoders.items():
         made = np.fft.rfft(recall(vocoder.source, vocoder.mixer(cycles.described)))
-        print(f"| {name} | {likeness(cycles.harmonics, made[:, 1 : HARMONICS + 1]):.3f} |")
-
-    for name, vocoder in (
-        vocoders | {"pulses": World(Options(), {})} if args.copies else {}
-    ).items():
-        (args.copies / name).mkdir(parents=True, exist_ok=True)
-        for clip in clips:
-            acoustics = read_frames(clip.analysis)
-            if name == "pulses":
-                noise_db = np.minimum(acoustics.aperiodicity_db + args.noise_db, 0)
-                acoustics = replace(acoustics, aperiodicity_db=noise_db)
-            audio = vocoder.synthesize(acoustics, np.random.default_rng(0))
-            soundfile.write(args.copies / name / f"{clip.path.stem}.wav", audio, RATE, "FLOAT")
+        row(name, vocoder, made[:, 1 : HARMONICS + 1])
+    world = World(World.Options(), {})
+    row("pulses", world, np.ones(HARMONICS))
+    row(f"pulses, noise at {args.noise_db:+g} dB", world, np.ones(HARMONICS), args.noise_db)
 
 
 if __name__ == "__main__":

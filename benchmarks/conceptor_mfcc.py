@@ -1,6 +1,6 @@
 """Kiefer's resynthesis experiment on 12 synthesized sounds and 8 cuts from corpora.
 
-python benchmarks/conceptor_mfcc.py CORPUS... [--method clocked|paper|esn]
+python benchmarks/conceptor_mfcc.py CORPUS... [--method clocked|paper|esn] [--sound NAME]...
 """
 
 import argparse
@@ -9,7 +9,8 @@ import time
 from pathlib import Path
 
 import numpy as np
-from conceptor_sounds import cuts, percussion
+from inputs.sounds import cuts, percussion
+from measures.timing import median_and_range
 
 from cantilena_plugins.instruments.conceptular.command import Method
 from cantilena_plugins.instruments.conceptular.experiment import RATE, table
@@ -45,8 +46,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpora", nargs="+", type=Path)
     parser.add_argument("--method", action="append", choices=list(Method))
+    parser.add_argument("--sound", action="append", help="only this row of the table")
+    parser.add_argument("--samples", type=int, help="only the first so many of each")
     args, rng = parser.parse_args(), np.random.default_rng(0)
     sounds = percussion(rng) | cuts(recordings(args.corpora, rng), rng)
+    if unknown := set(args.sound or ()) - sounds.keys():
+        parser.error(f"no sound is named {unknown.pop()}; choose from {', '.join(sounds)}")
+    sounds = {name: sounds[name][: args.samples] for name in args.sound or sounds}
     methods = args.method or list(Method)
     for line in table(sounds, methods):
         print(line, flush=True)
@@ -54,8 +60,8 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             sizes, speeds = np.transpose([cost(s, Path(folder, "model")) for s in sounds.values()])
         print(
-            f"\nClocked models: at most {sizes.max():.1f} MB; read and played at a median of "
-            f"{np.median(speeds):.1f} times real time, and {speeds.min():.1f} at the slowest."
+            f"\nClocked models: at most {sizes.max():.1f} MB; read and played at "
+            f"{median_and_range(speeds, 1)} times real time."
         )
 
 

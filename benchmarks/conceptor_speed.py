@@ -1,6 +1,6 @@
 """The reservoir kernel beside the same network in eager torch and ONNX Runtime, on one core.
 
-python benchmarks/conceptor_speed.py [--voice NAME]
+python benchmarks/conceptor_speed.py [--voice NAME] [--runs N]
 
 All three get the factored conceptors, and apply the readout outside the loop. ONNX Runtime runs
 the whole loop inside one graph, both with all the conceptors and with only the three in the mix.
@@ -8,13 +8,13 @@ the whole loop inside one graph, both with all the conceptors and with only the 
 
 import argparse
 import os
-import time
 from collections.abc import Callable
 
 import numpy as np
 import onnx
 import onnxruntime
 import torch
+from measures.timing import add_runs, median_and_range, processor_seconds
 
 from cantilena_plugins.vocoders.conceptor.source import GlottalSource
 from svs import native
@@ -24,7 +24,6 @@ from svs.voice.recipe import from_keys
 
 STEPS = 4000
 F0_HZ = 262  # C4, at which the speeds are given
-REPEATS = 5
 
 
 class Factored:
@@ -109,15 +108,6 @@ def kernel(source: GlottalSource, mix: np.ndarray, path: str) -> Callable[[], np
     return run
 
 
-def fastest(run: Callable[[], object]) -> float:
-    times = []
-    for _ in range(REPEATS):
-        began = time.process_time()
-        run()
-        times.append(time.process_time() - began)
-    return min(times)
-
-
 def note(hz: float, seconds: float) -> Acoustics:
     frames = round(seconds * RATE / HOP)
     cepstra = np.tile(np.float32([-5, 2, *[0] * 78]), (frames, 1))
@@ -127,7 +117,9 @@ def note(hz: float, seconds: float) -> Acoustics:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--voice", default="pjs")
-    voice = open_voice(parser.parse_args().voice)
+    add_runs(parser)
+    args = parser.parse_args()
+    voice = open_voice(args.voice)
     torch.set_num_threads(1)
     vocoder = voice.stage("vocoder", from_keys({"vocoder.name": "conceptor"}), [])
     weights = voice.weights(voice.manifest.models["vocoder.conceptor"])
@@ -147,20 +139,22 @@ def main() -> None:
         f"kernel, {path}": kernel(source, mix, path) for path in reversed(native.paths())
     }
     wanted = runs["eager torch"]()
-    seconds = {name: fastest(run) for name, run in runs.items()}
-    rival = min(seconds[name] for name in rivals)
+    differences = {name: np.std(run() - wanted) / wanted.std() for name, run in runs.items()}
+    seconds = {name: np.array(processor_seconds(run, args.runs)) for name, run in runs.items()}
+    rival = min(np.median(seconds[name]) for name in rivals)
     print("| Loop | µs a step | Times real time at C4 | Times the fastest library | Difference |")
     print("|---|---|---|---|---|")
-    for name, run in runs.items():
-        step_s, difference = seconds[name] / STEPS, np.std(run() - wanted) / wanted.std()
+    for name, taken in seconds.items():
+        speed = STEPS / (np.median(taken) * source.steps * F0_HZ)
         print(
-            f"| {name} | {step_s * 1e6:.2f} | {1 / (step_s * source.steps * F0_HZ):.0f} "
-            f"| {rival / seconds[name]:.1f} | {difference:.0e} |"
+            f"| {name} | {median_and_range(taken / STEPS * 1e6)} | {speed:.0f} "
+            f"| {rival / np.median(taken):.1f} | {differences[name]:.0e} |"
         )
     print()
     for name, hz in {"C2": 65.4, "C4": F0_HZ, "C6": 1046.5}.items():
-        taken = fastest(lambda hz=hz: vocoder.synthesize(note(hz, 2), rng))
-        print(f"The whole vocoder at {name}: {2 / taken:.0f} times real time")
+        taken = processor_seconds(lambda hz=hz: vocoder.synthesize(note(hz, 2), rng), args.runs)
+        speeds = median_and_range((2 / each for each in taken), 0)
+        print(f"The whole vocoder at {name}: {speeds} times real time")
 
 
 if __name__ == "__main__":

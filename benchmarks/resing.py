@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from measures.timing import median_and_range
 
 from cantilena_plugins.instruments.resing import loudness
 from cantilena_plugins.instruments.resing.contours import Contours
@@ -87,23 +88,22 @@ def main() -> None:
     print("| Model | Loudness L1 (dB) | F0 L1 | F0 outliers | Pitch kept | Times real time |")
     print("|---|---|---|---|---|---|")
     for name, vocoder in vocoders:
-        examples, second_opinion, spent = [], [], 0.0
+        examples, second_opinion, speeds = [], [], []
         for sound, contours in zip(sounds, wanted, strict=True):
             given = loudness.of_audio(sound, vocoder.options.amplitude)
             began = time.process_time()
             made = vocoder.resing(replace(contours, loudness_db=given), np.random.default_rng(0))
-            spent += time.process_time() - began
+            speeds.append(len(sound) / RATE / (time.process_time() - began))
             found = Contours.of_audio(made)
             examples += compare(contours, found)
             if args.voice:
                 second_opinion += compare(by_dio(sound, contours), by_dio(made, found))
-        speed = sum(map(len, sounds)) / RATE / spent
         for label, rows in ((name, examples), (f"{name}, pitch by DIO", second_opinion)):
             if rows:
                 m = summarize(rows)
                 print(
                     f"| {label} | {m.loudness_l1_db:.2f} | {m.f0_l1_semitones:.3f} | "
-                    f"{m.f0_outliers:.2f} | {m.pitch_kept:.1%} | {speed:.0f} |",
+                    f"{m.f0_outliers:.2f} | {m.pitch_kept:.1%} | {median_and_range(speeds, 0)} |",
                     flush=True,
                 )
     spread = np.concatenate([contours.loudness_db for contours in wanted]).std()

@@ -1,14 +1,17 @@
-"""Whole-process time and memory beside Sinsy's, in one run. Use an idle machine.
+"""Whole-process time and memory, beside Sinsy's in the same run. Use an idle machine.
 
-python benchmarks/speed.py SCORE --sinsy PYTHON --choir SCORE
+python benchmarks/speed.py SCORE [--sinsy PYTHON] [--choir SCORE] [--voice NAME] [--runs N]
 
-SCORE is a Japanese solo of about three minutes. PYTHON is an interpreter that has
-`pip install pysinsy "numpy<2" "setuptools<70"`.
+SCORE is a solo of about three minutes, in Japanese if Sinsy is to sing it. PYTHON is an interpreter
+that has `pip install pysinsy "numpy<2" "setuptools<70"`. The rows take turns, so that a slow spell
+of the machine falls on all alike.
 """
 
 import argparse
 import array
 import copy
+import functools
+import math
 import os
 import statistics
 import subprocess
@@ -19,6 +22,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
+
+from measures.timing import add_runs, median_and_range
 
 SINSY = """
 import sys, wave, pysinsy
@@ -31,7 +36,8 @@ UNPACK = """
 import sys, pathlib, xml.etree.ElementTree as tree, svs.score
 tree.ElementTree(svs.score.read_xml(pathlib.Path(sys.argv[1]))).write(sys.argv[2], "utf-8")
 """
-SVS = str(Path(sys.executable).with_name("svs"))
+RENDER = (sys.executable, "-m", "svs", "render")
+VOCODERS = ("wavernn", "samplernn", "conceptor")
 
 
 @dataclass(frozen=True)
@@ -51,10 +57,10 @@ def run(*command: object) -> Cost:
     return Cost(time.perf_counter() - began, usage.ru_maxrss * unit / 1e6)
 
 
-def first_sound(score: Path) -> Cost:
+def first_sound(score: Path, *options: str) -> Cost:
     """Until a sample above -40 dBFS comes out of the pipe."""
     began = time.perf_counter()
-    command = [SVS, "render", str(score), "-o", "-", "--no-cache"]
+    command = [*RENDER, str(score), "-o", "-", "--no-cache", *options]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as child:
         assert child.stdout
         child.stdout.read(44)
@@ -62,17 +68,16 @@ def first_sound(score: Path) -> Cost:
             pass
         seconds = time.perf_counter() - began
         child.terminate()
-    return Cost(seconds, float("nan"))
+    return Cost(seconds, math.nan)
 
 
-def median(measure: Callable[[], Cost], runs: int) -> Cost:
-    costs = [measure() for _ in range(runs)]
-    return Cost(statistics.median(c.seconds for c in costs), max(c.megabytes for c in costs))
-
-
-def edited(source: Path, target: Path, change: Callable[[ElementTree.Element], None]) -> Path:
+def unpacked(source: Path, target: Path) -> Path:
     run(sys.executable, "-c", UNPACK, source, target)
-    tree = ElementTree.parse(target)
+    return target
+
+
+def edited(source: Path, change: Callable[[ElementTree.Element], None]) -> Path:
+    tree, target = ElementTree.parse(source), source.with_stem(change.__name__)
     change(tree.findall("part")[0])
     tree.write(target, "utf-8")
     return target
@@ -99,59 +104,63 @@ def one_note_changed(part: ElementTree.Element) -> None:
     step.text = "A" if step.text == "G" else "G"
 
 
+def rows(args: argparse.Namespace, folder: Path) -> dict[str, tuple[Callable[[], Cost], str]]:
+    """{name: (how to run it, the row that it is compared with)}."""
+    voice = ["--voice", args.voice] * bool(args.voice)
+
+    def render(score: Path, *options: str) -> Callable[[], Cost]:
+        return functools.partial(run, *RENDER, score, "-o", folder / "a.wav", *voice, *options)
+
+    solo, peer = unpacked(args.score, folder / "solo.xml"), "Sinsy" if args.sinsy else "Default"
+    sinsy = functools.partial(run, args.sinsy, "-c", SINSY, solo, folder / "s.wav")
+    found = {"Sinsy": (sinsy, peer)} if args.sinsy else {}
+    found |= {
+        "Default": (render(solo, "--no-cache"), peer),
+        "One thread": (render(solo, "--no-cache", "--threads", "1"), peer),
+        **{
+            f"`--vocoder {name}`": (render(solo, "--no-cache", "--vocoder", name), peer)
+            for name in args.vocoder or VOCODERS
+        },
+        "First sung audio": (functools.partial(first_sound, solo, *voice), peer),
+        "Ten times as long": (render(edited(solo, tenfold), "--no-cache"), "Default"),
+        "Rests filled: one phrase": (render(edited(solo, without_rests), "--no-cache"), "Default"),
+    }
+    if args.choir:
+        choir, empty = unpacked(args.choir, folder / "choir.xml"), "Choir, empty cache"
+        found[empty] = render(choir), empty
+        found["Choir, one note changed"] = render(edited(choir, one_note_changed)), empty
+    return found
+
+
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("score", type=Path)
-    parser.add_argument("--sinsy", required=True)
-    parser.add_argument("--choir", type=Path, required=True)
-    parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--sinsy", metavar="PYTHON")
+    parser.add_argument("--choir", type=Path, metavar="SCORE", help="to time an edit in")
+    parser.add_argument("--voice")
+    parser.add_argument("--vocoder", action="append", help=f"default: {', '.join(VOCODERS)}")
+    add_runs(parser)
     args = parser.parse_args()
 
-    def row(name: str, cost: Cost, against: Cost, of: str) -> None:
-        memory = f"{cost.megabytes:.0f} | {cost.megabytes / against.megabytes:.2f}".replace(
-            "nan", "–"
-        )
-        ratio = cost.seconds / against.seconds
-        print(f"| {name} | {cost.seconds:.2f} | {ratio:.3f} | {memory} | {of} |", flush=True)
-
     with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
+        planned = rows(args, Path(scratch))
+        costs: dict[str, list[Cost]] = {name: [] for name in planned}
+        for turn in range(1, args.runs + 1):
+            print(f"Run {turn} of {args.runs}", file=sys.stderr)
+            os.environ["SVS_CACHE"] = str(Path(scratch, f"cache{turn}"))
+            for name, (measure, _) in planned.items():
+                costs[name].append(measure())
 
-        def render(score: Path, *options: str, runs: int = args.runs) -> Cost:
-            return median(lambda: run(SVS, "render", score, "-o", folder / "a.wav", *options), runs)
-
-        print("| Run | Seconds | Time ratio | MB | Memory ratio | Against |\n" + "|---" * 6 + "|")
-        sinsy = median(
-            lambda: run(args.sinsy, "-c", SINSY, args.score, folder / "s.wav"), args.runs
-        )
-        row("Sinsy", sinsy, sinsy, "Sinsy")
-        default = render(args.score, "--no-cache")
-        row("Default recipe", default, sinsy, "Sinsy")
-        row(
-            "Default, one thread",
-            render(args.score, "--no-cache", "--threads", "1"),
-            sinsy,
-            "Sinsy",
-        )
-        for recipe in ("wavernn", "samplernn", "conceptor"):
-            cost = render(args.score, "--no-cache", "--recipe", recipe, runs=1)
-            row(f"`--recipe {recipe}`", cost, sinsy, "Sinsy")
-        row("First sung audio", median(lambda: first_sound(args.score), args.runs), sinsy, "Sinsy")
-        long = edited(args.score, folder / "long.xml", tenfold)
-        row("Ten times as long", render(long, "--no-cache", runs=1), default, "default")
-        unbroken = edited(args.score, folder / "unbroken.xml", without_rests)
-        row("Rests filled: one phrase", render(unbroken, "--no-cache"), default, "default")
-
-        before = edited(args.choir, folder / "before.xml", lambda part: None)
-        after = edited(args.choir, folder / "after.xml", one_note_changed)
-        firsts, seconds = [], []
-        for attempt in range(args.runs):
-            os.environ["SVS_CACHE"] = str(folder / f"cache{attempt}")
-            firsts.append(render(before, runs=1))
-            seconds.append(render(after, runs=1))
-        first, second = (median(iter(costs).__next__, args.runs) for costs in (firsts, seconds))
-        row("Choir, empty cache", first, first, "empty cache")
-        row("Choir, one note changed", second, first, "empty cache")
+    seconds = {name: [cost.seconds for cost in each] for name, each in costs.items()}
+    print("| Run | Seconds | Most MB | Share of the time of |\n|---|---|---|---|")
+    for name, (_, other) in planned.items():
+        megabytes = max(cost.megabytes for cost in costs[name])
+        share = statistics.median(seconds[name]) / statistics.median(seconds[other])
+        memory = "" if math.isnan(megabytes) else f"{megabytes:.0f}"
+        against = "" if other == name else f"{other}: {share:.3f}"
+        print(f"| {name} | {median_and_range(seconds[name])} | {memory} | {against} |")
 
 
 if __name__ == "__main__":

@@ -1,26 +1,23 @@
 """Copy synthesis of a corpus's test recordings with any vocoders, and their speed on one core.
 
-python benchmarks/vocoders.py CORPUS VOICE [--vocoder NAME]... [--judge FILE]
-                              [--ablations] [--scale] [--validation] [--set KEY=VALUE]...
-
-The judge is a Python file with ``copy(recording, resynthesis)``, which takes two paths and gives
-``mcd_db``, ``f0_within_50_cents`` and ``stoi``; --scale also needs its ``pitch(path, notes)``.
-Without one, only the speed and the breath error are measured.
+python benchmarks/vocoders.py CORPUS VOICE [--vocoder NAME]... [--ablations] [--scale]
+                              [--validation] [--set KEY=VALUE]...
 """
 
 import argparse
 import functools
 import itertools
 import json
-import runpy
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import soundfile
+from inputs.melody import Note, write_melody
+from measures.copies import COLUMNS, Original, mean_figures
+from measures.pitch import cents_off, tuning
+from measures.timing import median_and_range
 
 import svs
 from cantilena_plugins.vocoders.excitation.features import CHANNELS
@@ -38,7 +35,7 @@ from svs.voice.manifest import Voice, open_voice
 from svs.voice.recipe import from_keys
 
 Synthesize = Callable[[Acoustics, np.random.Generator], np.ndarray]
-Example = tuple[Path, np.ndarray, Acoustics]
+Example = tuple[Original, np.ndarray, Acoustics]
 
 BREATH_BANDS_HZ = (100, 1500, 3000, 6000, 9000)
 BREATH_WINDOW = 3072  # 64 ms
@@ -59,26 +56,25 @@ def harmonic_to_noise_db(audio: np.ndarray, acoustics: Acoustics) -> np.ndarray:
     return 10 * np.log10((near + 1e-12) / (between + 1e-12))
 
 
-def measure(
-    synthesize: Synthesize, examples: Sequence[Example], judge: dict[str, Any] | None = None
-) -> dict[str, float]:
-    """The judge's figures are means over recordings; the breath error is a mean over frames."""
-    judged, errors, seconds = [], [], 0.0
-    with tempfile.TemporaryDirectory() as folder:
-        for path, audio, acoustics in examples:
-            began = time.process_time()
-            made = synthesize(acoustics, np.random.default_rng(0))[: len(audio)]
-            seconds += time.process_time() - began
-            errors.append(np.subtract(*(harmonic_to_noise_db(x, acoustics) for x in (made, audio))))
-            if judge:
-                soundfile.write(Path(folder, "copy.wav"), made, RATE, "FLOAT")
-                judged.append(judge["copy"](path, Path(folder, "copy.wav")))
-    figures = {
-        key: float(np.nanmean([each[key] for each in judged])) for key in next(iter(judged), ())
-    }
-    figures["breath_db"] = float(np.abs(np.concatenate(errors)).mean())
-    figures["speed"] = sum(len(audio) for _, audio, _ in examples) / RATE / seconds
-    return figures
+def breath_error_db(copies: Sequence[np.ndarray], examples: Sequence[Example]) -> float:
+    """A mean over frames."""
+    errors = [
+        harmonic_to_noise_db(copy[: len(audio)], acoustics) - harmonic_to_noise_db(audio, acoustics)
+        for copy, (_, audio, acoustics) in zip(copies, examples, strict=True)
+    ]
+    return float(np.abs(np.concatenate(errors)).mean())
+
+
+def copy_all(
+    synthesize: Synthesize, examples: Sequence[Example]
+) -> tuple[list[np.ndarray], list[float]]:
+    """The copies, and how many times real time each was made."""
+    copies, speeds = [], []
+    for _, audio, acoustics in examples:
+        began = time.process_time()
+        copies.append(synthesize(acoustics, np.random.default_rng(0)))
+        speeds.append(len(audio) / RATE / (time.process_time() - began))
+    return copies, speeds
 
 
 def plain(
@@ -103,7 +99,10 @@ def plain_variants(
         )
         for db, bright in itertools.product(range(-30, -5, 4), (False, True))
     }
-    yield min(settings.items(), key=lambda each: measure(each[1], validation)["breath_db"])
+    yield min(
+        settings.items(),
+        key=lambda each: breath_error_db(copy_all(each[1], validation)[0], validation),
+    )
 
 
 def ablations(
@@ -126,27 +125,17 @@ def ablations(
 
 
 def examples_of(paths: Sequence[Path]) -> list[Example]:
-    return [(path, read_audio(path), read_frames(ensure_analysed(path))) for path in paths]
+    sounds = ((read_audio(path), read_frames(ensure_analysed(path))) for path in paths)
+    return [(Original(audio), audio, acoustics) for audio, acoustics in sounds]
 
 
-def scale_score() -> str:
-    def note(midi: int) -> str:
-        step, alter = "CCDDEFFGGAAB"[midi % 12], int(midi % 12 in (1, 3, 6, 8, 10))
-        pitch = f"<step>{step}</step><alter>{alter}</alter><octave>{midi // 12 - 1}</octave>"
-        lyric = f"<lyric><text>{'らみすねこ'[midi % 5]}</text></lyric>"
-        return f"<note><pitch>{pitch}</pitch><duration>1</duration>{lyric}</note>"
-
-    rest = "<note><rest/><duration>1</duration></note>"
-    bars = [rest * 4] + ["".join(map(note, SCALE[i : i + 3])) + rest for i in range(0, 49, 3)]
-    bars[0] = (
-        f'<attributes><divisions>1</divisions></attributes><sound tempo="{60 / NOTE_S}"/>{bars[0]}'
-    )
-    music = "".join(f'<measure number="{n + 1}">{bar}</measure>' for n, bar in enumerate(bars))
-    parts = '<part-list><score-part id="P"><part-name>Voice</part-name></score-part></part-list>'
-    return f'<score-partwise>{parts}<part id="P">{music}</part></score-partwise>'
+def write_scale(path: Path) -> Path:
+    notes = [Note(midi, 1, "らみすねこ"[midi % 5]) for midi in SCALE]
+    bars = [[*notes[first : first + 3], Note()] for first in range(0, len(notes), 3)]
+    return write_melody(path, [[Note(beats=4)], *bars], 60 / NOTE_S)
 
 
-def report_scale(voice: Voice, names: Sequence[str], judge: dict[str, Any]) -> None:
+def report_scale(voice: Voice, names: Sequence[str]) -> None:
     """A burst is the most by which 20 ms of sound exceed WORLD's; a click, so in the treble."""
 
     def levels_db(samples: np.ndarray) -> np.ndarray:
@@ -155,25 +144,22 @@ def report_scale(voice: Voice, names: Sequence[str], judge: dict[str, Any]) -> N
         power = np.square(blocks).mean(axis=2)
         return 10 * np.log10(power + 1e-3 * power.mean(axis=1, keepdims=True))
 
-    starts = [NOTE_S * (4 + i + i // 3) for i in range(len(SCALE))]
-    notes = [{"start": t, "end": t + NOTE_S, "midi": m} for t, m in zip(starts, SCALE, strict=True)]
     print(
         "\n| C2 to C6 | Notes within 50 cents | Median cents | Worst burst, dB | Worst click, dB |"
     )
     print("|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
-        score, sound = Path(folder, "scale.musicxml"), Path(folder, "scale.wav")
-        score.write_text(scale_score(), "utf-8")
+        score = write_scale(Path(folder, "scale.musicxml"))
+        notes = svs.notes(score)["parts"][0]["notes"]
         sing = functools.partial(svs.render, score, voice=voice.folder, threads=1)
         world = levels_db(sing(vocoder="world").samples)
         # A pulse can fall either side of a block's edge, so WORLD's neighbours count too.
         world = np.max([np.roll(world, by, 1) for by in (-1, 0, 1)], axis=0)
         for name in names:
-            made = sing(vocoder=name)
-            made.save(sound)
-            tuning, excess = judge["pitch"](sound, notes), levels_db(made.samples) - world
+            made = sing(vocoder=name).samples
+            tuned, excess = tuning(cents_off(made, notes)), levels_db(made) - world
             print(
-                f"| {name} | {tuning['within_50_cents']:.0%} | {tuning['median_cents']:.1f} "
+                f"| {name} | {tuned['Within 50 cents']} | {tuned['Median cents off']} "
                 f"| {excess[0].max():.1f} | {excess[1].max():.1f} |"
             )
 
@@ -203,18 +189,14 @@ def main() -> None:
     parser.add_argument("corpus", type=Path)
     parser.add_argument("voice")
     parser.add_argument("--vocoder", action="append", help="default: world and the voice's own")
-    parser.add_argument("--judge", type=Path)
     parser.add_argument("--ablations", action="store_true", help="of wavernn and samplernn")
     parser.add_argument("--scale", action="store_true", help="also sing from C2 to C6")
     parser.add_argument("--validation", action="store_true", help="for tuning: not the test set")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=JSON")
     arguments = parser.parse_args()
-    if arguments.scale and not arguments.judge:
-        parser.error("--scale needs --judge")
     voice, corpus = open_voice(arguments.voice), read_corpus(arguments.corpus)
     own = [key.split(".", 1)[1] for key in voice.manifest.models if key.startswith("vocoder.")]
     arguments.vocoder = arguments.vocoder or ["world", *own]
-    judge = runpy.run_path(str(arguments.judge)) if arguments.judge else None
 
     def validation() -> list[Example]:
         clips, _ = prepare(corpus, [r for r in corpus.recordings if not is_test(corpus, r)])
@@ -224,18 +206,16 @@ def main() -> None:
     if not (tested or arguments.validation):
         parser.error("the corpus has no test.txt; give --validation")
     examples = validation() if arguments.validation else examples_of(tested)
-    columns = {"breath_db": ("Breath error, dB", ".2f"), "speed": ("Times real time", ".0f")}
-    if judge:
-        judged = {"mcd_db": ("MCD, dB", ".2f"), "f0_within_50_cents": ("F0 within 50 cents", ".1%")}
-        columns = judged | {"stoi": ("STOI", ".3f")} | columns
-    print(f"| {voice.manifest.name} |", *(f"{title} |" for title, _ in columns.values()))
-    print("|---" * (len(columns) + 1) + "|")
+    columns = [voice.manifest.name, *COLUMNS, "Breath error, dB", "Times real time"]
+    print(f"| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
     for label, synthesize in variants(voice, arguments, validation):
-        figures = measure(synthesize, examples, judge)
-        cells = (f"{figures[key]:{style}} |" for key, (_, style) in columns.items())
-        print(f"| {label} |", *cells, flush=True)
-    if judge and arguments.scale:
-        report_scale(voice, arguments.vocoder, judge)
+        copies, speeds = copy_all(synthesize, examples)
+        compared = [each[0].compare(copy) for each, copy in zip(examples, copies, strict=True)]
+        breath = f"{breath_error_db(copies, examples):.2f}"
+        cells = (label, *mean_figures(compared), breath, median_and_range(speeds, 0))
+        print(f"| {' | '.join(cells)} |", flush=True)
+    if arguments.scale:
+        report_scale(voice, arguments.vocoder)
 
 
 if __name__ == "__main__":

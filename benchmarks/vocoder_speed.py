@@ -1,6 +1,6 @@
 """The WaveRNN and SampleRNN kernels beside the same networks in eager torch and ONNX Runtime.
 
-python benchmarks/kernels.py [--voice NAME]
+python benchmarks/vocoder_speed.py [--voice NAME] [--runs N]
 
 All run on one core, with a voice's weights and the same random numbers. The libraries are spared
 the conditioning stack, and ONNX Runtime gets a graph of 24 steps, so that it is seldom called.
@@ -10,13 +10,13 @@ the conditioning stack, and ONNX Runtime gets a graph of 24 steps, so that it is
 import argparse
 import io
 import os
-import time
 import warnings
 from collections.abc import Callable
 
 import numpy as np
 import onnxruntime
 import torch
+from measures.timing import add_runs, median_and_range, processor_seconds
 from torch import Tensor, nn
 
 from cantilena_plugins.vocoders.excitation.features import CHANNELS
@@ -33,7 +33,6 @@ from svs.voice.recipe import from_keys
 
 UNROLLED = 24
 LIBRARY_FRAMES, KERNEL_FRAMES = 8, 200
-REPEATS = 5
 
 
 class Steps(nn.Module):
@@ -149,17 +148,14 @@ def library_runs(
     }
 
 
-def timed(run: Callable[[], np.ndarray]) -> tuple[float, np.ndarray]:
-    """The best seconds a sample, and the first samples."""
-    times = []
-    for _ in range(REPEATS):
-        began = time.process_time()
-        samples = run()
-        times.append(time.process_time() - began)
-    return min(times) / len(samples), samples[: LIBRARY_FRAMES * LOW_HOP]
+def timed(run: Callable[[], np.ndarray], runs: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each run's seconds a sample, and the first samples."""
+    samples = run()
+    seconds = np.array(processor_seconds(run, runs))
+    return seconds / len(samples), samples[: LIBRARY_FRAMES * LOW_HOP]
 
 
-def compare(voice: Voice, name: str, module: type, stepper: type[Steps]) -> None:
+def compare(voice: Voice, name: str, module: type, stepper: type[Steps], runs: int) -> None:
     def vocoder(precision: str):
         keys = {"vocoder.name": name, "vocoder.precision": precision}
         return voice.stage("vocoder", from_keys(keys), [])
@@ -172,36 +168,40 @@ def compare(voice: Voice, name: str, module: type, stepper: type[Steps]) -> None
     guide = tilt(pulses(np.full(KERNEL_FRAMES, 220.0), np.ones(KERNEL_FRAMES, bool)))
     chance = shipped.sampler.chance(len(guide), np.random.default_rng(0))
 
-    runs = library_runs(stepper(network), features, guide, chance)
-    results = {label: timed(run) for label, run in runs.items()}
-    rival = min(seconds for seconds, _ in results.values())
+    loops = library_runs(stepper(network), features, guide, chance)
+    results = {label: timed(run, runs) for label, run in loops.items()}
+    rival = min(np.median(seconds) for seconds, _ in results.values())
     for path in reversed(native.paths()):
         os.environ["SVS_KERNELS"] = path
         for precision in ("float32", "int8"):
             make = vocoder(precision).sampler.generate
             results[f"kernel, {path}, {precision}"] = timed(
-                lambda make=make: make(features, np.random.default_rng(0), guide=guide) - guide
+                lambda make=make: make(features, np.random.default_rng(0), guide=guide) - guide,
+                runs,
             )
     wanted = results["kernel, portable, float32"][1]
     for label, (seconds, samples) in results.items():
         print(
-            f"| {name} | {label} | {seconds * 1e6:.2f} | {1 / (seconds * LOW_RATE):.1f} "
-            f"| {rival / seconds:.1f} | {np.median(np.abs(samples - wanted)):.0e} |"
+            f"| {name} | {label} | {median_and_range(seconds * 1e6)} "
+            f"| {1 / (np.median(seconds) * LOW_RATE):.1f} | {rival / np.median(seconds):.1f} "
+            f"| {np.median(np.abs(samples - wanted)):.0e} |"
         )
 
 
+@torch.no_grad()
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--voice", default="pjs", help="with vocoders of the default shapes")
-    voice = open_voice(parser.parse_args().voice)
+    add_runs(parser)
+    args = parser.parse_args()
+    voice = open_voice(args.voice)
     torch.set_num_threads(1)
-    torch.set_grad_enabled(False)
     print(
         "| Network | Loop | µs a sample | Times real time | Times the faster library | Difference |"
     )
     print("|---|---|---|---|---|---|")
-    compare(voice, "wavernn", WaveRnn, WaveRnnSteps)
-    compare(voice, "samplernn", SampleRnn, SampleRnnSteps)
+    compare(voice, "wavernn", WaveRnn, WaveRnnSteps, args.runs)
+    compare(voice, "samplernn", SampleRnn, SampleRnnSteps, args.runs)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,1 @@
+"""What the benchmarks sing and play."""
