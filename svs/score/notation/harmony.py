@@ -4,7 +4,7 @@ from xml.etree.ElementTree import Element
 
 from svs.score.notation.directions import number
 from svs.score.notation.model import ChordSymbol
-from svs.score.notation.ornaments import STEPS
+from svs.score.notation.values import STEPS
 
 _MAJOR_SCALE = (0, 2, 4, 5, 7, 9, 11)
 _KINDS = {  # degrees of the root's major scale

@@ -6,8 +6,8 @@ from xml.etree.ElementTree import Element
 from svs.score.notation import music21
 from svs.score.notation.directions import number
 from svs.score.notation.model import Ornament, WrittenNote
+from svs.score.notation.values import STEPS
 
-STEPS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 _LETTERS = "CDEFGAB"
 _SHARPS = "FCGDAEB"
 _ABOVE, _BELOW = 1, -1

@@ -7,7 +7,6 @@ from xml.etree.ElementTree import Element
 
 from svs.core.errors import SvsError
 from svs.score.limits import MAX_BARS, MAX_SINGERS, too_long, too_many_singers
-from svs.score.notation import music21
 from svs.score.notation.directions import (
     number,
     offset,
@@ -30,10 +29,11 @@ from svs.score.notation.model import (
     WrittenNote,
     WrittenPart,
 )
-from svs.score.notation.ornaments import STEPS, OrnamentReader
+from svs.score.notation.ornaments import OrnamentReader
 from svs.score.notation.passes import time_only
 from svs.score.notation.spoken import voice_spoken_notes
 from svs.score.notation.unperformed import unperformed
+from svs.score.notation.values import first_divisions, printed_length, read_divisions, read_pitch
 
 _LONGEST = 1e6  # quarter notes
 _FULLEST = 64  # notes in a bar that a repeat sign copies
@@ -94,7 +94,7 @@ class _PartReader:
         self.element = element
         self.lyrics = lyrics
         self.ornaments = OrnamentReader()
-        self.divisions = _first_divisions(element)
+        self.divisions = first_divisions(element)
         self.transposition: dict[int, float] = {}  # by staff; 0 stands for all
         self.doubling: dict[int, int] = {}  # likewise
         self.repeating: dict[int, int] = {}  # likewise: how many bars a repeat sign stands for
@@ -203,7 +203,7 @@ class _PartReader:
     def _read_attributes(self, attributes: Element) -> None:
         for item in attributes:
             if item.tag == "divisions":
-                self.divisions = _divisions(item.text) or self.divisions
+                self.divisions = read_divisions(item.text) or self.divisions
             elif item.tag == "time":
                 self.measure.meter, self.measure.beats = read_time(item)
             elif item.tag == "key":
@@ -229,7 +229,7 @@ class _PartReader:
     def _duration(self, item: Element) -> float:
         text = item.findtext("duration", "").strip()
         if not text:
-            return _printed_length(item)
+            return printed_length(item)
         value = number(text)
         if value is None or value < 0:
             raise SvsError(f"'{text[:20]}' is not a duration.")
@@ -250,7 +250,9 @@ class _PartReader:
             start, voice = round(self.now * QUARTER), item.findtext("voice", "").strip() or "1"
             self.now += length
             end = round(self.now * QUARTER)
-        note = WrittenNote(start, end, self._pitch(item, staff), voice, staff)
+        note = WrittenNote(
+            start, end, read_pitch(item, _for_staff(self.transposition, staff)), voice, staff
+        )
         note.hidden = item.get("print-object") == "no"
         note.passes = time_only(item)
         self.ornaments.read(item, note)
@@ -324,25 +326,6 @@ class _PartReader:
                 open_slurs.discard(key)
         slurs.update(slur.get("number", "1") for slur in notations.iterfind("slur[@type='start']"))
 
-    def _pitch(self, item: Element, staff: int) -> float | None:
-        pitch = item.find("pitch")
-        if pitch is None:
-            return None
-        step, octave = pitch.findtext("step", "").strip(), pitch.findtext("octave", "").strip()
-        height = number(octave)
-        if text := pitch.findtext("alter", "").strip():
-            alter = number(text)
-        else:
-            accidental = item.findtext("accidental", "").strip()
-            alter = 0.0 if accidental in ("", "natural") else music21.alteration(accidental)
-        if step.upper() in STEPS and height is not None and alter is not None:
-            midi = 12 * (height + 1) + STEPS[step.upper()] + alter
-            midi += _for_staff(self.transposition, staff)
-            if 0 <= midi < 144:
-                return midi
-        altered = f" altered by '{text[:20]}'" if text else ""
-        raise SvsError(f"'{step[:20]}{octave[:20]}'{altered} is not a pitch that can be sounded.")
-
 
 def _share_marks(chord: Chord) -> None:
     lyrics = {line: lyric for note in reversed(chord) for line, lyric in note.lyrics.items()}
@@ -370,30 +353,3 @@ def _for_staff(values: Mapping[int, float], staff: int) -> float:
 def _clef(clef: Element) -> Clef:
     line, octaves = (int(number(clef.findtext(tag)) or 0) for tag in ("line", "clef-octave-change"))
     return Clef(clef.findtext("sign", "").strip(), line, octaves)
-
-
-def _printed_length(note: Element) -> float:
-    """In quarter notes, from the note's shape."""
-    shape = note.findtext("type", "").strip()
-    length = music21.quarters(shape + "." * len(note.findall("dot"))) if shape else None
-    actual = number(note.findtext("time-modification/actual-notes")) or 1
-    normal = number(note.findtext("time-modification/normal-notes")) or 1
-    return (length or 0.0) * min(max(normal / actual, 0.01), 100)
-
-
-def _divisions(text: str | None) -> float | None:
-    value = number(text)
-    return value if value and 1e-3 < value < 1e12 else None
-
-
-def _first_divisions(part: Element) -> float:
-    """The divisions for notes that come before any are stated."""
-    for element in part.iter("divisions"):
-        if value := _divisions(element.text):
-            return value
-    for note in part.iter("note"):
-        if (duration := _divisions(note.findtext("duration"))) and (
-            length := _printed_length(note)
-        ):
-            return duration / length
-    return 1.0
