@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from svs.lyrics.phrase import Phrase
 from svs.lyrics.pronounce import SungPart
 from svs.synthesis.expression import Expression
+from svs.synthesis.long_phrases import pieces
 from svs.synthesis.pitch_curve import PitchCurve
 from svs.synthesis.singer import Cue, Singer
 
@@ -25,6 +26,7 @@ class Entry:
     part: int
     seconds: float
     cue: Cue
+    seam_s: float | None = None  # where it takes over, if it is a later piece of a long phrase
 
 
 def _draw(*reasons: object) -> float:
@@ -80,6 +82,11 @@ def entries(
         beat = phrase.start + lead_in
         start = max(beat + choir * _SWAY_S * _draw(own_seed, moved), 0)
         room = min(max(moved.rest_before, _LEAST_ROOM_S), MOST_ROOM_S, round(start, 7))
-        drawn = curve and curve.around(beat, phrase.end + lead_in)
-        cue = Cue(moved, room, expression, detune, own_seed, drawn, part.language, singers)
-        yield Entry(index, start, cue)
+        for piece, seam in pieces(phrase):
+            since = piece.start - phrase.start
+            drawn = curve and curve.around(beat + since, piece.end + lead_in)
+            cue = Cue(
+                _from_zero(piece), 0 if since else room, expression, detune, own_seed, drawn,
+                part.language, singers,
+            )  # fmt: skip
+            yield Entry(index, start + since, cue, seam and seam - phrase.start + start)

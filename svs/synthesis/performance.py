@@ -5,7 +5,7 @@ import contextlib
 import hashlib
 import itertools
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,6 +18,7 @@ from svs.native.cores import second_core
 from svs.score.song import Notice
 from svs.synthesis import casting
 from svs.synthesis.loaded_voice import opened
+from svs.synthesis.long_phrases import joined
 from svs.synthesis.phrase_cache import PhraseCache, fingerprint
 from svs.synthesis.piano import Piano
 from svs.synthesis.settings import PathLike, Settings
@@ -94,7 +95,7 @@ class Performance:
                 while running and running[0][0].seconds - _REACH_S < (first + BLOCK) / RATE:
                     entry, future = running.popleft()
                     submit(1)
-                    sounding.append((entry.part, future.result()))
+                    _add(sounding, entry, _result(future))
                     if on_take:
                         on_take(*sounding[-1])
                 yield Block(first, _laid(sounding, len(self.parts), first), piano)
@@ -127,6 +128,21 @@ class Performance:
             if self._cache:
                 self._cache.put(key, take)
         return replace(take, first=take.first + round(entry.seconds * RATE))
+
+
+def _result(future: Future[Take]) -> Take:
+    """On Windows, Ctrl+C does not end a wait that has no timeout."""
+    while not wait([future], 0.2).done:
+        pass
+    return future.result()
+
+
+def _add(sounding: list[tuple[int, Take]], entry: casting.Entry, take: Take) -> None:
+    own = [at for at, (part, _) in enumerate(sounding) if part == entry.part]
+    if entry.seam_s is not None and own:
+        earlier, take = joined(sounding[own[-1]][1], take, entry.seam_s)
+        sounding[own[-1]] = entry.part, earlier
+    sounding.append((entry.part, take))
 
 
 def _laid(takes: list[tuple[int, Take]], parts: int, first: int) -> np.ndarray:

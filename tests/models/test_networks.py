@@ -3,11 +3,10 @@
 import numpy as np
 import pytest
 import torch
+from kernelkit import cpu_path as cpu_path
+from networkkit import CONTEXT, TIMELINE, lively
 
-from svs import native
-from svs.context.features import build_context
 from svs.context.slots import Slots
-from svs.context.timeline import Timeline
 from svs.models.dar.f0.model import DarF0, Quantizer
 from svs.models.dar.f0.network import F0Network, hierarchical_softmax_loss
 from svs.models.dar.spectrum.model import DarSpectrum
@@ -18,31 +17,6 @@ from svs.models.timing.model import TYPICAL_S, LearnedTiming, timing_inputs
 from svs.models.timing.network import TimingNetwork
 from svs.training.engine.crops import Crop, current_weights, network_inputs
 from svs.voice.recipe import read_recipe
-
-TIMELINE = Timeline(
-    ("sil", "s", "a", "n", "i", "sil"),
-    np.array([0, 0.05, 0.12, 0.3, 0.36, 0.55, 0.6]),
-    np.array([0.12, 0.36]),
-    np.array([0.36, 0.55]),
-    np.array([60.0, 64.0]),
-    style=1,
-)
-CONTEXT = build_context(TIMELINE)
-
-
-@pytest.fixture(params=native.paths())
-def path(request, monkeypatch):
-    monkeypatch.setenv("SVS_KERNELS", request.param)
-
-
-def lively(network):
-    """Random weights that are large enough for every layer to matter."""
-    for name, value in network.state_dict().items():
-        if "running_var" in name:
-            value.uniform_(0.5, 2)
-        elif value.is_floating_point() and not name.endswith(("traits", "range", "deviation")):
-            value.add_(torch.randn_like(value) * 0.7 / value.shape[-1] ** 0.5)
-    return network.eval().requires_grad_(False)
 
 
 def heard(options):
@@ -58,7 +32,7 @@ def inputs(network):
     ("recipe", "keys"),
     [("default", {}), ("paper", {}), ("default", {"history": 5, "heads": 4, "layers": 2})],
 )
-def test_cached_spectral_generation_is_the_network_fed_its_own_output(path, recipe, keys):
+def test_cached_spectral_generation_is_the_network_fed_its_own_output(cpu_path, recipe, keys):
     torch.manual_seed(0)
     options = read_recipe(recipe).options("spectrum", DarSpectrum.Options).model_copy(update=keys)
     network = lively(SpectrumNetwork(options))
@@ -73,7 +47,7 @@ def test_cached_spectral_generation_is_the_network_fed_its_own_output(path, reci
 
 
 @pytest.mark.parametrize("recipe", ["default", "paper"])
-def test_f0_is_the_mean_of_the_networks_levels(path, recipe):
+def test_f0_is_the_mean_of_the_networks_levels(cpu_path, recipe):
     torch.manual_seed(0)
     options = read_recipe(recipe).options("f0", DarF0.Options)
     network, quantizer = lively(F0Network(options)), Quantizer(options.scale, options.levels)
@@ -86,7 +60,7 @@ def test_f0_is_the_mean_of_the_networks_levels(path, recipe):
     assert np.array_equal(logits[:, 0] < 0, made.voiced)
 
 
-def test_timing_is_its_network(path):
+def test_timing_is_its_network(cpu_path):
     torch.manual_seed(0)
     slots = Slots.of_timeline(TIMELINE)
     rows = timing_inputs(slots)

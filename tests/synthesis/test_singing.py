@@ -7,8 +7,11 @@ from earkit import RATE, between, cents_off, level_db, swing, track
 from scorekit import EXAMPLES, dynamic, part, write
 
 import svs
+from svs.synthesis.performance import Performance
+from svs.synthesis.settings import Settings
 
-VOICES = ("nangong", "pjs")
+VOICES = ("nangong", "pjs", "soprano", "bass")
+NO_BREATHS = {"expression.breaths": 0}
 
 
 def formant_ratio(one, other):
@@ -47,7 +50,7 @@ def test_a_ten_second_note_is_voiced_level_and_has_vibrato(tmp_path, voice):
 @pytest.mark.parametrize("voice", VOICES)
 def test_vowels_start_on_the_beat_and_rests_are_silent(tmp_path, voice):
     score = write(tmp_path, part("r A3=a r C4=e | r D4=o r*2", language="it"))
-    samples, _ = svs.render(score, voice=voice)
+    samples, _ = svs.render(score, voice=voice, keys=NO_BREATHS)
     for beat in (1, 3, 5):
         assert level_db(samples, beat - 0.8, beat - 0.06) < -80
         assert level_db(samples, beat + 0.02, beat + 0.04) > level_db(samples, beat, beat + 1) - 12
@@ -63,14 +66,16 @@ def test_quick_wide_leaps_with_words_are_in_tune(tmp_path, voice):
 
 def test_diction_lifts_a_weak_consonant_and_leaves_the_vowel(tmp_path):
     score = write(tmp_path, "r A4*2=key")
-    plain, clear = (svs.render(score, keys={"expression.diction": d}).samples for d in (0, 0.6))
+    plain, clear = (
+        svs.render(score, voice="nangong", keys={"expression.diction": d}).samples for d in (0, 0.6)
+    )
     assert level_db(clear, 0.955, 0.975) > level_db(plain, 0.955, 0.975) + 6
     assert level_db(clear, 1.2, 2.5) == pytest.approx(level_db(plain, 1.2, 2.5), abs=0.1)
 
 
 def test_lead_in_makes_room_for_the_first_consonant(tmp_path):
     score = write(tmp_path, "A4*2=sea")
-    samples, _ = svs.render(score, lead_in=1)
+    samples, _ = svs.render(score, lead_in=1, keys=NO_BREATHS)
     assert level_db(samples, 0, 0.6) < -90 < -50 < level_db(samples, 0.92, 0.97)
     assert svs.notes(score, lead_in=1)["parts"][0]["notes"][0]["start"] == 1
 
@@ -78,15 +83,6 @@ def test_lead_in_makes_room_for_the_first_consonant(tmp_path):
 def test_dynamics_are_heard(tmp_path):
     samples, _ = svs.render(write(tmp_path, f"{dynamic('pp')} A4*2=la {dynamic('ff')} A4*2=la"))
     assert level_db(samples, 2.3, 3.5) > level_db(samples, 0.3, 1.5) + 8
-
-
-def test_the_language_picks_the_voice():
-    score = EXAMPLES / "sakura.musicxml"
-    chosen, named, other = (
-        svs.render(score, bars="1-2", voice=v).samples for v in (None, "pjs", "nangong")
-    )
-    assert np.array_equal(chosen, named)
-    assert not np.array_equal(chosen, other)
 
 
 @pytest.mark.parametrize("name", ["amazing-grace", "furusato", "old-hundredth"])
@@ -170,14 +166,27 @@ def test_a_pitch_curve_is_followed_where_it_is_drawn(tmp_path):
     assert np.nanmedian(between(curve, 2.5, 3.5)) == pytest.approx(69, abs=0.2)
 
 
-def test_a_minute_without_a_rest_has_no_seam(tmp_path):
-    samples, _ = svs.render(write(tmp_path, part("A3*60=ah", time=None)), cache=False)
+@pytest.mark.parametrize("voice", ["nangong", "alto"])
+def test_a_minute_without_a_rest_has_no_seam(tmp_path, voice):
+    score = write(tmp_path, part("A3*60=ah", time=None))
+    samples, _ = svs.render(score, voice=voice, cache=False)
     levels = [level_db(samples, at, at + 1 / 22) for at in np.arange(1, 59, 0.02)]
     assert np.abs(np.diff(levels)).max() < 2.5
-    assert np.isfinite(between(track(samples), 1, 59)).all()
+    assert np.abs(np.diff(between(track(samples), 1, 59))).max() < 0.25
+
+
+def test_a_long_phrase_is_sung_in_pieces_that_keep_time(tmp_path):
+    score = write(tmp_path, part("A3=see C4=saw E4=my D4=own " * 12, time=None))
+    lengths = []
+    blocks = Performance(score, Settings()).blocks(lambda _, take: lengths.append(len(take.audio)))
+    samples = np.concatenate([block.voices[0] for block in blocks])
+    assert len(lengths) == 3
+    assert max(lengths) < 20 * RATE
+    assert cents_off(samples, svs.notes(score)["parts"][0]["notes"]).max() < 50
+    assert np.ptp([level_db(samples, at + 0.1, at + 0.7) for at in range(1, 47)]) < 4
 
 
 def test_a_word_that_cannot_be_pronounced_is_sung_and_named(tmp_path):
-    with pytest.warns(svs.SvsWarning, match="bar 1.*桜"):
-        samples, _ = svs.render(write(tmp_path, "A3=さ A3=桜 A3=ら"))
+    with pytest.warns(svs.SvsWarning, match="bar 1.*☃"):
+        samples, _ = svs.render(write(tmp_path, "A3=さ A3=☃ A3=ら"))
     assert level_db(samples, 1.2, 1.7) > -30

@@ -63,11 +63,11 @@ def test_a_damaged_voice_is_refused_by_name(tmp_path, voice, harm):
     assert "copy" in str(refusal.value)
 
 
-@pytest.mark.parametrize("name", ["nangong", "pjs"])
+@pytest.mark.parametrize("name", ["nangong", "pjs", "soprano", "alto", "tenor", "bass"])
 def test_a_shipped_voice_is_whole_small_and_has_its_card(name):
     assert name in voice_names()
     voice = open_voice(name)
     assert all(voice.weights(model) for model in voice.manifest.models.values())
-    assert sum(file.stat().st_size for file in voice.folder.glob("*.safetensors")) < 20e6
+    assert sum(file.stat().st_size for file in voice.folder.glob("*.safetensors")) < 10e6
     assert (voice.folder / "README.md").read_text("utf-8") == card(voice.manifest)
     assert "Not stated" not in voice.manifest.credit + voice.manifest.terms

@@ -17,7 +17,8 @@ from svs import native
 from svs.context.features import Context
 from svs.context.inputs import FEATURES
 from svs.dsp.acoustics import ALPHA, COEFFICIENTS, RATE, resampling_matrix
-from svs.dsp.smoothing import upsampled
+from svs.dsp.smoothing import moving_average, upsampled
+from svs.lyrics.phonetics.inventory import MANNER, SYMBOLS, VOWELS
 from svs.models.dar.spectrum.frames import WIDTH
 from svs.models.dar.spectrum.options import SpectrumOptions
 from svs.models.dar.spectrum.prenet_model import NativePrenet
@@ -30,6 +31,10 @@ ACCENTS = {"de": 1, "en": 2, "es": 3, "fr": 4, "it": 5, "la": 5, "ja": 6, "zh": 
 OUTLINE = 28  # coefficients of the common spectrum that the tone and the detail are told
 _PITCH_KNOTS = np.arange(36, 90, 3.0)
 _MOST_EFFORT_DB = 10
+_RELEASE_FRAMES = 12
+_SONORANTS = np.array([
+    p in VOWELS or (MANNER.get(p) in ("nasal", "liquid", "glide") and p != "ʁ") for p in SYMBOLS
+])  # fmt: skip
 SHAPE_WIDTH = OUTLINE + 1 + len(FEATURES)  # with the voicing
 DELIVERY_WIDTH = len(_PITCH_KNOTS) + 2
 
@@ -93,6 +98,8 @@ class SampledSpectrum:
         voicing = np.tanh(common[:, WIDTH] / 2)
         shape = np.column_stack([common[:, :OUTLINE], voicing, place_inputs(context)])
 
+        voicing = np.maximum(voicing, 2 * rows_of(_sonorous(context))[:, 0] - 1)
+
         shares = options.shares(context.style)
         tract = float((shares * self._tracts).sum()) + options.tract
         midi = rows_of(context.glide_midi if context.sung_midi is None else context.sung_midi)[:, 0]
@@ -123,6 +130,13 @@ class SampledSpectrum:
             "dar_detail", *self._loop.arguments(shape), *self._prenet.arguments, self._carry, drawn
         )
         return self._basis(_smoothed(drawn))
+
+
+def _sonorous(context: Context) -> np.ndarray:
+    """Frames that a singer always voices, though a speaker's voice gives out at a phrase's end."""
+    last, own, _ = context.phonemes.T
+    dying = ~context.sung & (moving_average(context.sung, _RELEASE_FRAMES) > 0)
+    return _SONORANTS[own] | (dying & _SONORANTS[last] & (context.features["phoneme_position"] < 0))
 
 
 def _smoothed(rows: np.ndarray) -> np.ndarray:

@@ -1,0 +1,82 @@
+"""A phrase without a rest for minutes is sung in overlapping pieces, so that memory is bounded.
+
+A vocoder has no state to hand on. So two pieces are joined where they agree best: in an unvoiced
+sound if there is one, or else where their pitches meet, with their waves brought into step.
+"""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from svs.dsp.acoustics import FRAME_S, HOP, RATE, midi_to_hz
+from svs.dsp.smoothing import moving_average
+from svs.lyrics.phrase import Phrase, SungNote
+from svs.synthesis.singer import Take
+
+_WHOLE_S, _PIECE_S = 40.0, 15.0
+_OVERLAP_S = 1.6  # on each side of a seam; a piece's own attack and release lie in the outer part
+_CHOICE = round(0.6 / FRAME_S)  # frames on each side in which the seam may lie
+_FADE = 4 * HOP
+_SHORTEST_S = 0.05
+
+
+def pieces(phrase: Phrase) -> Iterator[tuple[Phrase, float | None]]:
+    """Each with the time near which it takes over from the last."""
+    seconds = phrase.end - phrase.start
+    if seconds <= _WHOLE_S:
+        yield phrase, None
+        return
+    seams = np.linspace(phrase.start, phrase.end, round(seconds / _PIECE_S) + 1).tolist()
+    for first, last in itertools.pairwise(seams):
+        start, end = first - _OVERLAP_S, last + _OVERLAP_S
+        notes = [
+            _clipped(note, start, end)
+            for note in phrase.notes
+            if note.end > start + _SHORTEST_S and note.start < end - _SHORTEST_S
+        ]
+        piece = replace(phrase, notes=(replace(notes[0], held=False), *notes[1:]))
+        yield piece, None if first == seams[0] else first
+
+
+def _clipped(note: SungNote, start: float, end: float) -> SungNote:
+    if start <= note.start and note.end <= end:
+        return note
+    times = max(note.start, start), min(note.end, end)
+    first_db, last_db = np.interp(times, (note.start, note.end), note.level_db).tolist()
+    return replace(note, start=times[0], end=times[1], level_db=(first_db, last_db))
+
+
+def joined(earlier: Take, later: Take, seam_s: float) -> tuple[Take, Take]:
+    """The two, cut so that their sum passes from one to the other. Times are the output's."""
+
+    def pitches(take: Take) -> np.ndarray:
+        at = round((seam_s * RATE - take.first) / HOP)
+        return take.midi[at - _CHOICE : at + _CHOICE]
+
+    one, other = pitches(earlier), pitches(later)
+    apart = np.where(np.isnan(one) & np.isnan(other), 0, np.abs(one - other) + 0.01)
+    best = int(moving_average(np.nan_to_num(apart, nan=12), 4).argmin())
+    start = round(seam_s * RATE) + (best - _CHOICE) * HOP - _FADE // 2
+    end_at, start_at = start - earlier.first, start - later.first
+    fading = earlier.audio[end_at : end_at + _FADE]
+
+    reach = 0 if np.isnan(one[best]) else round(RATE / 2 / float(midi_to_hz(one[best])))
+    around = later.audio[start_at - reach : start_at + _FADE + reach]
+    candidates = np.lib.stride_tricks.sliding_window_view(around, _FADE)
+    start_at += int(np.einsum("ct,t->c", candidates, fading).argmax()) - reach
+    rising = later.audio[start_at : start_at + _FADE]
+
+    # Waves in step add by amplitude, and unrelated ones by power.
+    powers = np.square(fading).sum() * np.square(rising).sum()
+    alike = max(float((fading * rising).sum() / np.sqrt(powers + 1e-20)), 0)
+    up = np.sin(np.pi / 2 * (np.arange(_FADE) + 0.5) / _FADE) ** 2
+    size = np.sqrt(up**2 + (1 - up) ** 2 + 2 * alike * up * (1 - up))
+    tail, head = earlier.audio[: end_at + _FADE].copy(), later.audio[start_at:].copy()
+    tail[end_at:] *= (1 - up) / size
+    head[:_FADE] *= up / size
+    return (
+        Take(earlier.first, tail, earlier.midi[: end_at // HOP]),
+        Take(start, head, later.midi[start_at // HOP :]),
+    )

@@ -1,0 +1,108 @@
+"""Speech is found, aligned without notes, and stretched."""
+
+import itertools
+
+import numpy as np
+import pytest
+from speechkit import make_speech, say
+
+from svs.corpus.importers.file_index import FileIndex
+from svs.corpus.speech.prepare import prepare_speech
+from svs.corpus.speech.transcripts import find_speech
+from svs.corpus.speech.viterbi import best_path
+from svs.dsp.acoustics import FRAME_S, envelope_basis
+from svs.dsp.loudness import DB
+from svs.lyrics.phonetics.inventory import VOWELS
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_path_is_the_best_of_all(seed):
+    scores = np.random.default_rng(seed).standard_normal((3, 9))
+    states, skips = np.array([0, 1, 0, 2, 0]), np.array([1, 0, 1, 0, 1], bool)
+
+    def total(starts):
+        spans = zip(states, itertools.pairwise(starts), strict=True)
+        return sum(scores[kind, first:last].sum() for kind, (first, last) in spans)
+
+    every = ((0, *inner, 9) for inner in itertools.combinations_with_replacement(range(10), 4))
+    best = max((starts for starts in every if (np.diff(starts) >= ~skips).all()), key=total)
+    assert tuple(best_path(scores, states, skips, np.tile((0, 9), (5, 1)))) == best
+
+
+def test_no_path_fits_too_few_steps():
+    windows = np.tile((0, 2), (3, 1))
+    assert best_path(np.zeros((1, 2)), np.zeros(3, int), np.zeros(3, bool), windows) is None
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        'a|Say "1, now|Say "one, now\nb|Two\n',
+        'id|text\r\nwavs/a.wav|Say "one, now\r\n\r\nB|Two',
+        '\ufefffile;text\na;"Say ""one, now"\nb;Two\n;\n',
+        'a,"Say ""one, now"\nb,Two\n',
+        'a\tSay "one, now\nb\tTwo\n',
+    ],
+)
+def test_metadata_is_read_as_programs_and_spreadsheets_save_it(tmp_path, table):
+    (tmp_path / "wavs").mkdir()
+    for name in "ab":
+        (tmp_path / f"wavs/{name}.wav").touch()
+    (tmp_path / "metadata.csv").write_bytes(table.encode())
+    found, problems = find_speech(FileIndex(tmp_path), set())
+    assert [(each.name, each.text) for each in found] == [("a", 'Say "one, now'), ("b", "Two")]
+    assert not problems
+
+
+def test_labels_and_a_songs_lyrics_are_not_transcripts(tmp_path):
+    for name, text in (("said", "1 2 3, go"), ("labelled", "0.0\t0.5\ta"), ("song", "La la")):
+        (tmp_path / f"{name}.wav").touch()
+        (tmp_path / f"{name}.txt").write_text(text.replace("1 2 3", "Ready"))
+    (tmp_path / "song.musicxml").touch()
+    (tmp_path / "metadata.csv").write_text("gone|Hello\n")
+    found, problems = find_speech(FileIndex(tmp_path), set())
+    assert [each.name for each in found] == ["said"]
+    assert "metadata.csv, line 1: its audio is not in wavs/" in problems[0].reason
+
+
+@pytest.fixture(scope="module")
+def prepared(tmp_path_factory):
+    folder = make_speech(tmp_path_factory.mktemp("speech"), 12)
+    (folder / "said10.txt").write_text("ままま、なねなね、みもみもみもみも、もなもな", "utf-8")
+    (folder / "said11.txt").write_text("…", "utf-8")
+    clips, problems = prepare_speech(find_speech(FileIndex(folder), set())[0], "ja")
+    return {clip.name: clip for clip in clips}, {each.name: each.reason for each in problems}
+
+
+def test_vowels_are_found_where_they_were_said(prepared):
+    errors = []
+    for number in range(10):
+        truth = [start for start, _, phoneme in say(number)[0].labels if phoneme in "aiueo"]
+        errors += list(prepared[0][f"said{number}"].as_recorded.timeline.note_starts - truth)
+    assert np.mean(np.abs(errors) < 0.03) > 0.9
+
+
+def test_the_wrong_text_is_left_out_and_named(prepared):
+    clips, problems = prepared
+    assert sorted(problems) == ["said10", "said11"]
+    assert "does not match its text" in problems["said10"]
+    assert len(clips) == 10
+
+
+def test_vowels_are_held_and_consonants_keep_their_pace(prepared):
+    clip = prepared[0]["said0"]
+    timeline, recorded = clip.timeline, clip.as_recorded
+    growth = np.diff(timeline.bounds) / np.diff(recorded.timeline.bounds)
+    vowel = np.array([phoneme in VOWELS for phoneme in timeline.phonemes])
+    assert growth[vowel].min() > 1.39
+    assert growth[~vowel].max() < 1.31
+
+    def middles(each, hz):
+        bounds = each.timeline.bounds
+        frames = ((bounds[:-1] + bounds[1:]) / 2 / FRAME_S).astype(int)[vowel]
+        return each.acoustics()[frames].mel_cepstrum @ envelope_basis(np.array(hz)).real / DB
+
+    assert np.abs(middles(clip, [500, 2000]) - middles(recorded, [500, 2000])).mean() < 1.5
+    # The recording ends at 12 kHz. Above that the spectrum goes on, and has no cliff.
+    assert np.diff(middles(recorded, [10_000, 14_000])).max() < -20
+    assert np.diff(middles(clip, [10_000, 14_000])).min() > -12
