@@ -7,6 +7,7 @@ from svs.corpus.alignment.result import Alignment, Stretch
 from svs.corpus.recording import FullScore, Problem, Recording
 
 _TIMES = {2: "second", 3: "third", 4: "fourth"}
+_NOTICED_S = 1.0
 _MOST_PASSAGES = 12  # in one line
 
 
@@ -31,7 +32,8 @@ def findings(recording: Recording, alignment: Alignment) -> list[Problem]:
         elif stretch.fault == "tune":
             found.append(("tune", f"{passage} is left out: it does not follow the score"))
     for span in alignment.labels.left_out if recording.labels else ():
-        found.append(("trash", f"{_span(*span)} is left out, as its labels ask"))
+        if span[1] - span[0] >= _NOTICED_S:
+            found.append(("trash", f"{_span(*span)} is left out, as its labels ask"))
     for span in alignment.doubtful:
         what = "its labels" if recording.labels else "the words of its score"
         found.append(("doubt", f"{_span(*span)} does not sound like {what}. Check them."))

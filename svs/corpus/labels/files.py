@@ -23,7 +23,7 @@ _GAP_S = 0.05  # a longer gap between two lines is a pause
 _PHONEME = re.compile(r"[^-]*\^[^-]*-([^+]+)\+")  # of p1@p2^p3-p4+p5=...
 _PITCH = re.compile(r"/E:([A-G][#b]?\d)\]")
 _STATE = re.compile(r"(.+)\[(\d{1,2})\]")  # HTS's five states of a phoneme are [2] to [6]
-_TIMED_LINE = re.compile(r"^[ \t]*\d[\d.,]*[ \t]+\d[\d.,]*([ \t]|$)", re.MULTILINE)
+_TIMED_LINE = re.compile(r"^[ \t]*\d[\d.,eE+-]*[ \t]+\d[\d.,eE+-]*([ \t]|$)", re.MULTILINE)
 
 
 @dataclass(frozen=True, slots=True)
