@@ -2,18 +2,21 @@
 
 import logging
 import re
+from collections.abc import Callable
 
 from svs.core.errors import SvsError
 
-_FOR_THE_PAGE = (
-    (r"Choose verses or translations with --verses", "Choose them under Verses"),
-    (r"Set it with --tempo", "Set it under Tempo"),
-    (r"Choose another with --language", "Choose another under Language"),
-    (r"Change --verses", "Choose another under Verses"),
+_CONTROL = "verses|tempo|transpose|language|tune|voice"  # flags that have one of the same name
+_FOR_THE_PAGE: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
+    (rf"\A--({_CONTROL}) ", r"The \1 "),
+    (rf"with --({_CONTROL})\b( [A-Z]+\b)?", lambda found: f"under {found[1].title()}"),
+    (rf"\b([Uu]se|Change) --({_CONTROL})\b", lambda found: f"{found[1]} {found[2].title()}"),
     (r"Write (kanji in kana, or )?its phonemes in brackets or in a lexicon", "Say how it sounds"),
-    (r"; docs/languages\.md lists the symbols", ""),
+    (r"Correct it in brackets or in a lexicon", "Say how it sounds"),
+    (r"give it an entry in --lexicon", "correct it under Words"),
+    (r"with --lexicon", "under Words"),
     (r" Train them with: svs train.*", " Choose another."),
-    (r"\A--(?=(verses|tempo|transpose) )", "The "),
+    (r",? or [^,.]* --[a-z][^,.]*", ""),  # a second remedy, that only the command line has
     (r"\A(/|[A-Z]:\\)[^:]*: ", ""),  # the file that the message is about, such as a voice's
 )
 

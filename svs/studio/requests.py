@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 
 from svs.core import registry
 from svs.core.errors import SvsError
+from svs.lyrics.plugins import languages
 from svs.synthesis.pitch_curve import PitchCurve
 from svs.synthesis.settings import MOST_COUNT_IN_BARS, MOST_SINGERS, Settings
 from svs.voice.folders import own_voices
@@ -75,7 +76,7 @@ class Choices(_Checked, frozen=True):
         for kind, names, known in (
             ("voice", (self.voice, *self.voices.values()), voice_names()),
             ("vocoder", (self.vocoder,), registry.plugins("vocoder")),
-            ("language", (self.language,), registry.plugins("language")),
+            ("language", (self.language,), languages() if self.language else ()),
         ):
             if any(name is not None and name not in known for name in names):
                 raise SvsError(f"There is no such {kind}. Choose one from the list.")

@@ -17,10 +17,14 @@ from svs.synthesis.performance import BLOCK, Performance
 LEAD_IN_S = 0.3  # for the consonants before the first beat
 _SLACK_S = 1e-4
 _MOST_MAKERS = 4
+_MAKER_ORDER = {"composer": 0, "lyricist": 1, "poet": 1}
 
 
 def makers_of(root: Element) -> list[str]:
-    found = dict.fromkeys(tidy(maker.text) for maker in root.iterfind("identification/creator"))
+    """The composer and the poet first: a long note on the edition often stands as the arranger."""
+    creators = root.findall("identification/creator")
+    creators.sort(key=lambda each: _MAKER_ORDER.get(each.get("type", ""), len(_MAKER_ORDER)))
+    found = dict.fromkeys(tidy(each.text) for each in creators)
     return [text for text in found if text and not is_placeholder_composer(text)][:_MOST_MAKERS]
 
 

@@ -26,6 +26,7 @@ def in_turn(values):
 def test_the_cursor_follows_a_choir_through_its_repeat_and_verses(tab, choir, until):
     tab.open(choir)
     tab.shows("#title", "Round")
+    tab.field("Voice").select_option("nangong")
     tab.shows("#credits", "Nangong")
     tab.shows("#credits", "not an open-source licence")
     tab.button("Play").click()
@@ -132,6 +133,7 @@ def test_it_plays_before_all_is_sung_and_can_be_cancelled(tab, gate, until):
 def test_a_download_can_be_cancelled(tab, gate, served, until):
     before = set(served.folder.glob("*/download-*"))
     tab.open(solo("C5*2=Oo"))
+    tab.field("Voice").select_option("nangong")
     tab.button("Download…").click()
     tab.shows("#download-credits", "Nangong")
     tab.button("Save").click()
@@ -207,7 +209,10 @@ def test_the_choices_change_what_is_sung(tab):
     tab.field("Tempo").fill("40")
     tab.field("Tempo").press("Enter")
     tab.shows("#clock", "/ 0:03")
-    tab.field("Language").select_option(label="Japanese")
+    with tab.changing() as answer:
+        tab.field("Language").select_option(label="Japanese")
+    assert answer.value.json()["tracks"][0]["language"] == "ja"
+    tab.field("Voice").select_option("pjs")
     tab.shows("#credits", "PJS")
     tab.field("Voice").select_option("nangong")
     tab.shows("#credits", "Nangong")

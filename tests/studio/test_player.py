@@ -1,29 +1,47 @@
 """The exported player as a file. It is played in test_rehearsal.py."""
 
+import gzip
 import io
+import itertools
+import json
 import re
 
 import numpy as np
 import pytest
 import soundfile
-from scorekit import EXAMPLES, part, write
+from scorekit import part, write
 
+from svs.score import read_xml
+from svs.studio.engraving.cache import Engraving
 from svs.studio.player import export_player, sound
 from svs.studio.player.bundle import bundle
+from svs.studio.player.drawings import Drawings
 from svs.synthesis.performance import Performance
 from svs.synthesis.settings import Settings
 
 pytest.importorskip("verovio", reason="needs the studio extra")
 
 
-def test_a_solo_takes_under_a_megabyte_a_minute_and_names_no_address(tmp_path):
-    score, settings = EXAMPLES / "sakura.musicxml", Settings()
-    export_player(score, settings, tmp_path / "sakura.html", lambda *_: None)
-    page = (tmp_path / "sakura.html").read_text("utf-8")
-    assert len(page.encode()) < 1e6 * Performance(score, settings).song.seconds / 60
+def test_a_song_takes_under_a_megabyte_a_minute_however_dense_its_engraving(tmp_path):
+    steps = itertools.cycle("CEGBDFACGE")
+    bars = (" ".join(f"{next(steps)}4+{next(steps)}#5*1/4" for _ in range(16)) for _ in range(20))
+    piano = part(" | ".join(bars), name="Piano")
+    path = write(tmp_path, part(" | ".join(["E4*4=Ah"] * 20), tempo=160), piano)
+    export_player(path, Settings(), tmp_path / "song.html", lambda *_: None)
+    page = (tmp_path / "song.html").read_text("utf-8")
+    assert len(page.encode()) <= 0.5e6  # for thirty seconds
+    assert re.findall(r'id="layout-(\d+)"', page)[:2] == ["380", "900"]
     assert not re.findall(r'(?:src|href)="(?!data:|#)', page)
-    longest = max(re.findall(r'id="sound-\d+-0"[^>]*>([^<]+)', page), key=len)
-    assert len(longest) / 4 * 60 < 0.62e6  # what each further minute of a part adds
+
+
+def test_a_passage_takes_only_its_own_systems(tmp_path):
+    path = write(tmp_path, part(" | ".join(["C4=a D4=b E4=c F4=d"] * 40)))
+    drawings = Drawings()
+    drawings.add(Engraving(read_xml(path), tmp_path), 380, {20})
+    found = {name: gzip.decompress(data).decode() for name, data in drawings.blocks[380].items()}
+    assert list(found) == ["system-380-0", "layout-380"]
+    assert 'id="bar-20"' in found["system-380-0"]
+    assert json.loads(found["layout-380"])["bars"]["20"]["system"] == 0
 
 
 def test_the_segments_are_the_singing_and_a_rest_takes_no_room(tmp_path):

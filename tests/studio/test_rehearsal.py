@@ -41,11 +41,11 @@ def test_the_count_in_and_starting_notes_lead_into_each_pass_of_a_loop(any_tab, 
     until(lambda: 1 in in_turn(tab, "index"))
     assert in_turn(tab, "cue")[:4] == ["", "Count 1", "Count 2", ""]  # the pickup is the third
 
-    tab.button("Pause").click()
+    expect(tab.button("Play")).to_be_visible()
     tab.field("Starting notes").check()
     heard_since(tab)
     tab.field("First bar of the loop").select_option(index=2)
-    tab.page.locator("#play").click()
+    tab.button("Play").click()
     lead = ["Starting notes", "Count 1", "Count 2", "Count 3", ""]
     until(lambda: len(in_turn(tab, "cue")) > len(lead) + 1)
     assert in_turn(tab, "cue")[1:7] == [*lead, "Starting notes"]

@@ -161,7 +161,8 @@ def test_the_mix_is_the_one_that_the_api_renders(client, until, tmp_path):
 
 def test_rehearsal_tracks_come_with_the_credit(client, until):
     duet = score(part("A4=Ah", name="Soprano", tempo=120), part("D4=Ah", name="Alto"))
-    answer = download(client, until, upload(client, duet), kind="practice", format="mp3")
+    wanted = {"kind": "practice", "format": "mp3", "choices": {"voice": "nangong"}}
+    answer = download(client, until, upload(client, duet), **wanted)
     with zipfile.ZipFile(io.BytesIO(answer.content)) as archive:
         assert "Nangong" in archive.read("Credits.txt").decode()
         for name, midi in (("Soprano", 69), ("Alto", 62)):
@@ -240,3 +241,25 @@ def test_a_score_opens_though_it_cannot_be_remembered(client, data):
 def test_a_choice_for_a_part_that_is_gone_does_no_harm(client):
     _, sheet = perform(client, upload(client), voices={"Descant": "pjs"}, singers={"Descant": 4})
     assert [track["singers"] for track in sheet["tracks"]] == [1]
+
+
+def test_syllables_that_were_joined_are_corrected_as_one_word(client):
+    lyric = [
+        "Our",
+        "Fa",
+        "ther",
+        "who",
+        "art",
+        "in",
+        "heav",
+        "en",
+        "hal",
+        "lowed",
+        "be",
+        "thy",
+        "name",
+    ]
+    path = upload(client, score(part(" ".join(f"C4*1/4={text}" for text in lyric))))
+    rendition, sheet = perform(client, path, language="en")
+    assert "Father" in [entry["word"] for entry in client.get(f"{rendition}/words/0").json()]
+    assert not [warning for warning in sheet["warnings"] if "--" in warning["message"]]

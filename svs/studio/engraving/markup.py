@@ -28,7 +28,8 @@ def mark_up(root: Element) -> tuple[list[list[Beat]], WrittenNotes]:
     parts = {at: bars for at, bars in found if bars}
     names = (f"note-{count}" for count in itertools.count())
     divisions = dict.fromkeys(parts, 1.0)
-    beats, index_of_notes = [], _NoteIndex(parts)
+    beats: list[list[Beat]] = []
+    index_of_notes = _NoteIndex(parts)
     for index, column in enumerate(itertools.zip_longest(*parts.values())):
         present = [(at, bar) for at, bar in zip(parts, column, strict=True) if bar is not None]
         printed = present[0][1].get("number", str(index + 1))

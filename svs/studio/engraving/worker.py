@@ -8,6 +8,7 @@ from xml.etree.ElementTree import fromstring, tostring
 
 import verovio
 
+from svs.core.paths import path_for_c
 from svs.studio.engraving.geometry import find_bars, find_staves, size
 from svs.studio.engraving.staff_names import shorten_names
 from svs.studio.engraving.svg import clean
@@ -31,7 +32,7 @@ def _options(width_px: int) -> dict[str, Any]:
         "header": "none",
         "footer": "none",
         "expandNever": True,
-        "lyricWordSpace": 2.0,
+        "lyricWordSpace": 2.8 if width_px < _NARROW_PX else 2.0,  # a short system is squeezed more
         "lyricTopMinMargin": 3.0,
         "lyricHeightFactor": 1.1,
         "defaultBottomMargin": 1.0,
@@ -52,6 +53,8 @@ def engrave(source: Path, folder: Path, width_px: int) -> None:
         root = fromstring(marked["xml"])
         shorten_names(root)
         marked["xml"] = tostring(root, "unicode")
+    fonts = Path(verovio.__file__).with_name("data")
+    verovio.setDefaultResourcePath(path_for_c(fonts, longest=200))
     toolkit = verovio.toolkit()
     toolkit.setOptions(_options(width_px))
     if not toolkit.loadData(marked["xml"]) or not toolkit.getPageCount():

@@ -7,6 +7,7 @@ from typing import Any
 from svs.core import registry
 from svs.core.errors import SvsError
 from svs.core.paths import bundled
+from svs.lyrics.plugins import languages
 from svs.score import read_song
 from svs.score.file.readers import score_suffixes
 from svs.score.limits import MAX_BYTES
@@ -54,7 +55,8 @@ def catalogue() -> dict[str, Any]:
     return {
         "examples": [_describe(name, path) for name, path in examples().items()],
         "voices": voices,
-        "languages": list(registry.plugins("language")),
+        "languages": list(languages()),
+        "language_names": languages(),
         "singers": MOST_SINGERS,
         "expression": EXPRESSION,
         "suffixes": score_suffixes(),

@@ -2,7 +2,6 @@
 
 import base64
 import contextlib
-import gzip
 import hashlib
 import json
 import tempfile
@@ -10,6 +9,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, TextIO
 
 from svs.core.errors import SvsError, SvsWarning
 from svs.core.files import replacing
@@ -19,13 +19,15 @@ from svs.studio import pages
 from svs.studio.engraving.cache import Engraving
 from svs.studio.player import sound
 from svs.studio.player.bundle import bundle
-from svs.studio.player.drawings import WIDTHS, Drawings
+from svs.studio.player.drawings import WIDTHS, Drawings, zipped
 from svs.studio.sheet import LEAD_IN_S, makers_of, sheet_of
 from svs.synthesis.performance import Performance
 from svs.synthesis.settings import Settings
 from svs.synthesis.sung_score import SungScore
 
 _ENGRAVING_SHARE = 0.25  # of the work, roughly
+_BYTES_A_MINUTE, _LEAST_MINUTES = 1e6, 0.5  # of each track
+_TAG_BYTES = 80  # around a block
 
 
 def export_player(score: Path, settings: Settings, target: Path, report: Report) -> None:
@@ -39,30 +41,26 @@ def export_player(score: Path, settings: Settings, target: Path, report: Report)
     }
     with tempfile.TemporaryDirectory(prefix="cantilena-player-") as folder:
         with contextlib.closing(Engraving(root, Path(folder), performance.song.parts)) as engraving:
-            drawings = _engrave(engraving, report)
+            drawings = _engrave(engraving, {bar.index for bar in performance.song.bars}, report)
         sheet = sheet_of(performance, engraving.written, stereo_piano=False)
     names = [about["title"], [track["name"] for track in sheet["tracks"]], len(sheet["bars"])]
-    song = {
+    song: dict[str, Any] = {
         "id": hashlib.sha256(json.dumps(names).encode()).hexdigest()[:16],
         "score": about,
         "sheet": sheet,
         "listening": {
             key: getattr(settings, key) for key in ("count_in", "click", "starting_notes")
         },
-        "widths": drawings.widths,
         "packing": sound.PACKING,
         "worklet": bundle(pages.STATIC / "js/audio/worklet.js"),
     }
 
-    def blocks() -> Iterator[tuple[str, bytes, float | None]]:
-        yield "song", gzip.compress(json.dumps(song, separators=(",", ":")).encode(), mtime=0), None
-        yield from ((name, data, None) for name, data in drawings.blocks.items())
-        yield from sound.segments(
-            performance, lambda done: report(_ENGRAVING_SHARE + (1 - _ENGRAVING_SHARE) * done, "")
-        )
-
-    with contextlib.closing(blocks()) as made:
-        _write(target, performance.song.title, drawings, made)
+    minutes = max(performance.song.seconds / 60 * len(sheet["tracks"]), _LEAST_MINUTES)
+    sounds = sound.segments(
+        performance, lambda done: report(_ENGRAVING_SHARE + (1 - _ENGRAVING_SHARE) * done, "")
+    )
+    with contextlib.closing(sounds):
+        _write(target, song, drawings, sounds, minutes * _BYTES_A_MINUTE)
 
 
 def _for_a_page(score: Path, settings: Settings) -> Settings:
@@ -79,35 +77,57 @@ def _for_a_page(score: Path, settings: Settings) -> Settings:
     return replace(plain, lead_in=LEAD_IN_S, pitch_curve=moved or None)
 
 
-def _engrave(engraving: Engraving, report: Report) -> Drawings:
+def _engrave(engraving: Engraving, sung: set[int], report: Report) -> Drawings:
     drawings = Drawings()
     for at, width in enumerate(WIDTHS):
         report(_ENGRAVING_SHARE * at / len(WIDTHS), "engraving")
         with contextlib.suppress(SvsError):
-            drawings.add(engraving, width)
-    if not drawings.widths:
+            drawings.add(engraving, width, sung)
+    if not drawings.blocks:
         message = "The score cannot be drawn, so the player has its sound alone."
         warnings.warn(message, SvsWarning, stacklevel=3)
     return drawings
 
 
 def _write(
-    target: Path, title: str, drawings: Drawings, blocks: Iterator[tuple[str, bytes, float | None]]
+    target: Path,
+    song: dict[str, Any],
+    drawings: Drawings,
+    sounds: Iterator[tuple[str, bytes, float]],
+    most_bytes: float,
 ) -> None:
+    """The sound is written as it is sung. The first engraving follows, and others that fit."""
+
     def text(data: bytes) -> str:
         return base64.b64encode(data).decode()
+
+    def packed(widths: list[int]) -> str:
+        return text(zipped(json.dumps({**song, "widths": widths}, separators=(",", ":"))))
+
+    def blocks(file: TextIO) -> Iterator[tuple[str, str, float | None]]:
+        yield from ((name, text(data), scale) for name, data, scale in sounds)
+        room = most_bytes - len(packed(list(WIDTHS))) - len(script.encode())
+        widths: list[int] = []
+        for width, found in drawings.blocks.items():
+            texts = {name: text(data) for name, data in found.items()}
+            size = sum(len(each) + _TAG_BYTES for each in texts.values())
+            if not widths or file.tell() + size + 3 * _TAG_BYTES <= room:
+                widths.append(width)
+                yield from ((name, each, None) for name, each in texts.items())
+        yield "song", packed(widths), None
 
     script = bundle(pages.STATIC / "js/app/player-main.js")
     styles = [pages.STATIC / "css" / name for name in pages.SHARED_STYLES]
     styles += [pages.music_font()] if drawings.need_font else []
-    page = pages.template("player.html").generate(
-        title=title,
-        icon=text((pages.STATIC / "icon.svg").read_bytes()),
-        style="".join(path.read_text("utf-8") for path in styles),
-        script=script,
-        script_hash=text(hashlib.sha256(script.encode()).digest()),
-        glyphs="".join(drawings.glyphs.values()),
-        blocks=((name, text(data), scale) for name, data, scale in blocks),
-    )
     with replacing(target) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        file.writelines(page)
+        file.writelines(
+            pages.template("player.html").generate(
+                title=song["score"]["title"],
+                icon=text((pages.STATIC / "icon.svg").read_bytes()),
+                style="".join(path.read_text("utf-8") for path in styles),
+                script=script,
+                script_hash=text(hashlib.sha256(script.encode()).digest()),
+                glyphs="".join(drawings.glyphs.values()),
+                blocks=blocks(file),
+            )
+        )

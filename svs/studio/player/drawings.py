@@ -3,11 +3,13 @@
 import gzip
 import json
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from svs.studio.engraving.cache import Engraving
 
-WIDTHS = (260, 380, 560, 900)  # pixels: a phone's, zoomed in and out, and a larger screen's
+# Pixels, the most needed first: a phone's, a larger screen's, and a phone's zoomed out and in.
+WIDTHS = (380, 900, 560, 260)
 # The drawings were written by ElementTree, so text holds no "<", and an attribute no quote.
 _DEFINITIONS = re.compile(r"<defs>.*?</defs>", re.DOTALL)
 _GLYPH = re.compile(r'<g id="([0-9A-F]{4})-\w+">(.*?)</g>', re.DOTALL)
@@ -16,19 +18,31 @@ _USE = re.compile(r'(<use [^>]*?href="#[0-9A-F]{4})-\w+"')
 
 @dataclass(slots=True)
 class Drawings:
-    widths: list[int] = field(default_factory=list)
-    blocks: dict[str, bytes] = field(default_factory=dict)
+    blocks: dict[int, dict[str, bytes]] = field(default_factory=dict)  # by width, and by name
     glyphs: dict[str, str] = field(default_factory=dict)  # held once for all systems
     need_font: bool = False
 
-    def add(self, engraving: Engraving, width: int) -> None:
-        layout = engraving.layout(width)
-        self.blocks[f"layout-{width}"] = gzip.compress(layout, mtime=0)
-        for number in range(len(json.loads(layout)["systems"])):
+    def add(self, engraving: Engraving, width: int, sung: Collection[int]) -> None:
+        """Only the systems from the first to the last of the bars that are ``sung``."""
+        layout, blocks = json.loads(engraving.layout(width)), {}
+        used = [bar["system"] for index, bar in layout["bars"].items() if int(index) in sung]
+        kept = range(min(used, default=0), max(used, default=0) + 1)
+        for at, number in enumerate(kept):
             drawing = (engraving.system(width, number) or b"").decode()
             for code, shape in _GLYPH.findall("".join(_DEFINITIONS.findall(drawing))):
                 self.glyphs[code] = f'<g id="{code}">{shape}</g>'
             drawing = _USE.sub(r'\1"', _DEFINITIONS.sub("", drawing))
             self.need_font |= 'font-family="Leipzig"' in drawing
-            self.blocks[f"system-{width}-{number}"] = gzip.compress(drawing.encode(), mtime=0)
-        self.widths.append(width)
+            blocks[f"system-{width}-{at}"] = zipped(drawing)
+        bars = {
+            index: {**bar, "system": bar["system"] - kept.start}
+            for index, bar in layout["bars"].items()
+            if bar["system"] in kept
+        }
+        cut = {key: layout[key][kept.start : kept.stop] for key in ("systems", "staves")}
+        blocks[f"layout-{width}"] = zipped(json.dumps({**cut, "bars": bars}))
+        self.blocks[width] = blocks
+
+
+def zipped(text: str) -> bytes:
+    return gzip.compress(text.encode(), mtime=0)

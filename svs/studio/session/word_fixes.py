@@ -1,6 +1,7 @@
 """The words of a bar with their phonemes, for correcting them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from svs.lyrics.lexicon import Lexicon
@@ -18,24 +19,37 @@ def words_in_bar(performance: Performance, index: int) -> list[dict[str, Any]]:
     lexicon = performance.settings.corrections()
     found: dict[str, dict[str, Any]] = {}
     for written, sung in zip(performance.song.parts, performance.parts, strict=True):
-        for placed in join_words(written.notes):
+        for placed in _as_read(join_words(written.notes), sung.notes):
             notes = [written.notes[piece.note] for piece in placed.pieces]
             if not placed.written or placed.written.casefold() in found:
                 continue
             if not any(a <= note.start + _SLACK_S < b for note in notes for a, b in spans):
                 continue
-            if corrected := lexicon.get(placed.written, sung.language):
+            language = sung.notes[placed.pieces[0].note].language or sung.language
+            if corrected := lexicon.get(placed.written, language):
                 phonemes = " ".join(corrected)
             elif any(len(note.syllables) > 1 for note in notes):  # a shared note has both words'
-                phonemes = _alone([p.written for p in placed.pieces], sung.language, lexicon)
+                phonemes = _alone([p.written for p in placed.pieces], language, lexicon)
             else:
                 phonemes = _as_sung(placed, sung.notes)
             found[placed.written.casefold()] = {
                 "word": placed.written,
                 "phonemes": phonemes,
-                "language": sung.language,
+                "language": language,
             }
     return list(found.values())
+
+
+def _as_read(words: Sequence[PlacedWord], notes: Sequence[ListedNote]) -> list[PlacedWord]:
+    """Syllables that have no hyphens in the score may have been joined into one word."""
+    read: list[PlacedWord] = []
+    for placed in words:
+        whole = notes[read[-1].pieces[0].note].word if read else None
+        if whole and whole.startswith(read[-1].written + placed.written):
+            read[-1] = replace(read[-1], pieces=read[-1].pieces + placed.pieces)
+        else:
+            read.append(placed)
+    return read
 
 
 def _alone(syllables: Sequence[str], language: str, lexicon: Lexicon) -> str:

@@ -59,13 +59,12 @@ export class Choices {
       ...count(score.verses, 1).map((verse) => [verse, `Verse ${verse}`]),
     ]);
     verses.disabled = score.verses < 2;
+    const names = this.#catalogue.language_names;
     const sung = sheet.tracks.filter((track) => track.sung);
-    const spoken = sung.map((track) => languageName(track.language));
+    const spoken = sung.map(({ language: code }) => names[code] ?? languageName(code));
     offer(language, choices.language, [
       automatic(choices.language, spoken),
-      ...this.#catalogue.languages
-        .map((code) => [code, languageName(code)])
-        .sort((a, b) => a[1].localeCompare(b[1])),
+      ...Object.entries(names).sort((a, b) => a[1].localeCompare(b[1])),
     ]);
     offer(
       transpose,

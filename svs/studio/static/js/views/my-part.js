@@ -7,6 +7,7 @@ export class MyPart {
   #track = null;
   #heads = new Set();
   #words = new Set();
+  #verse = null;
   #note = null;
 
   constructor(view) {
@@ -22,7 +23,7 @@ export class MyPart {
     this.#track = track;
     const notes = track?.notes ?? [];
     this.#heads = new Set(notes.flatMap(([, , , heads]) => heads.map((head) => `note-${head}`)));
-    this.#words = new Set(notes.map(([, , , , head, line]) => `note-${head} ${line}`));
+    this.#verse = null;
     this.#view.classList.toggle("has-mine", Boolean(track));
     this.#view.style.setProperty("--part", colour ?? "");
     this.mark(this.#view);
@@ -43,7 +44,15 @@ export class MyPart {
     this.#light();
   }
 
-  follow(time) {
+  /** Only the words of the verse that is sung are mine. */
+  follow(time, bars) {
+    const { verse } = bars.at(time);
+    if (this.#track && verse !== this.#verse) {
+      const notes = this.#track.notes.filter(([start]) => bars.at(start).verse === verse);
+      this.#words = new Set(notes.map(([, , , , head, line]) => `note-${head} ${line}`));
+      this.#verse = verse;
+      this.mark(this.#view);
+    }
     const last = this.#track?.notes.findLast(([start]) => start <= time + 1e-3);
     const note = last && time < last[1] ? last : null;
     if (note === this.#note) return;

@@ -98,7 +98,9 @@ export class PitchView extends Emitter {
     if (!this.#page || width <= MARGIN || this.#sketching) return;
     const { start, seconds, pitch, sheet } = this.#page;
     const sung = [...pitch.parts.keys()];
-    const { levels } = this.#parts;
+    const { levels, mine } = this.#parts;
+    const isMine = (at) => sheet.tracks[at].name === mine?.name;
+    sung.sort((a, b) => isMine(b) - isMine(a));
     const shown = sung.some((at) => levels[at]) ? sung.filter((at) => levels[at]) : sung;
     const share = Math.floor(this.#view.clientHeight / shown.length);
     const height = Math.min(Math.max(share, LANE_HEIGHTS[0]), LANE_HEIGHTS[1]);

@@ -177,7 +177,7 @@ export class ScoreView extends Emitter {
     if (!found) return;
     const staff = this.#staves[found.place.system][this.#myPart.staff];
     this.#cursor.move(found, bar, this.#player.time, afresh, staff);
-    this.#myPart.follow(Math.max(this.#player.time, bar.start));
+    this.#myPart.follow(Math.max(this.#player.time, bar.start), this.#session.bars);
   }
 
   #markLoop() {
