@@ -89,7 +89,7 @@ def _route(
         own = own - price * cues.singing
         fits[:, 0, column] = _pooled((np.maximum(own, pausing) if may_pause else own)[kept], _FRAME)
     notes = np.array([state[0] for state in states])
-    cut = cues.singing[-_LAST_STEPS:].any()
+    cut = bool(cues.singing[-_LAST_STEPS:].any())
     chain = _chain(score, np.array([columns[state[1:]] for state in states]), notes, cut)
     best = next(best_paths(chain, fits, _pooled(np.maximum(pausing, -_OUTSIDE)[kept], _FRAME)))
 
