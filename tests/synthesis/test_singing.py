@@ -187,6 +187,6 @@ def test_a_long_phrase_is_sung_in_pieces_that_keep_time(tmp_path):
 
 
 def test_a_word_that_cannot_be_pronounced_is_sung_and_named(tmp_path):
-    with pytest.warns(svs.SvsWarning, match="bar 1.*☃"):
-        samples, _ = svs.render(write(tmp_path, "A3=さ A3=☃ A3=ら"))
+    with pytest.warns(svs.SvsWarning, match="bar 1.*𓀀"):
+        samples, _ = svs.render(write(tmp_path, "A3=さ A3=𓀀 A3=ら"))
     assert level_db(samples, 1.2, 1.7) > -30

@@ -40,7 +40,7 @@ def count_steps(monkeypatch):
 
 def test_a_killed_run_leaves_the_voice_whole_and_carries_on(voice, corpus, tiny, monkeypatch):
     before = assert_whole(voice)
-    often = "from svs.training import loop; loop.CHECKPOINT_S = 0; from svs.cli import main; main()"
+    often = f"import {loop.__name__} as it, svs.cli; it.CHECKPOINT_S = 0; svs.cli.main()"
     options = ["--recipe", tiny, "--only=f0", "--set=f0.max_steps=80", "--threads=1"]
     with subprocess.Popen(
         [sys.executable, "-c", often, "train", corpus, "-o", voice, *options]

@@ -128,7 +128,7 @@ def test_a_parent_s_vocoders_keep_their_shapes_and_take_little_time(trained):
         trained[0].folder, manifest.model_copy(update={"models": manifest.models | more})
     )
     asked, said = from_keys({"spectrum.clock": "cpu"}), []
-    planned = plan.lessons(plan.full_recipe(asked, parent), ())
+    planned = plan.stage_plans(plan.full_recipe(asked, parent), ())
     *own, neural, conceptor = plan.with_vocoders(planned, asked, parent, said.append)
     assert (neural.options.units, neural.options.clock, neural.options.max_steps) == (32, "cpu", 0)
     assert conceptor.options.clock == [1, 5]

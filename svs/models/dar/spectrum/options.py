@@ -24,6 +24,7 @@ class SpectrumOptions(DarOptions):
     tone_units: Annotated[int, FIXED, LATER] = Field(128, ge=16, le=1024)
     components: Annotated[int, FIXED, LATER] = Field(48, ge=1, le=WIDTH)  # that the loop draws
     variance: Annotated[float, LATER] = Field(1.0, ge=0, le=2)  # how much of it is given back
+    effort: Annotated[float, LATER] = Field(1.0, ge=0, le=4)  # how far dynamics change the tone
     tract: Annotated[float, LATER] = Field(0.0, ge=-12, le=12)  # semitones: a smaller singer
     # From a parent, "tone" keeps its words as they are, in every language.
     adapt: Annotated[Literal["tone", "all"], LATER] = "tone"

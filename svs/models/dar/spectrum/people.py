@@ -61,7 +61,7 @@ def measure_people(
         means = ((common - found) * shares).sum(axis=1) / shares.sum(axis=1)
         if learning and number < _ROUNDS - 1:
             found = ((common - means[:, None]) * shares).sum(axis=0) / shares.sum(axis=0)
-            found *= np.any(weights, axis=0)[:, None]
+            found *= np.sum(weights, axis=0)[:, None] > 0
     people = {
         style: Person(float(tracts[at]), means[at], pitches[at] - tracts[at], levels[at])
         for at, style in enumerate(styles)

@@ -105,8 +105,8 @@ class SampledSpectrum:
         midi = rows_of(context.glide_midi if context.sung_midi is None else context.sung_midi)[:, 0]
         effort = rows_of(np.zeros(frames) if context.effort_db is None else context.effort_db)[:, 0]
         rows = np.zeros((len(common), WIDTH), np.float32)
-        for person in np.flatnonzero(shares):
-            delivery = delivery_inputs(midi - tract, effort, self._ranges[person])
+        for person in np.flatnonzero(shares).tolist():
+            delivery = delivery_inputs(midi - tract, options.effort * effort, self._ranges[person])
             own = common[:, :WIDTH] + self._own_tone(np.column_stack([shape, delivery]), person)
             # A mean is flatter than any one performance: give back what vowels lost.
             gain = 1 + (self._gains[person] ** options.variance - 1) * (voicing[:, None] + 1) / 2
@@ -142,4 +142,4 @@ def _sonorous(context: Context) -> np.ndarray:
 def _smoothed(rows: np.ndarray) -> np.ndarray:
     """Without the noise that training adds to the history."""
     wide = np.pad(rows, ((2, 2), (0, 0)), "edge")
-    return sum(share / 9 * wide[at : at + len(rows)] for at, share in enumerate((1, 2, 3, 2, 1)))
+    return (wide[:-4] + 2 * wide[1:-3] + 3 * wide[2:-2] + 2 * wide[3:-1] + wide[4:]) / 9
