@@ -1,12 +1,11 @@
-"""Measuring sound in tests, with WORLD's DIO: it shares no code with the synthesizer."""
+"""Measuring sound in tests, with Praat: it shares no code with the synthesizer."""
 
 import subprocess
 import sys
 
 import numpy as np
+import parselmouth
 import soxr
-
-from svs.audio.world import pyworld
 
 RATE = 48_000
 STEP_S = 0.005
@@ -19,8 +18,11 @@ def mono(samples):
 def track(samples):
     """MIDI pitch every 5 ms; NaN where unvoiced."""
     x = soxr.resample(mono(samples).astype(float), RATE, 16_000)
-    rough, times = pyworld.dio(x, 16_000, f0_floor=55, f0_ceil=1300, frame_period=5)
-    hz = pyworld.stonemask(x, rough, times, 16_000)
+    margin = 800  # silence, so that Praat's first and last windows reach the sound's ends
+    sound = parselmouth.Sound(np.pad(x, margin), 16_000, start_time=-margin / 16_000)
+    pitch = sound.to_pitch_ac(STEP_S, pitch_floor=55, pitch_ceiling=1400, silence_threshold=0.01)
+    first = round(-pitch.t1 / STEP_S)
+    hz = pitch.selected_array["frequency"][first : first + len(x) // 80 + 1]
     return 69 + 12 * np.log2(np.where(hz > 0, hz, np.nan) / 440)
 
 
