@@ -69,7 +69,7 @@ def _objects(compiler: Compiler, work: Path) -> list[Path]:
     with ThreadPoolExecutor(os.cpu_count()) as pool:
 
         def compiled(jobs: list[tuple[Path, list[str]]]) -> list[Path]:
-            return list(pool.map(lambda job: _compile(compiler, *job, work), jobs))
+            return list(pool.map(lambda job: _compile(compiler, job[0], job[1], work), jobs))
 
         expanded = compiled([(source, ["-E", *flags["portable"]]) for source in kernels])
         jobs = [(source, ["-c", *flags[path]]) for source in kernels for path in paths]

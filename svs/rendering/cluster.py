@@ -68,7 +68,7 @@ def _inputs(settings: Settings) -> _Inputs:
     for_all, by_part = settings.voices()
     voices: dict[str | None, str] = {}
     keys: dict[Path, str] = {}
-    for part, wanted in {None: for_all, **by_part}.items():
+    for part, wanted in [(None, for_all), *by_part.items()]:
         if wanted is None:
             continue
         voice = opened(wanted)
