@@ -25,13 +25,18 @@ PHONEMES = {
     "ʂ ʈʂ ʈʂʰ ʐ",
 }
 _START_FROM = "with so little, start from a voice: --from soprano, alto, tenor or bass"
+_SPEAKERS_RANGE = (-2, 15)  # semitones: people speak near the bottom of their voices
 _RARE = 5  # times
 _ENOUGH_MINUTES = 15  # to train from nothing
 
 
 def sung_range(clips: Sequence[Clip]) -> tuple[int, int]:
-    """The notes that are sung often enough to learn from."""
-    notes = np.concatenate([clip.timeline.note_midi for clip in clips])
+    """The notes that are sung often enough to learn from, or else that a speaker would sing."""
+    sung = [clip for clip in clips if not clip.timeline.spoken]
+    notes = np.concatenate([clip.timeline.note_midi for clip in sung or clips])
+    if not sung:
+        usual = round(np.median(notes))
+        return usual + _SPEAKERS_RANGE[0], usual + _SPEAKERS_RANGE[1]
     low, high = np.round(np.percentile(notes, (2, 98))).astype(int).tolist()
     return low, high
 
