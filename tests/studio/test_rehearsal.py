@@ -2,7 +2,6 @@
 
 import base64
 import io
-import itertools
 import re
 import zipfile
 from pathlib import Path
@@ -26,7 +25,9 @@ TITLE, LYRIC = "</script><img src=x onerror=alert(1)> & co", "<i>Ah"
 
 
 def in_turn(tab, key):
-    return [value for value, _ in itertools.groupby(place.get(key) for place in tab.places())]
+    """Thinned in the page: to fetch every place each time would starve a slow machine."""
+    script = "(key) => places.map((p) => p[key]).filter((v, at, all) => !at || v !== all[at - 1])"
+    return tab.page.evaluate(script, key)
 
 
 def heard_since(tab):
