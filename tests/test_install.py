@@ -98,6 +98,8 @@ def test_a_wheel_serves_every_python_and_holds_all_the_data(tmp_path, monkeypatc
     wanted = {"svs/native/libkernels.dll"}
     for top, home in homes.items():
         for path in (ROOT / top).glob("*/*" if top == "voices" else "**/*"):
+            if top == "voices" and path.suffix in (".py", ".toml"):  # what makes the voices
+                continue
             hidden = any(part.startswith(".") for part in path.relative_to(ROOT).parts)
             if path.is_file() and not hidden and path.suffix not in (".pyc", ".so", ".dylib"):
                 wanted.add(f"{home}/{path.relative_to(ROOT / top).as_posix()}")
