@@ -11,6 +11,7 @@ from unittest import mock
 
 import pytest
 import soundfile
+import speechkit
 import torch
 from measures import naturalness
 
@@ -67,6 +68,12 @@ def test_none_is_left_out():
 @pytest.mark.parametrize("line", RUNS)
 def test_it_runs(run, line):
     assert re.search(RUNS[line], run(line), re.DOTALL)
+
+
+def test_a_voice_from_speech(run):
+    speechkit.make_speech(Path("reading"), 4)
+    printed = run("speech_adaptation.py reading read-voice --minutes 0.002")
+    assert re.search(r"\| read-voice \| \d", printed)
 
 
 def test_the_spread_of_a_choir(run):
