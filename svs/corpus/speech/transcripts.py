@@ -56,7 +56,7 @@ def find_speech(index: FileIndex, sung: set[Path]) -> tuple[list[Utterance], lis
 
 
 def _rows(table: Path) -> Iterator[tuple[int, str, str]]:
-    """Each row's line, name and text. Of LJSpeech's two texts, the second has no digits."""
+    """Each row's line, name and text. That is the longest cell, which has its numbers spelled out."""
     lines = read_text(table).split("\n")
     filled = [line for line in lines if line.strip(_DELIMITERS + " ")]
     usual = (mark for mark in _DELIMITERS if sum(mark in x for x in filled) > len(filled) / 2)
@@ -65,10 +65,12 @@ def _rows(table: Path) -> Iterator[tuple[int, str, str]]:
         # LJSpeech does not quote, and its texts have quotation marks that never close.
         plain = delimiter == "|" and not line.startswith('"')
         cells = line.split("|") if plain else next(csv.reader([line], delimiter=delimiter), [])
-        if filled_cells := [cell.strip() for cell in cells if cell.strip()]:
+        filled_cells = [cell.strip() for cell in cells if cell.strip()]
+        if filled_cells and not line.startswith(("# ", "sep=")):
             name, *texts = filled_cells
             split_at_commas = delimiter == "," and '"' not in line
-            yield number, name, ", ".join(texts) if split_at_commas else "".join(texts[-1:])
+            longest = max(reversed(texts), key=len, default="")
+            yield number, name, ", ".join(texts) if split_at_commas else longest
 
 
 def _audio_named(index: FileIndex, folder: Path, name: str) -> Path | None:

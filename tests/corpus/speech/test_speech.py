@@ -40,6 +40,7 @@ def test_no_path_fits_too_few_steps():
         'a|Say "1, now|Say "one, now\nb|Two\n',
         'id|text\r\nwavs/a.wav|Say "one, now\r\n\r\nB|Two',
         '\ufefffile;text\na;"Say ""one, now"\nb;Two\n;\n',
+        'sep=|\n# Exported today\na|anna|Say "one, now|ok\nb|al|Two|ok',
         'a,"Say ""one, now"\nb,Two\n',
         'a\tSay "one, now\nb\tTwo\n',
     ],

@@ -50,7 +50,7 @@ def measure_people(
     found = np.zeros((len(SYMBOLS), WIDTH)) if templates is None else templates
     tracts = np.zeros(len(styles))
     for number in range(_ROUNDS if learning else 1):
-        known = found.any(axis=1)
+        known = np.abs(found).sum(axis=1) > 0
         if known.any():
             tracts = np.array(
                 [_tract(s, w * known, found) for s, w in zip(spectra, weights, strict=True)]
