@@ -56,7 +56,7 @@ def find_speech(index: FileIndex, sung: set[Path]) -> tuple[list[Utterance], lis
 
 
 def _rows(table: Path) -> Iterator[tuple[int, str, str]]:
-    """Each row's line, name and text. That is the longest cell, which has its numbers spelled out."""
+    """Each row's line, name and text. That is the longest cell: it spells numbers out."""
     lines = read_text(table).split("\n")
     filled = [line for line in lines if line.strip(_DELIMITERS + " ")]
     usual = (mark for mark in _DELIMITERS if sum(mark in x for x in filled) > len(filled) / 2)
