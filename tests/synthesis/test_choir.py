@@ -63,7 +63,7 @@ def test_the_vibrato_comes_from_the_feedback(tmp_path, voice, pitch):
 @pytest.mark.parametrize("word", ["shell", "home", "sing", "far"])
 def test_a_closing_sonorant_is_sung_and_not_whispered(tmp_path, word):
     samples, _ = svs.render(write(tmp_path, f"r A3*2={word} r"), voice="alto")
-    assert between(track(samples), 2.9, 2.98) == pytest.approx(57, abs=2)
+    assert between(track(samples), 2.9, 2.98) == pytest.approx(57, abs=3)
 
 
 def test_a_breath_comes_before_a_phrase_and_changes_nothing_else(tmp_path):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from corpuskit import TINY, make_corpus
-from earkit import cents_off
+from earkit import level_db
 from scorekit import write
 from speechkit import make_speech
 
@@ -40,8 +40,12 @@ def test_a_singer_and_a_speaker_share_a_voice(people, tmp_path):
     singer, speaker = voice.weights(voice.manifest.models["spectrum.dar"])["tracts"][:2]
     assert speaker - singer == pytest.approx(12 * np.log2(1.15), abs=0.8)
     score = write(tmp_path, "r C4=さ E4=み")
-    sung = svs.render(score, voice=voice.folder, keys={"expression.style": "speaker"})
-    assert cents_off(sung.samples, svs.notes(score)["parts"][0]["notes"]).max() < 50
+    one, other = (
+        svs.render(score, voice=voice.folder, keys={"expression.style": style}).samples
+        for style in voice.manifest.styles
+    )
+    assert -26 < level_db(other, 1.2, 2.8) < -14
+    assert level_db(one - other, 1.2, 2.8) > level_db(other, 1.2, 2.8) - 10
 
 
 def test_speech_gives_a_shipped_voice_its_tone_and_leaves_the_rest(people, tmp_path):

@@ -18,7 +18,7 @@ from svs.core.errors import SvsError
 from svs.core.progress import progress
 from svs.training.train import Request, train_voice
 
-MINUTES = 85
+MINUTES = 80
 
 
 def main() -> None:
