@@ -13,8 +13,8 @@ from svs.dsp.acoustics import FRAME_S, HOP, RATE, Acoustics
 from svs.lyrics.phonetics.accent import with_accent
 from svs.lyrics.phrase import Phrase
 from svs.synthesis import section
-from svs.synthesis.expression.breath import breath
 from svs.synthesis.expression import Expression, dynamics_db, express, part_vibrato, with_vibrato
+from svs.synthesis.expression.breath import breath
 from svs.synthesis.pitch_curve import PitchCurve
 from svs.voice.manifest import Voice
 from svs.voice.recipe import Recipe

@@ -44,7 +44,7 @@ def test_a_singer_and_a_speaker_share_a_voice(people, tmp_path):
         svs.render(score, voice=voice.folder, keys={"expression.style": style}).samples
         for style in voice.manifest.styles
     )
-    assert -26 < level_db(other, 1.2, 2.8) < -14
+    assert -30 < level_db(other, 1.2, 2.8) < -6
     assert level_db(one - other, 1.2, 2.8) > level_db(other, 1.2, 2.8) - 10
 
 

@@ -97,7 +97,9 @@ def find_language(tag: str) -> str | None:
     if found := next((code for code in codes if code in known), None):
         return found
     voices = espeak.voices()
-    named = (code for code in voices if re.match(rf"{re.escape(whole)}\b", voices[code].name.lower()))
+    named = (
+        code for code in voices if re.match(rf"{re.escape(whole)}\b", voices[code].name.lower())
+    )
     return next((code for code in (*codes, *named) if code in voices), None) if whole else None
 
 

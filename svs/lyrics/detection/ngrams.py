@@ -17,7 +17,10 @@ _LANGUAGES_OF_SCRIPT = {
     "TAMIL": ("ta",), "BENGALI": ("bn",),
 }  # fmt: skip
 # It never learned Hawaiian or Maori, which have few letters and only open syllables.
-_UNLEARNED = {"haw": "(?:[hklmnpw'ʻ]?[aeiouāēīōū])+", "mi": "(?:(?:ng|wh|[hkmnprtw])?[aeiouāēīōū])+"}
+_UNLEARNED = {
+    "haw": "(?:[hklmnpw'ʻ]?[aeiouāēīōū])+",
+    "mi": "(?:(?:ng|wh|[hkmnprtw])?[aeiouāēīōū])+",
+}
 _ENOUGH_WORDS = 300
 
 

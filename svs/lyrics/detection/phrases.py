@@ -70,7 +70,7 @@ def _is_strange(text: str) -> bool:
 
 
 def _gain(text: str, other: str, language: str, strange: bool) -> float:
-    """How much better the word suits the other language. A word that tells nothing costs a little."""
+    """How much better the word suits the other language. One that tells nothing costs a little."""
     if is_filler(text):
         return 0.0
     points = word_points(text)
@@ -113,7 +113,9 @@ def _whole_phrase(
         end += 1
     # Only the edge of a phrase shows that they belong to it.
     reaches_start = language == "en" or not start or ends(words[start - 1])
-    return start if reaches_start else first, end if end == len(words) or ends(words[end - 1]) else last
+    return start if reaches_start else first, end if end == len(words) or ends(
+        words[end - 1]
+    ) else last
 
 
 def _confirm(texts: Sequence[str], other: str, language: str) -> str:

@@ -1,4 +1,4 @@
-"""Points for each language that some words may be in, from the cheapest evidence that settles it."""
+"""Points for each language that words may be in, from the cheapest evidence that settles it."""
 
 from collections import Counter
 from collections.abc import Sequence
