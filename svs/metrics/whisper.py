@@ -73,7 +73,9 @@ def units(text: str, language: str) -> list[str]:
     if language == "ja":
         import pykakasi
 
-        spelled = "".join(word["hira"] for word in pykakasi.kakasi().convert(text))
+        # At a line break or another sign that it does not know, pykakasi repeats what came before.
+        convert = pykakasi.kakasi().convert
+        spelled = "".join(w["hira"] for run in re.findall(r"\w+", text) for w in convert(run))
         return re.findall("[ぁ-ゖ]", spelled)
     if language == "zh":
         import pypinyin

@@ -21,6 +21,8 @@ __all__ = ["Request", "train_voice"]
 Progress = Callable[[str], AbstractContextManager[Report]]
 Say = Callable[[str], None]
 
+_SPEAKERS_CONSONANTS = 1.15  # in a voice made from speech alone, they need longer to be heard
+
 
 def _hush(line: str) -> None:
     return None
@@ -53,6 +55,8 @@ def train_voice(request: Request, *, progress: Progress = silent, say: Say = _hu
         )  # fmt: skip
         kept = {each.key: kept_from_parent(run, each) for each in stage_plans if not only}
         trained = {key: each for key, each in kept.items() if each}
+        if "timing.learned" in trained and not request.asked_recipe().keys("timing"):
+            tables["timing"]["consonant_scale"] = _SPEAKERS_CONSONANTS
         stage_plans = [each for each in stage_plans if each.key not in trained]
         shares = sum(each.time_share for each in stage_plans)
         for stage_plan in stage_plans:

@@ -14,6 +14,7 @@ pytest.importorskip("jiwer", reason="needs the whisper extra")
         ("en", "'Twas grace that taught", "twas race that", 50),
         ("en", "oh", "la " * 50, 100),
         ("ja", "さくらさくら", "桜、サクラ", 0),
+        ("ja", "あさ\nひる\nよる\n", "あさひるよる", 0),
         ("ja", "やよいのそら", "やよいの", 100 / 3),
         ("zh", "mò lì huā", "茉莉花", 0),
     ],

@@ -53,6 +53,7 @@ def test_speech_gives_a_shipped_voice_its_tone_and_leaves_the_rest(people, tmp_p
     request = Request(people / "readings", tmp_path / "mine", parent="alto", keys=keys, threads=1)
     voice, parent = train_voice(request), open_voice("alto")
     assert voice.manifest.language == "ja"
+    assert voice.recipe.keys("timing")["consonant_scale"] > 1
     assert voice.manifest.range[1] > 72  # it sings higher than it spoke, which was up to G4
     ours, theirs = ({k: m.sha256 for k, m in v.manifest.models.items()} for v in (voice, parent))
     assert [key for key in theirs if ours[key] != theirs[key]] == ["spectrum.dar"]
