@@ -6,16 +6,36 @@ from svs.plugin import HOP, RATE, Acoustics, Options, Vocoder, Weights, envelope
 from svs.plugin.signal import (
     ALPHA,
     COEFFICIENTS,
+    DB,
     FRAME_S,
     TOP_HZ,
     Dense,
     aperiodicity_basis,
     both,
     native,
+    overlap_add,
+    polar,
 )
 
 _NOISE_FFT = 512
-_CHUNK = 400  # frames of noise made at a time
+_CHUNK = 200  # frames of noise made at a time
+
+
+def add_harmonics(acoustics: Acoustics, audio: np.ndarray, low: np.ndarray | None = None) -> None:
+    """``low`` has a row for each frame: what eight harmonics gain in nepers, and in radians."""
+    native.call(
+        "harmonics",
+        np.clip(acoustics.f0_hz / RATE, 1e-4, 0.45).astype(np.float32),
+        np.ascontiguousarray(acoustics.voiced, np.uint8),
+        np.ascontiguousarray(acoustics.mel_cepstrum, np.float32),
+        COEFFICIENTS,
+        ALPHA,
+        np.ascontiguousarray(acoustics.aperiodicity_db, np.float32),
+        low,
+        len(acoustics),
+        TOP_HZ / RATE,
+        audio,
+    )
 
 
 class World(Vocoder):
@@ -24,9 +44,9 @@ class World(Vocoder):
     def __init__(self, options: Options, weights: Weights) -> None:
         super().__init__(options, weights)
         hz = np.fft.rfftfreq(_NOISE_FFT, 1 / RATE)
-        self._envelope = Dense(envelope_basis(hz).real.T, np.where(hz > TOP_HZ, -30, 0))
-        bands, offset = aperiodicity_basis(hz)
-        self._noise_share = Dense(bands.T * np.log(10) / 20, offset * np.log(10) / 20)
+        hz = hz[hz <= TOP_HZ]
+        rows = np.vstack([envelope_basis(hz).real, DB * np.vstack(aperiodicity_basis(hz))])
+        self._log_gain = Dense(rows.T)
         # Squares of this window add up to one, as the powers of independent noises do.
         self._window = np.sin(np.pi * np.arange(2 * HOP) / (2 * HOP)).astype(np.float32)
 
@@ -34,38 +54,26 @@ class World(Vocoder):
         audio, noise = np.zeros(len(acoustics) * HOP, np.float32), []
         both(
             lambda: noise.append(self.noise(acoustics, rng)),
-            lambda: self._harmonics(acoustics, audio),
+            lambda: add_harmonics(acoustics, audio),
         )
         return np.add(audio, noise[0], out=audio)
 
-    def _harmonics(self, acoustics: Acoustics, audio: np.ndarray) -> None:
-        native.call(
-            "harmonics",
-            np.clip(acoustics.f0_hz / RATE, 1e-4, 0.45).astype(np.float32),
-            np.ascontiguousarray(acoustics.voiced, np.uint8),
-            np.ascontiguousarray(acoustics.mel_cepstrum, np.float32),
-            COEFFICIENTS,
-            ALPHA,
-            np.ascontiguousarray(acoustics.aperiodicity_db, np.float32),
-            len(acoustics),
-            TOP_HZ / RATE,
-            audio,
-        )
-
     def noise(self, acoustics: Acoustics, rng: np.random.Generator) -> np.ndarray:
         """The aperiodic half: a random spectrum for each frame, overlapped and added."""
-        hops = np.zeros((len(acoustics) + 1, HOP), np.float32)
+        audio = np.zeros((len(acoustics) + 1) * HOP, np.float32)
         for first in range(0, len(acoustics), _CHUNK):
             chunk = acoustics[first : first + _CHUNK]
-            share = self._noise_share(chunk.aperiodicity_db) * chunk.voiced[:, None]
-            gain = np.exp(self._envelope(chunk.mel_cepstrum) + np.minimum(share, 0))
-            turn = rng.random(gain.shape, np.float32) * np.float32(2 * np.pi)
-            spectrum = np.empty(gain.shape, np.complex64)
-            spectrum.real, spectrum.imag = gain * np.cos(turn), gain * np.sin(turn)
-            grains = np.fft.irfft(spectrum, norm="ortho")[:, : 2 * HOP] * self._window
-            hops[first : first + len(chunk)] += grains[:, :HOP]
-            hops[first + 1 : first + 1 + len(chunk)] += grains[:, HOP:]
-        return hops[1:].reshape(-1)
+            voiced = chunk.voiced[:, None]
+            rows = np.hstack(
+                [chunk.mel_cepstrum, np.minimum(chunk.aperiodicity_db, 0) * voiced, voiced]
+            )
+            turns = rng.random((len(chunk), _NOISE_FFT // 2 + 1), np.float32)
+            spectra = polar(
+                self._log_gain.padded_rows(rows), turns, self._log_gain.outputs, _NOISE_FFT
+            )
+            grains = np.fft.irfft(spectra, norm="ortho")
+            overlap_add(grains, self._window, HOP, audio[first * HOP :])
+        return audio[HOP:]
 
 
 class PyWorld(Vocoder):

@@ -59,6 +59,11 @@ def warp(omega: np.ndarray, alpha: float = ALPHA) -> np.ndarray:
     return omega + 2 * np.arctan2(alpha * np.sin(omega), 1 - alpha * np.cos(omega))
 
 
+def warped_hz(points: int) -> np.ndarray:
+    """Frequencies that are evenly spaced once warped. On them the coefficients are orthogonal."""
+    return warp(np.pi * (np.arange(points) + 0.5) / points, -ALPHA) / np.pi * RATE / 2
+
+
 def envelope_basis(hz: np.ndarray) -> np.ndarray:
     """(COEFFICIENTS, len(hz)): ``mel_cepstrum @ basis`` is the log minimum-phase gain."""
     return np.exp(-1j * np.outer(np.arange(COEFFICIENTS), warp(2 * np.pi * hz / RATE)))

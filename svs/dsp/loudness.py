@@ -4,6 +4,7 @@ import functools
 
 import numpy as np
 
+from svs import native
 from svs.dsp.acoustics import ALPHA, RATE, Acoustics, envelope_basis, warp
 from svs.native.layers import Dense
 
@@ -14,21 +15,25 @@ _HARMONICS = 24  # summed one by one; above them the envelope is smooth enough t
 
 
 @functools.cache
-def _grid() -> tuple[np.ndarray, Dense]:
+def _grid() -> tuple[np.ndarray, np.ndarray, Dense]:
     hz = warp(np.linspace(0, np.pi, _POINTS), -ALPHA) / np.pi * RATE / 2
-    return hz, Dense(envelope_basis(hz).real.T)
+    return (
+        hz.astype(np.float32),
+        np.gradient(hz).astype(np.float32),
+        Dense(envelope_basis(hz).real.T),
+    )
 
 
 def level_db(acoustics: Acoustics) -> np.ndarray:
     """Each frame's power. A high voice meets the envelope at a few harmonics only."""
-    hz, envelope = _grid()
-    log_power = 2 * envelope(acoustics.mel_cepstrum)
-    harmonics = acoustics.f0_hz[:, None] * np.arange(1, _HARMONICS + 1)
-    at = np.interp(harmonics, hz, np.arange(_POINTS))
-    below = np.minimum(at.astype(int), _POINTS - 2)
-    low, high = (np.take_along_axis(log_power, below + step, 1) for step in (0, 1))
-    lines = np.exp(low + (at - below) * (high - low)) * (harmonics < RATE / 2)
-    summed_hz = acoustics.voiced * acoustics.f0_hz * (_HARMONICS + 0.5)
-    rest = np.exp(log_power) * (hz >= summed_hz[:, None]) * np.gradient(hz).astype(np.float32)
-    power = acoustics.voiced * acoustics.f0_hz * lines.sum(axis=1) + rest.sum(axis=1)
-    return 10 * np.log10(power * 2 / RATE + 1e-14)
+    hz, widths, envelope = _grid()
+    log_gain, power = (
+        envelope.padded_rows(acoustics.mel_cepstrum),
+        np.empty(len(acoustics), np.float32),
+    )
+    native.call(
+        "frame_power", log_gain, log_gain.shape[1], hz, widths, _POINTS,
+        np.ascontiguousarray(acoustics.f0_hz, np.float32),
+        np.ascontiguousarray(acoustics.voiced, np.uint8), len(power), _HARMONICS, power,
+    )  # fmt: skip
+    return 10 * np.log10(power.astype(float) * 2 / RATE + 1e-14)

@@ -2,6 +2,9 @@
 
 import numpy as np
 
+# The share of each of four rows: a cubic in the place between the middle two.
+_SPLINE = np.array([[-1, 3, -3, 1], [2, -5, 4, -1], [-1, 0, 1, 0], [0, 2, 0, 0]], np.float32) / 2
+
 
 def moving_average(values: np.ndarray, w: int) -> np.ndarray:
     """The mean of 2w + 1 frames, with the first and last copied w times."""
@@ -18,6 +21,7 @@ def runs(flags: np.ndarray) -> list[slice]:
 def upsampled(rows: np.ndarray, size: int, frames: int) -> np.ndarray:
     """``frames`` rows from one for each ``size`` of them, along a Catmull-Rom spline."""
     at = np.clip((np.arange(frames) - (size - 1) / 2) / size, 0, len(rows) - 1)
-    a, b, c, d = (rows[np.clip(at.astype(int) + n, 0, len(rows) - 1)] for n in (-1, 0, 1, 2))
-    t = (at % 1).astype(rows.dtype).reshape(-1, *(1,) * (rows.ndim - 1))
-    return b + t / 2 * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)))
+    t = (at % 1).astype(rows.dtype)[:, None]
+    shares = ((_SPLINE[0] * t + _SPLINE[1]) * t + _SPLINE[2]) * t + _SPLINE[3]
+    around = rows.take(at.astype(int)[:, None] + np.arange(-1, 3), axis=0, mode="clip")
+    return np.einsum("fk,fk...->f...", shares, around)

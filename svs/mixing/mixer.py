@@ -94,7 +94,9 @@ class _Bus:
 
     def push(self, block: Block, cues: np.ndarray | None) -> np.ndarray:
         balance, unison = self._balance, self._unison.block(block.first, block.voices.shape[1])
-        mixed = (block.voices if unison is None else block.voices * unison).T @ self._gains.T
+        voices = (block.voices if unison is None else block.voices * unison).T
+        # NumPy is slow to multiply matrices that have one column.
+        mixed = voices * self._gains.T if voices.shape[1] == 1 else voices @ self._gains.T
         if block.piano is not None and balance.piano_right:
             mixed[:, 1] += np.float32(balance.piano * 0.5**0.5) * block.piano.sum(axis=1)
         elif block.piano is not None and balance.piano:

@@ -84,7 +84,9 @@ def practice_tracks(
 def tags_of(performance: Performance, label: str = "") -> Tags:
     """A phone lists tracks by title and gathers them by album, so the part is in the title."""
     song = performance.song
-    credits = dict.fromkeys(singer.voice.manifest.credit for singer in performance.singers)
+    credits = dict.fromkeys(
+        each.credit for singer in performance.singers for each in singer.credited
+    )
     return Tags(
         title=f"{song.title} ({label})" if label else song.title,
         album=song.title,

@@ -13,6 +13,7 @@ PANEL = 64  # as in kernels/layers.h
 Activation = Literal["linear", "relu", "tanh"]
 _ACTIVATIONS = ("linear", "relu", "tanh")
 _ROWS_WORTH_SHARING = 400
+_INPUT_LEVELS = 4095  # as in kernels/layers.h
 
 
 def padded(size: int) -> int:
@@ -36,6 +37,8 @@ class Dense(ctypes.Structure):
         ("bias", ctypes.c_void_p),
         ("inputs", ctypes.c_int64),
         ("outputs", ctypes.c_int64),
+        ("shorts", ctypes.c_void_p),
+        ("scales", ctypes.c_void_p),
     )
 
     def __init__(self, weight: np.ndarray, bias: np.ndarray | None = None) -> None:
@@ -60,6 +63,21 @@ class Dense(ctypes.Structure):
         """The layer, checked. Kernels trust their sizes, and weights come from a file."""
         if (self.inputs, self.outputs) != (inputs, outputs):
             raise ValueError(f"a layer is {self.inputs} x {self.outputs}, not {inputs} x {outputs}")
+        return self
+
+    def rounded(self, wanted: bool = True) -> Self:
+        """The layer, in 16 bits on the CPU paths where that is faster. It errs by about 0.1 %."""
+        if wanted:
+            panels, inputs, _ = self._weight.shape
+            sizes = np.abs(self._weight)
+            # Rounding may add a half to each weight, and the sum must still fit in 32 bits.
+            room = 2**31 // _INPUT_LEVELS - inputs
+            scales = np.maximum(sizes.max(1) / 32767, sizes.sum(1) / room) + np.float32(1e-20)
+            levels = np.zeros((panels, inputs + inputs % 2, PANEL), np.int16)
+            levels[:, :inputs] = np.rint(self._weight / scales[:, None])
+            pairs = np.stack([levels[:, ::2], levels[:, 1::2]], -1)
+            self._shorts, self._scales = aligned(pairs), aligned(scales)
+            self.shorts, self.scales = self._shorts.ctypes.data, self._scales.ctypes.data
         return self
 
     def padded_rows(
@@ -96,11 +114,13 @@ class Dense(ctypes.Structure):
 class BiGru:
     """One layer of a bidirectional ``torch.nn.GRU``."""
 
-    def __init__(self, weights: Mapping[str, np.ndarray], name: str, layer: int = 0) -> None:
+    def __init__(
+        self, weights: Mapping[str, np.ndarray], name: str, layer: int = 0, *, rounded: bool = False
+    ) -> None:
         self._directions = [
             [
                 Dense(weights[f"{name}.weight_{side}_l{layer}{way}"],
-                      weights[f"{name}.bias_{side}_l{layer}{way}"])
+                      weights[f"{name}.bias_{side}_l{layer}{way}"]).rounded(rounded)
                 for side in ("ih", "hh")
             ]
             for way in ("", "_reverse")

@@ -25,8 +25,11 @@ if TYPE_CHECKING:
         hz_to_midi as hz_to_midi,
         midi_to_hz as midi_to_hz,
         warp as warp,
+        warped_hz as warped_hz,
     )
+    from svs.dsp.grains import overlap_add as overlap_add, polar as polar
     from svs.dsp.loudness import DB as DB, level_db as level_db
+    from svs.dsp.smoothing import moving_average as moving_average
     from svs.native.cores import both as both
     from svs.native.layers import (
         PANEL as PANEL,
@@ -34,6 +37,7 @@ if TYPE_CHECKING:
         aligned as aligned,
         padded as padded,
     )
+    from svs.voice.stages import LATER as LATER
 
 __getattr__, __all__ = late_imports(
     __name__,
@@ -45,9 +49,12 @@ __getattr__, __all__ = late_imports(
         "svs.audio.write": "check_format write_audio",
         "svs.corpus.importers.test_list": "read_test_list",
         "svs.dsp.acoustics": "ALPHA BAND_HZ COEFFICIENTS FRAME_S TOP_HZ "
-        "aperiodicity_basis hz_to_midi midi_to_hz warp",
+        "aperiodicity_basis hz_to_midi midi_to_hz warp warped_hz",
+        "svs.dsp.grains": "overlap_add polar",
         "svs.dsp.loudness": "DB level_db",
+        "svs.dsp.smoothing": "moving_average",
         "svs.native.cores": "both",
         "svs.native.layers": "Dense PANEL aligned padded",
+        "svs.voice.stages": "LATER",
     },
 )

@@ -31,7 +31,7 @@ def makers_of(root: Element) -> list[str]:
 def sheet_of(
     performance: Performance, written: WrittenNotes, *, stereo_piano: bool = True
 ) -> dict[str, Any]:
-    manifests = (singer.voice.manifest for singer in performance.singers)
+    manifests = (each for singer in performance.singers for each in singer.credited)
     voices = {(each.credit, each.terms): each.name for each in manifests}
     return {
         "rate": RATE,

@@ -32,8 +32,8 @@ def fingerprint(singer: Singer) -> str:
     code: set[plugin_code.Stamp] = set()
     for kind in registry.STAGES:
         name, stage = singer.recipe.name(kind), getattr(singer, kind)
-        model, point = manifest.models.get(f"{kind}.{name}"), registry.plugins(kind)[name]
-        facts += [point.value, repr(stage.options), model and model.sha256]
+        found, point = stage.trainer and singer.voice.find(kind, name), registry.plugins(kind)[name]
+        facts += [point.value, repr(stage.options), found and found[1].sha256]
         code |= plugin_code.stamps(point)
     facts += sorted(code)
     return hashlib.sha256(repr(facts).encode()).hexdigest()

@@ -1,5 +1,7 @@
 """A voice with a recipe: one phrase goes in, and its sound comes out."""
 
+import functools
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -16,7 +18,7 @@ from svs.synthesis import section
 from svs.synthesis.expression import Expression, dynamics_db, express, part_vibrato, with_vibrato
 from svs.synthesis.expression.breath import breath
 from svs.synthesis.pitch_curve import PitchCurve
-from svs.voice.manifest import Voice
+from svs.voice.manifest import Manifest, Voice
 from svs.voice.recipe import Recipe
 from svs.voice.stages import (
     F0Model,
@@ -69,9 +71,16 @@ class Singer:
         self.expression = self.recipe.options("expression", Expression)
         self._style = _style_index(voice, self.expression.style)
 
+    @functools.cached_property
+    def credited(self) -> tuple[Manifest, ...]:
+        """The voice, and the one that lends it a vocoder."""
+        lent = self.vocoder.trainer and self.voice.find("vocoder", self.recipe.name("vocoder"))
+        others = [lent[0].manifest] if lent and lent[0] is not self.voice else []
+        return self.voice.manifest, *others
+
     def predict(self, context: Context, rng: np.random.Generator) -> tuple[Pitch, Spectrum]:
         """The paper's two models and its post-process."""
-        pitch = self._pitch(context, rng)
+        pitch = self.postprocess.apply(self.f0.generate(context, rng), context)
         spectrum = self.spectrum.generate(replace(context, sung_midi=pitch.midi), rng)
         voiced = pitch.voiced if spectrum.voiced is None else spectrum.voiced
         return Pitch(pitch.midi, voiced), spectrum
@@ -85,7 +94,12 @@ class Singer:
         context = replace(context, effort_db=dynamics_db(phrase.notes, timeline, context))
         laid = _LaidOut(cue, timeline, context, origin)
 
-        pitch = self._pitch(context, rng)
+        takes = self.f0.takes(context)
+
+        def draw_pitch() -> Pitch:
+            return self.postprocess.apply(takes(rng), context)
+
+        pitch = draw_pitch()
         # A spectrum that ignores the pitch draws its chance before the vibrato does.
         spectrum = None if self.spectrum.follows_pitch else self.spectrum.generate(context, rng)
         pitch, wave = self._finished(laid, cue.expression, pitch, rng)
@@ -97,13 +111,10 @@ class Singer:
             audio, voiced = self._sound(laid, cue.expression, (pitch, spectrum, wave), rng)
             first = round(origin * RATE)
         else:
-            audio, voiced = self._section(laid, spectrum, rng)
+            audio, voiced = self._section(laid, spectrum, draw_pitch, rng)
             first = round((origin - section.MEAN_DELAY_S) * RATE)
         sung = np.where(voiced & context.sung, midi, np.nan).astype(np.float32)
         return _with_breath(Take(first, audio, sung), laid, rng)
-
-    def _pitch(self, context: Context, rng: np.random.Generator) -> Pitch:
-        return self.postprocess.apply(self.f0.generate(context, rng), context)
 
     def _finished(
         self, laid: _LaidOut, expression: Expression, pitch: Pitch, rng: np.random.Generator
@@ -130,14 +141,18 @@ class Singer:
         return vocode(self.vocoder, self.recipe.name("vocoder"), acoustics, rng), acoustics.voiced
 
     def _section(
-        self, laid: _LaidOut, spectrum: Spectrum, rng: np.random.Generator
+        self,
+        laid: _LaidOut,
+        spectrum: Spectrum,
+        draw_pitch: Callable[[], Pitch],
+        rng: np.random.Generator,
     ) -> tuple[np.ndarray, np.ndarray]:
         """They share the words. Their waves are unrelated, so their powers add."""
         cue, context = laid.cue, laid.context
         total = np.zeros(len(context) * HOP + round(2 * section.MEAN_DELAY_S * RATE), np.float32)
         for member in section.members(cue.singers, cue.seed):
             expression = member.own(cue.expression, own_rate=not self.f0.draws)
-            pitch, wave = self._finished(laid, expression, self._pitch(context, rng), rng)
+            pitch, wave = self._finished(laid, expression, draw_pitch(), rng)
             modelled = member.pitch(pitch, context, rng), member.spectrum(spectrum), wave
             audio, voiced = self._sound(laid, expression, modelled, rng)
             delay = round(section.entry_delay_s(rng) * RATE)

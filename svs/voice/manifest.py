@@ -13,6 +13,7 @@ import safetensors.numpy
 
 from svs.core.errors import SvsError, choices
 from svs.core.files import read_bytes, read_text
+from svs.core.paths import bundled
 from svs.core.registry import STAGES, PluginError
 from svs.lyrics.phonetics.inventory import SYMBOLS, VOWELS
 from svs.voice.folders import MANIFEST as MANIFEST, find_voice, own_voices, shipped_voices
@@ -20,6 +21,7 @@ from svs.voice.recipe import Recipe, fixed_keys
 from svs.voice.stages import Stage, Weights
 
 FORMAT = 1
+_LENDER = "alto"  # the shipped voice whose shared models any other may use
 
 
 class Model(pydantic.BaseModel, frozen=True, defer_build=True):
@@ -30,6 +32,11 @@ class Model(pydantic.BaseModel, frozen=True, defer_build=True):
     options: dict[str, Any]
     options_sha256: str | None = None  # other options would sing wrongly, and without an error
     training: dict[str, Any] = {}
+
+    @property
+    def shared(self) -> bool:
+        """It learned from many singers, and serves any voice as it is."""
+        return self.training.get("shared") is True
 
     def sealed(self) -> "Model":
         digest = hashlib.sha256(json.dumps(self.options, sort_keys=True).encode()).hexdigest()
@@ -78,10 +85,19 @@ class Voice:
         except (safetensors.SafetensorError, KeyError) as error:
             raise _damaged(self.folder / model.file, str(error)) from error
 
+    def find(self, kind: str, name: str) -> "tuple[Voice, Model] | None":
+        """A plugin's model, and the voice that holds it: this one, or else a shipped one."""
+        key = f"{kind}.{name}"
+        if key in self.manifest.models:
+            return self, self.manifest.models[key]
+        lender = open_voice(bundled("voices") / _LENDER)
+        model = lender.manifest.models.get(key)
+        return (lender, model) if model and model.shared else None
+
     def stage(self, kind: str, recipe: Recipe, warnings: list[str]) -> Any:
         """The plugin that a full ``recipe`` names, with this voice's weights."""
         plugin, name = recipe.plugin(kind), recipe.name(kind)
-        model = self.manifest.models.get(f"{kind}.{name}") if plugin.trainer else None
+        holder, model = (plugin.trainer and self.find(kind, name)) or (self, None)
         options = recipe.options(kind, plugin.Options, model.options if model else None)
         if plugin.trainer and model is None:
             how = f"--vocoder {name}" if kind == "vocoder" else f"--recipe RECIPE --only {kind}"
@@ -91,15 +107,15 @@ class Voice:
             )
         if model is None:
             return _start(plugin, options, {}, f"{kind} plugin '{name}'")
-        trained = Recipe(str(self.folder / MANIFEST)).options(kind, plugin.Options, model.options)
+        trained = Recipe(str(holder.folder / MANIFEST)).options(kind, plugin.Options, model.options)
         fixed = {key: getattr(trained, key) for key in fixed_keys(plugin.Options)}
         if differing := [key for key, value in fixed.items() if getattr(options, key) != value]:
             warnings.append(
                 f"{recipe.source}: [{kind}] {', '.join(differing)}: fixed by training, so the "
                 f"voice '{self.manifest.name}' keeps its own. Train with this recipe to use them."
             )
-        options, file = options.model_copy(update=fixed), self.folder / model.file
-        return _start(plugin, options, self.weights(model), f"{kind} '{name}'", file)
+        options, file = options.model_copy(update=fixed), holder.folder / model.file
+        return _start(plugin, options, holder.weights(model), f"{kind} '{name}'", file)
 
 
 def _start(

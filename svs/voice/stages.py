@@ -1,7 +1,8 @@
 """The contracts of the five stages: timing, F0, post-process, spectrum and vocoder."""
 
 import abc
-from collections.abc import Mapping
+import functools
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
@@ -26,6 +27,9 @@ class Options(pydantic.BaseModel):
     model_config = pydantic.ConfigDict(
         frozen=True, extra="forbid", strict=True, allow_inf_nan=False, defer_build=True
     )
+    # Private. Better values than the defaults, which stored options that lack a key rely on.
+    # A run from nothing takes them, unless its recipe gives a shape.
+    advised: ClassVar[dict[str, Any]] = {}
 
 
 class TrainingOptions(Options):
@@ -80,6 +84,10 @@ class F0Model(Stage, abc.ABC):
 
     @abc.abstractmethod
     def generate(self, context: Context, rng: np.random.Generator) -> Pitch: ...
+
+    def takes(self, context: Context) -> Callable[[np.random.Generator], Pitch]:
+        """``generate`` for one context again and again, as a section needs it."""
+        return functools.partial(self.generate, context)
 
 
 class Postprocess(Stage, abc.ABC):

@@ -11,8 +11,8 @@ def harmonics(**changed):
     frames = np.zeros((2, 5), np.float32)
     arguments = {
         "pitch": np.full(2, 0.01, np.float32), "voiced": np.ones(2, np.uint8),
-        "cepstra": frames + 0.1, "order": 5, "alpha": 0.0, "bands_db": frames - 20, "frames": 2,
-        "top": 0.4, "audio": np.zeros(480, np.float32),
+        "cepstra": frames + 0.1, "order": 5, "alpha": 0.0, "bands_db": frames - 20, "low": None,
+        "frames": 2, "top": 0.4, "audio": np.zeros(480, np.float32),
     } | changed  # fmt: skip
     native.call("harmonics", *arguments.values())
     return arguments["audio"]
@@ -32,7 +32,7 @@ def test_a_whole_number_for_a_float_is_that_number():
         ({"voiced": 1}, "voiced: it takes an array of uint8, not int"),
         ({"audio": np.zeros(960, np.float32)[::2]}, "not contiguous"),
         ({"audio": np.frombuffer(bytes(1920), np.float32)}, "read-only"),
-        ({"more": 1}, "takes 9 arguments, not 10"),
+        ({"more": 1}, "takes 10 arguments, not 11"),
     ],
 )
 def test_what_does_not_fit_is_refused_by_name(changed, message):

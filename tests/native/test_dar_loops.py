@@ -80,4 +80,5 @@ def test_every_path_agrees(cpu_path, case, residual, monkeypatch):
 
 def test_no_kernel_is_left_without_a_test_on_every_path():
     elsewhere = {"dense", "gru", "harmonics", "reservoir", "samplernn", "varispeed", "wavernn"}
+    elsewhere |= {"frame_power", "overlap_add", "polar"}
     assert set(native.signatures()) == elsewhere | {case.__name__ for case in CASES}

@@ -12,13 +12,17 @@ from svs.dsp.acoustics import (
     HOP,
     RATE,
     TOP_HZ,
+    Acoustics,
     aperiodicity_basis,
     envelope_basis,
 )
+from svs.dsp.grains import overlap_add, polar
+from svs.dsp.loudness import level_db
 
 
 @pytest.mark.parametrize("f0_hz", [65.4, 440.0, 1567.98])
-def test_harmonics_have_the_envelopes_gain_and_phase(cpu_path, f0_hz):
+@pytest.mark.parametrize("low", [None, np.linspace(-1, 2, 16, dtype=np.float32)])
+def test_harmonics_have_the_envelopes_gain_and_phase(cpu_path, f0_hz, low):
     rng, frames = np.random.default_rng(0), 4
     cepstrum = rng.standard_normal(COEFFICIENTS) / (1 + np.arange(COEFFICIENTS))
     bands_db = np.array([-30.0, -20, -12, -8, -4])
@@ -26,14 +30,49 @@ def test_harmonics_have_the_envelopes_gain_and_phase(cpu_path, f0_hz):
     pitch, audio = np.full(frames, f0_hz / RATE, np.float32), np.zeros(frames * HOP, np.float32)
     native.call(
         "harmonics", pitch, np.ones(frames, np.uint8), rows[0], COEFFICIENTS, ALPHA, rows[1],
-        frames, TOP_HZ / RATE, audio,
+        None if low is None else np.tile(low, (frames, 1)), frames, TOP_HZ / RATE, audio,
     )  # fmt: skip
     hz = f0_hz * np.arange(1, int(TOP_HZ / f0_hz) + 1)
     matrix, offset = aperiodicity_basis(hz)
     periodic = np.sqrt(1 - 10 ** ((bands_db @ matrix + offset) / 10))
     gains = 2 * np.sqrt(f0_hz / RATE) * periodic * np.exp(cepstrum @ envelope_basis(hz))
+    if low is not None:
+        gains[:8] *= np.exp(low[:8] + 1j * low[8:])
     wanted = (np.exp(2j * np.pi * np.outer(np.arange(len(audio)), hz / RATE)) @ gains).real
     np.testing.assert_allclose(audio, wanted, atol=1e-3 * np.abs(wanted).max())
+
+
+def test_polar_spectra_are_zero_above_their_bins(cpu_path):
+    log_gain, turns = np.random.default_rng(0).normal(0, 2, (2, 3, 40)).astype(np.float32)
+    wanted = np.pad(np.exp(log_gain + 2j * np.pi * turns)[:, :21], ((0, 0), (0, 12)))
+    np.testing.assert_allclose(polar(log_gain, turns, 21, 64), wanted, rtol=1e-4)
+    with pytest.raises(ValueError, match="bins"):
+        polar(log_gain, turns, 41, 128)
+
+
+def test_grains_overlap_and_add(cpu_path):
+    grains, window = np.arange(15, dtype=np.float32).reshape(3, 5), np.float32([1, 2, 1])
+    audio = np.ones(7, np.float32)
+    overlap_add(grains, window, 2, audio)
+    assert audio.tolist() == [1, 3, 8, 13, 18, 23, 13]
+    with pytest.raises(ValueError, match="do not fit"):
+        overlap_add(grains, window, 3, audio)
+
+
+@pytest.mark.parametrize("f0_hz", [70.0, 1500.0])
+def test_a_frames_level_is_the_power_of_its_harmonics_or_of_its_noise(cpu_path, f0_hz):
+    cepstrum = np.random.default_rng(0).standard_normal(COEFFICIENTS) / (
+        1 + np.arange(COEFFICIENTS)
+    )
+    both = Acoustics(np.full(2, f0_hz), np.array([True, False]), np.tile(cepstrum, (2, 1)), None)
+    wanted = [
+        2
+        * step
+        / RATE
+        * np.exp(2 * cepstrum @ envelope_basis(np.arange(step, RATE / 2, step)).real).sum()
+        for step in (f0_hz, 5.0)
+    ]
+    np.testing.assert_allclose(level_db(both), 10 * np.log10(wanted), atol=0.1)
 
 
 def test_varispeed_keeps_what_is_under_the_cutoff_and_nothing_else(cpu_path):

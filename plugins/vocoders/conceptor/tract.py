@@ -3,7 +3,7 @@
 import numpy as np
 
 from svs.plugin import HOP, RATE, Acoustics, envelope_basis
-from svs.plugin.signal import TOP_HZ, Dense, aperiodicity_basis
+from svs.plugin.signal import TOP_HZ, Dense, aperiodicity_basis, polar
 
 _FFT = 2048
 _AHEAD = 64  # samples; the aperiodicity is applied with zero phase, so it looks ahead
@@ -16,7 +16,8 @@ class Tract:
         basis, (bands, offset) = envelope_basis(hz), aperiodicity_basis(hz)
         # A cliff at the top would ring round the whole FFT.
         roll_off = -np.square(np.clip((hz - TOP_HZ) / 500 + 2, 0, 6))
-        self._log_gain, self._angle = Dense(basis.real.T, roll_off), Dense(basis.imag.T)
+        self._log_gain = Dense(basis.real.T, roll_off).rounded()
+        self._turns = Dense(basis.imag.T / (2 * np.pi)).rounded()
         self._log_noise = Dense(bands.T * np.log(10) / 10, offset * np.log(10) / 10)
         self._fade = np.arange(HOP, dtype=np.float32) / HOP
 
@@ -40,8 +41,7 @@ class Tract:
 
     def _response(self, acoustics: Acoustics) -> np.ndarray:
         periodic = np.maximum(1 - np.exp(self._log_noise(acoustics.aperiodicity_db)), 0)
-        gain = np.exp(self._log_gain(acoustics.mel_cepstrum)) * np.sqrt(periodic)
-        angle = self._angle(acoustics.mel_cepstrum)
-        response = np.empty(gain.shape, np.complex64)
-        response.real, response.imag = gain * np.cos(angle), gain * np.sin(angle)
-        return response
+        log_gain, turns = (
+            f.padded_rows(acoustics.mel_cepstrum) for f in (self._log_gain, self._turns)
+        )
+        return polar(log_gain, turns, self._turns.outputs, _FFT) * np.sqrt(periodic)

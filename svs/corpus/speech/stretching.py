@@ -14,15 +14,13 @@ from svs.corpus.clip import Clip
 from svs.corpus.recording import Labels
 from svs.corpus.segmenting import sung_frames
 from svs.dsp.acoustics import (
-    ALPHA,
     COEFFICIENTS,
     FRAME_S,
-    RATE,
     TOP_HZ,
     Acoustics,
     envelope_basis,
     hz_to_midi,
-    warp,
+    warped_hz,
 )
 from svs.dsp.loudness import DB
 from svs.lyrics.phonetics.inventory import DIPHTHONGS, PAUSES, VOWELS
@@ -78,7 +76,7 @@ def _band_extension(top_hz: float) -> tuple[np.ndarray, np.ndarray]:
     if top_hz >= TOP_HZ:
         return np.eye(COEFFICIENTS, dtype=np.float32), np.zeros(COEFFICIENTS, np.float32)
     points = 4 * COEFFICIENTS
-    hz = warp(np.pi * (np.arange(points) + 0.5) / points, -ALPHA) / np.pi * RATE / 2
+    hz = warped_hz(points)
     basis = envelope_basis(hz).real
     inverse = np.linalg.pinv(basis)
     edge = basis[:, (hz > 0.85 * top_hz) & (hz < top_hz)].mean(axis=1, keepdims=True)

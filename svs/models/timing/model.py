@@ -17,6 +17,8 @@ _RULE_S = {
     "stop": 0.08, "affricate": 0.11, "fricative": 0.11, "nasal": 0.08, "liquid": 0.06,
     "glide": 0.08,
 }  # fmt: skip
+_NUMBERS = {phoneme: number for number, phoneme in enumerate(SYMBOLS)}
+_TRAITS = np.array([traits(phoneme) for phoneme in SYMBOLS])
 
 
 def timing_inputs(slots: Slots) -> np.ndarray:
@@ -27,9 +29,10 @@ def timing_inputs(slots: Slots) -> np.ndarray:
     lengths = np.where(pausing, 0.4, np.append(np.diff(slots.pins[pinned]), (0.4, 0.4)))
     log_lengths = np.log(np.clip(lengths, 0.05, 1.2) / 0.3)
     cluster = np.diff(pinned, append=count)[span] - 1
-    around = np.array([traits(phoneme) for phoneme in (SILENCE, *slots.phonemes, SILENCE)])
+    numbers = np.array([_NUMBERS[phoneme] for phoneme in (SILENCE, *slots.phonemes, SILENCE)])
+    around = _TRAITS[numbers]
     return np.column_stack([
-        np.array(slots.phonemes)[:, None] == np.array(SYMBOLS),
+        numbers[1:-1, None] == np.arange(len(SYMBOLS)),
         around[:-2], around[1:-1], around[2:],
         log_lengths[span], log_lengths[span + 1], log_lengths[span - 1],
         pausing[span], pausing[span + 1], np.minimum(cluster, 4) / 2, slots.free,

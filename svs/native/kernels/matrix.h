@@ -11,20 +11,6 @@ typedef struct {
     const int32_t *offsets; /* -128 times each row's sum, for inputs that are stored unsigned */
 } Matrix;
 
-INLINE float vlargest(vec v) {
-#if defined(SVS_AVX512)
-    return _mm512_reduce_max_ps(v);
-#elif defined(SVS_NEON)
-    return vmaxvq_f32((float32x4_t)v);
-#else
-    float largest = v[0];
-    for (int i = 1; i < LANES; i++) largest = v[i] > largest ? v[i] : largest;
-    return largest;
-#endif
-}
-
-INLINE ivec iload(const void *from) { ivec v; memcpy(&v, from, sizeof v); return v; }
-
 /* Each path has its own form of the inputs, and its own dot4: every lane of `sum` gains the
  * product of its four weights with the same four inputs. All give the same integers. */
 #if defined(SVS_AVX512)

@@ -62,6 +62,20 @@ INLINE float vsum(vec v) {
 #endif
 }
 
+INLINE float vlargest(vec v) {
+#if defined(SVS_AVX512)
+    return _mm512_reduce_max_ps(v);
+#elif defined(SVS_NEON)
+    return vmaxvq_f32((float32x4_t)v);
+#else
+    float largest = v[0];
+    for (int i = 1; i < LANES; i++) largest = v[i] > largest ? v[i] : largest;
+    return largest;
+#endif
+}
+
+INLINE ivec iload(const void *from) { ivec v; memcpy(&v, from, sizeof v); return v; }
+
 /* Adding 1.5 * 2^23 pushes the fraction out of the mantissa. */
 INLINE vec vround(vec x) { return (x + 12582912.0f) - 12582912.0f; }
 

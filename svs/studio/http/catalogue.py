@@ -40,7 +40,7 @@ def vocoders_of(voice: Voice) -> list[str]:
     for name in registry.plugins("vocoder"):
         with contextlib.suppress(SvsError):  # a plugin that does not load is not offered
             needs_weights = getattr(registry.load("vocoder", name), "trainer", True)
-            if not needs_weights or f"vocoder.{name}" in voice.manifest.models:
+            if not needs_weights or voice.find("vocoder", name):
                 names.append(name)
     return sorted(names, key=lambda name: name != voice.recipe.name("vocoder"))
 

@@ -79,7 +79,7 @@ class Download:
 
     def _pack(self) -> None:
         files = sorted(self._folder.iterdir())
-        manifests = (singer.voice.manifest for singer in self._performance.singers)
+        manifests = (each for singer in self._performance.singers for each in singer.credited)
         credits = dict.fromkeys(f"Voice: {m.credit}\nTerms: {m.terms}\n" for m in manifests)
         with zipfile.ZipFile(self.file, "w") as archive:
             for file in files:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from svs.dsp.acoustics import RATE
-from svs.dsp.loudness import VOWEL_DB
+from svs.dsp.grains import polar
+from svs.dsp.loudness import DB, VOWEL_DB
 
 # Medians over 117 breaths of two singers. The lowest octaves were the rooms', and are left out.
 _HZ = (0, 300, 600, 1200, 1700, 2200, 3000, 4000, 6000, 9000, 13_000, 20_000, 24_000)
@@ -22,10 +23,9 @@ def breath(room_s: float, phrase_s: float, gain: float, rng: np.random.Generator
         return np.zeros(0, np.float32)
     count = int(seconds * RATE) // 480 * 480
     hz = np.fft.rfftfreq(count, 1 / RATE) * rng.uniform(0.92, 1.08)
-    shape = 10 ** (np.interp(hz, _HZ, _SPECTRUM_DB) / 20)
-    noise = np.fft.irfft(np.fft.rfft(rng.standard_normal(count)) * shape)
-    swell_db = np.interp(
-        np.linspace(0, len(_SWELL_DB) - 1, count), range(len(_SWELL_DB)), _SWELL_DB
-    )
-    noise *= gain / noise.std() * 10 ** ((swell_db + VOWEL_DB - _BELOW_VOWEL_DB) / 20)
-    return np.pad(noise, (0, round(_GAP_S * RATE))).astype(np.float32)
+    log_gain = (DB * np.interp(hz, _HZ, _SPECTRUM_DB)).astype(np.float32)[None]
+    spectrum = polar(log_gain, rng.random(log_gain.shape, np.float32), len(hz), count)
+    noise = np.fft.irfft(spectrum[0])
+    swell_db = np.interp(np.arange(count), np.linspace(0, count, len(_SWELL_DB)), _SWELL_DB)
+    swell = np.exp(DB * (swell_db + VOWEL_DB - _BELOW_VOWEL_DB), dtype=np.float32)
+    return np.pad(noise * swell * np.float32(gain / noise.std()), (0, round(_GAP_S * RATE)))

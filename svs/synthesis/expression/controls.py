@@ -1,6 +1,5 @@
 """What a singer adds to the models' output: vibrato, an even level, dynamics and colour."""
 
-import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,19 +8,15 @@ from pydantic import Field
 from svs.context.features import Context
 from svs.context.timeline import Timeline
 from svs.dsp.acoustics import (
-    ALPHA,
-    COEFFICIENTS,
     FRAME_S,
-    RATE,
     Acoustics,
     midi_to_hz,
-    resampling_matrix,
 )
+from svs.dsp.formants import formant_shifter
 from svs.dsp.loudness import DB, VOWEL_DB, level_db
 from svs.dsp.smoothing import moving_average
 from svs.lyrics.phonetics.inventory import MANNER, SYMBOLS
 from svs.lyrics.phrase import SungNote
-from svs.native.layers import Dense
 from svs.synthesis.expression.high_notes import open_vowels
 from svs.synthesis.expression.vibrato import Source, swing
 from svs.voice.stages import Options, Pitch, Spectrum
@@ -102,7 +97,7 @@ def express(
     cepstrum = np.array(spectrum.mel_cepstrum, np.float32)
     cepstrum[:, 2:] *= (1 + expression.sharpening * voicing[:, None]).astype(np.float32)
     if expression.formant_shift:
-        cepstrum = np.ascontiguousarray(_shifter(expression.formant_shift)(cepstrum))
+        cepstrum = np.ascontiguousarray(formant_shifter(expression.formant_shift)(cepstrum))
     if expression.opening:
         open_vowels(cepstrum, pitch.midi, context, expression.opening)
     bands = (spectrum.aperiodicity_db * (1 - expression.breathiness)).astype(np.float32)
@@ -110,18 +105,13 @@ def express(
     cepstrum[:, 0] += DB * (
         voicing * _levelling_db(steady, context, expression.levelling)
         + (1 - voicing) * expression.consonant_db
-        + expression.diction * _shortfall_db(steady, context)
+        + (expression.diction and expression.diction * _shortfall_db(steady, context))
         + loudness_db
         + expression.tremolo_db * wave
         + _gate_db(context.sung)
     )
     f0_hz = midi_to_hz(with_vibrato(expression, pitch.midi, wave))
     return Acoustics(f0_hz.astype(np.float32), voiced, cepstrum, bands)
-
-
-@functools.lru_cache(maxsize=64)
-def _shifter(semitones: float) -> Dense:
-    return Dense(resampling_matrix(2 ** (semitones / 12), RATE / 2, COEFFICIENTS, ALPHA).T)
 
 
 def _levelling_db(acoustics: Acoustics, context: Context, strength: float) -> np.ndarray:

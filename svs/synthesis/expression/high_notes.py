@@ -9,7 +9,7 @@ import functools
 import numpy as np
 
 from svs.context.features import Context
-from svs.dsp.acoustics import ALPHA, COEFFICIENTS, RATE, envelope_basis, midi_to_hz, warp
+from svs.dsp.acoustics import COEFFICIENTS, envelope_basis, midi_to_hz, warped_hz
 from svs.lyrics.phonetics.inventory import SYMBOLS, TRAITS, VOWELS, traits
 from svs.native.layers import Dense
 
@@ -25,7 +25,7 @@ _FIRST_FORMANT_HZ = np.array([
 @functools.cache
 def _grid() -> tuple[np.ndarray, Dense, Dense]:
     """Frequencies, and the ways from a mel-cepstrum to the envelope at them and back."""
-    hz = warp(np.pi * (np.arange(_POINTS) + 0.5) / _POINTS, -ALPHA) / np.pi * RATE / 2
+    hz = warped_hz(_POINTS)
     basis = envelope_basis(hz).real
     return hz, Dense(basis.T), Dense(basis / np.square(basis).sum(axis=1, keepdims=True))
 

@@ -1,5 +1,7 @@
 """The DAR F0 model (Yi et al. 2019, section 2.2), run on the native kernels."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from svs import native
@@ -50,6 +52,10 @@ class DarF0(F0Model):
 
     def generate(self, context: Context, rng: np.random.Generator) -> Pitch:
         return self._model.generate(context, rng)
+
+    def takes(self, context: Context) -> Callable[[np.random.Generator], Pitch]:
+        sampled = self._model if isinstance(self._model, SampledF0) else None
+        return sampled.takes(context) if sampled else super().takes(context)
 
 
 class _MeanF0:

@@ -4,6 +4,8 @@ Each step's offset from the notes is drawn from a mixture of Gaussians round the
 context says how wide a vibrato is wanted; its rate and phase are the feedback's alone.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from svs import native
@@ -46,22 +48,35 @@ class SampledF0:
         self._mean = Dense.named(weights, "mean").shaped(options.dense_units, 1)
 
     def generate(self, context: Context, rng: np.random.Generator) -> Pitch:
+        return self.takes(context)(rng)
+
+    def takes(self, context: Context) -> Callable[[np.random.Generator], Pitch]:
+        """The context is encoded once. Each take runs only the feedback loop."""
         options, size = self._options, self._options.frames_per_step
         x = self._encoder.encode(
             context, _mixed(self._encoder.styles, options.shares(context.style))
         )
-        if options.feedback:
-            room = vibrato_room(context)[step_centres(len(context), size)]
-            x = np.column_stack([x, DEPTH_GAIN * options.vibrato_cents / 100 * room])
+
+        def pitch(offsets: np.ndarray) -> Pitch:
+            midi = context.glide_midi + upsampled(offsets, size, len(context))
+            return Pitch(midi, context.voiceable)
+
+        if not options.feedback:
+            return lambda rng: pitch(self._mean(x)[:, 0])
+        room = vibrato_room(context)[step_centres(len(context), size)]
+        loop = self._loop.arguments(
+            np.column_stack([x, DEPTH_GAIN * options.vibrato_cents / 100 * room.astype(np.float32)])
+        )
+
+        def draw(rng: np.random.Generator) -> Pitch:
             offsets = np.empty(len(x), np.float32)
             chance = np.column_stack([rng.random(len(x)), rng.standard_normal(len(x))])
             native.call(
-                "dar_contour", *self._loop.arguments(x), chance.astype(np.float32),
-                float(options.temperature), offsets,
-            )  # fmt: skip
-        else:
-            offsets = self._mean(x)[:, 0]
-        return Pitch(context.glide_midi + upsampled(offsets, size, len(context)), context.voiceable)
+                "dar_contour", *loop, chance.astype(np.float32), float(options.temperature), offsets
+            )
+            return pitch(offsets)
+
+        return draw
 
 
 def _mixed(rows: np.ndarray, shares: np.ndarray) -> np.ndarray:

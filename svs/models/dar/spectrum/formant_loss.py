@@ -9,7 +9,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from svs.dsp.acoustics import ALPHA, RATE, envelope_basis, warp
+from svs.dsp.acoustics import RATE, envelope_basis, warped_hz
 
 _POINTS = 96
 _SHIFTS = np.linspace(-1.2, 1.2, 7)  # semitones
@@ -33,7 +33,7 @@ class FormantMatcher(nn.Module):
 
     def __init__(self) -> None:
         super().__init__()
-        hz = warp(np.pi * (np.arange(_POINTS) + 0.5) / _POINTS, -ALPHA) / np.pi * RATE / 2
+        hz = warped_hz(_POINTS)
         moved = hz + np.minimum(hz + _LEAST_HZ, _MOST_HZ) * (2 ** (_SHIFTS[:, None] / 12) - 1)
         basis = envelope_basis(hz).real
         for name, values in {

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from svs.dsp.acoustics import COEFFICIENTS, envelope_basis, hz_to_midi
+from svs.dsp.formants import formant_shifter
 from svs.dsp.loudness import DB, VOWEL_DB, level_db
 from svs.lyrics.phonetics.inventory import DIPHTHONGS, NUCLEI, SYMBOLS
 from svs.models.dar.spectrum.frames import WIDTH, to_frames
-from svs.models.dar.spectrum.sampled_model import tract_warp
 from svs.training.engine.crops import Crop
 
 _SONORANTS = np.array([p in NUCLEI and p not in DIPHTHONGS for p in SYMBOLS])
@@ -29,7 +29,7 @@ class Person:
 
 
 def in_common_tract(frames: np.ndarray, tract: float) -> np.ndarray:
-    warped = tract_warp(-tract)(frames[:, :COEFFICIENTS])
+    warped = formant_shifter(-tract)(frames[:, :COEFFICIENTS])
     return np.column_stack([warped, frames[:, COEFFICIENTS:]])
 
 

@@ -38,6 +38,7 @@ class NativePrenet:
             for name, outputs in (("project", 3 * units), ("merge", units)):
                 layer = Dense.named(weights, f"prenet.attention.{at}.{name}")
                 self._layers.append(layer.shaped(units, outputs))
+        self._layers = [layer.rounded(options.rounded) for layer in self._layers]
         self.arguments = (
             (ctypes.c_void_p * len(self._layers))(*map(ctypes.addressof, self._layers)),
             options.layers,

@@ -9,14 +9,13 @@
 All three work on rows of two frames.
 """
 
-import functools
-
 import numpy as np
 
 from svs import native
 from svs.context.features import Context
 from svs.context.inputs import FEATURES
-from svs.dsp.acoustics import ALPHA, COEFFICIENTS, RATE, resampling_matrix
+from svs.dsp.acoustics import COEFFICIENTS
+from svs.dsp.formants import formant_shifter
 from svs.dsp.smoothing import moving_average, upsampled
 from svs.lyrics.phonetics.inventory import MANNER, SYMBOLS, VOWELS
 from svs.models.dar.spectrum.frames import WIDTH
@@ -58,18 +57,12 @@ def delivery_inputs(midi: np.ndarray, effort_db: np.ndarray, limits: np.ndarray)
     return np.column_stack([nearness, (midi - limits.mean()) / 6, effort]).astype(np.float32)
 
 
-@functools.lru_cache(maxsize=64)
-def tract_warp(semitones: float) -> Dense:
-    """Moves the formants of a mel-cepstrum."""
-    return Dense(resampling_matrix(2 ** (semitones / 12), RATE / 2, COEFFICIENTS, ALPHA).T)
-
-
 class SampledSpectrum:
     """``sampled_network.SampledSpectrumNetwork``."""
 
     def __init__(self, options: SpectrumOptions, weights: Weights) -> None:
         def layer(name: str, inputs: int, outputs: int) -> Dense:
-            return Dense.named(weights, name).shaped(inputs, outputs)
+            return Dense.named(weights, name).shaped(inputs, outputs).rounded()
 
         self._options, self._encoder = options, NativeEncoder(options, weights)
         dense, tone, drawn = options.dense_units, options.tone_units, options.components
@@ -113,7 +106,7 @@ class SampledSpectrum:
             rows += shares[person] * (own * gain * self._deviation + self._means[person])
         if options.feedback:
             rows += self._detail(shape, rng) * (voicing[:, None] + 1) / 2
-        rows[:, :COEFFICIENTS] = tract_warp(tract)(rows[:, :COEFFICIENTS])
+        rows[:, :COEFFICIENTS] = formant_shifter(tract)(rows[:, :COEFFICIENTS])
         made = upsampled(np.column_stack([rows, voicing]), 2, frames)
         aperiodicity = np.minimum(made[:, COEFFICIENTS:WIDTH], 0)
         return Spectrum(made[:, :COEFFICIENTS], aperiodicity, made[:, WIDTH] > 0)

@@ -49,6 +49,11 @@ class DarOptions(TrainingOptions):
             raise ValueError("blend needs a share above zero")
         return self
 
+    @property
+    def rounded(self) -> bool:
+        """A model that draws runs in 16 bits: its chance is far larger than their error."""
+        return self.generation == "sampled"
+
     def check_sampled(self) -> None:
         """Before training. When singing, a recipe may ask for any shape, and is told no."""
         if not self.residual or self.frames_per_step % 2:
@@ -78,16 +83,16 @@ class NativeEncoder:
 
     def __init__(self, options: DarOptions, weights: Weights) -> None:
         def layer(name: str) -> Dense:
-            return Dense.named(weights, f"trunk.{name}")
+            return Dense.named(weights, f"trunk.{name}").rounded(options.rounded)
 
         self._options = options
         self.pitch_range = weights["trunk.pitch_range"]
-        self._phonemes = layer("from_traits")(weights["trunk.traits"])
+        self._phonemes = Dense.named(weights, "trunk.from_traits")(weights["trunk.traits"])
         self._phonemes = self._phonemes + weights["trunk.phonemes.weight"]
         self.styles = weights["trunk.styles.weight"].astype(np.float32)
         self._first, self._second = layer("first"), layer("second")
         self._convolutions = [layer(f"convolutions.{at}") for at in range(options.convolutions)]
-        self._bigru = BiGru(weights, "trunk.bigru")
+        self._bigru = BiGru(weights, "trunk.bigru", rounded=options.rounded)
         if f"trunk.convolutions.{options.convolutions}.weight" in weights:
             raise ValueError("it has more convolutions")
 
@@ -113,7 +118,11 @@ class NativeLoop:
         self, options: DarOptions, weights: Weights, name: str, widths: tuple[int, int, int]
     ) -> None:
         def layer(own: str, inputs: int, outputs: int) -> Dense:
-            return Dense.named(weights, f"{name}.{own}").shaped(inputs, outputs)
+            return (
+                Dense.named(weights, f"{name}.{own}")
+                .shaped(inputs, outputs)
+                .rounded(options.rounded)
+            )
 
         (inputs, feedback, outputs), units = widths, options.feedback_units
         self._gates = layer("gates", inputs, 3 * units)
