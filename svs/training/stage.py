@@ -6,7 +6,7 @@ import json
 import pkgutil
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,7 +23,7 @@ from svs.training.packing import store
 from svs.training.packing.provenance import recording_digests
 from svs.voice.job import History, Job
 from svs.voice.manifest import Model, Voice
-from svs.voice.recipe import fixed_keys
+from svs.voice.recipe import Recipe, fixed_keys
 from svs.voice.stages import LATER, Options, Stage, TrainingOptions, Weights
 
 
@@ -48,10 +48,12 @@ class StagePlan:
     def inherited(self, parent: Voice | None) -> Model | None:
         """The parent's model, if it has one of this shape."""
         model = parent.manifest.models.get(self.key) if parent else None
-        ours = self.options.model_dump()
-        keys = fixed_keys(self.plugin.Options)
-        fits = model and all(model.options.get(key, ours[key]) == ours[key] for key in keys)
-        return model if fits else None
+        return model if model and self.same_as(model, fixed_keys(self.plugin.Options)) else None
+
+    def same_as(self, model: Model, keys: Iterable[str]) -> bool:
+        """A key that an older model lacks had its default."""
+        ours, fields = self.options.model_dump(), self.plugin.Options.model_fields
+        return all(model.options.get(key, fields[key].default) == ours[key] for key in keys)
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,11 +106,47 @@ def _suited(kind: str, clips: Sequence[Clip]) -> Sequence[Clip]:
     return [as_recorded(clip) for clip in clips] if kind == "vocoder" else clips
 
 
-def kept_from_parent(run: Run, stage_plan: StagePlan) -> Trained | None:
-    """Speech teaches a voice its tone. The manner of singing stays the parent's."""
+def _identity(run: Run, stage_plan: StagePlan) -> str:
+    """All that shapes a stage's run but its budget, which may be changed."""
+    clips = [_fingerprint(clip) for clip in _suited(stage_plan.kind, run.train)]
+    inherited = stage_plan.inherited(run.parent)
+    parent = inherited and inherited.sha256
+    return _digest(stage_plan.key, _telling(stage_plan.options), clips, parent, run.seed)
+
+
+def as_advised(run: Run, stage_plan: StagePlan, given: Mapping[str, object]) -> StagePlan:
+    """With the plugin's advised keys under those ``given``, unless another shape is wanted.
+
+    So it is, too, when a parent has that shape, or an earlier run began or finished with it.
+    """
+    model = stage_plan.plugin.Options
+    shape = {key: given[key] for key in fixed_keys(model) if key in given}
+    if not model.advised or any(model.advised.get(key, own) != own for key, own in shape.items()):
+        return stage_plan
+    present = run.existing.manifest.models.get(stage_plan.key) if run.existing else None
+    checkpoint = run.folder / store.WORK / f"{_identity(run, stage_plan)}.safetensors"
+    if (
+        stage_plan.inherited(run.parent)
+        or (present and stage_plan.same_as(present, model.model_fields))
+        or run.processes.lead(checkpoint.exists)
+    ):
+        return stage_plan
+    recipe = Recipe(tables={stage_plan.kind: given})
+    return dataclasses.replace(
+        stage_plan, options=recipe.options(stage_plan.kind, model, model.advised)
+    )
+
+
+def kept_from_parent(run: Run, stage_plan: StagePlan, *, asked: bool) -> Trained | None:
+    """A shared model is kept, unless it is ``asked`` for by name.
+
+    Speech teaches a voice its tone alone: the manner of singing stays the parent's.
+    """
     model = stage_plan.inherited(run.parent)
-    sings = any(not clip.timeline.spoken for clip in run.train)
-    if sings or stage_plan.kind == "spectrum" or model is None or run.parent is None:
+    if model is None or run.parent is None:
+        return None
+    learns = stage_plan.kind == "spectrum" or any(not clip.timeline.spoken for clip in run.train)
+    if learns and (asked or not model.shared):
         return None
     # It names no recordings: it suits this singer, though it learned from others.
     training = {key: value for key, value in model.training.items() if key != "recordings"}
@@ -117,17 +155,9 @@ def kept_from_parent(run: Run, stage_plan: StagePlan) -> Trained | None:
 
 
 def train_stage(run: Run, stage_plan: StagePlan, seconds: float, report: Report) -> Trained:
-    """Checkpoints are named by all that shapes the run but its budget, which may be changed."""
     options, inherited = stage_plan.options.model_dump(), stage_plan.inherited(run.parent)
     train, validation = (_suited(stage_plan.kind, clips) for clips in (run.train, run.validation))
-    clips = [_fingerprint(clip) for clip in train]
-    identity = _digest(
-        stage_plan.key,
-        _telling(stage_plan.options),
-        clips,
-        inherited and inherited.sha256,
-        run.seed,
-    )
+    identity = _identity(run, stage_plan)
     finished = _digest(identity, round(seconds, 3))
     work = run.folder / store.WORK
     scratch = checkpoint, record, result = (

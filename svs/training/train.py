@@ -11,7 +11,7 @@ from svs.training.dataset import Dataset, gather
 from svs.training.engine.distributed import ProcessGroup, process_group
 from svs.training.packing import provenance, report, store
 from svs.training.request import Request
-from svs.training.stage import Run, StagePlan, Trained, kept_from_parent, train_stage
+from svs.training.stage import Run, StagePlan, Trained, as_advised, kept_from_parent, train_stage
 from svs.training.survey import survey
 from svs.voice.manifest import Manifest, Voice, open_voice
 from svs.voice.recipe import Recipe
@@ -53,9 +53,18 @@ def train_voice(request: Request, *, progress: Progress = silent, say: Say = _hu
             request.output, dataset.train, dataset.validation, existing, parent, request.seed,
             processes, request.command(),
         )  # fmt: skip
-        kept = {each.key: kept_from_parent(run, each) for each in stage_plans if not only}
+        asked = request.asked_recipe()
+        for at, each in enumerate(stage_plans):
+            if each.name == recipe.name(each.kind):
+                stage_plans[at] = as_advised(run, each, recipe.keys(each.kind))
+                tables[each.kind] |= stage_plans[at].options.model_dump()
+        kept = {
+            each.key: kept_from_parent(run, each, asked=_names(asked, recipe, each))
+            for each in stage_plans
+            if not only
+        }
         trained = {key: each for key, each in kept.items() if each}
-        if "timing.learned" in trained and not request.asked_recipe().keys("timing"):
+        if "timing.learned" in trained and not asked.keys("timing"):
             tables["timing"]["consonant_scale"] = _SPEAKERS_CONSONANTS
         stage_plans = [each for each in stage_plans if each.key not in trained]
         shares = sum(each.time_share for each in stage_plans)
@@ -64,6 +73,10 @@ def train_voice(request: Request, *, progress: Progress = silent, say: Say = _hu
             with progress(f"Training {stage_plan.key}") as shown:
                 trained[stage_plan.key] = train_stage(run, stage_plan, seconds, shown)
         return processes.lead(lambda: _finish(request, dataset, parent, tables, only, trained, say))
+
+
+def _names(asked: Recipe, recipe: Recipe, stage_plan: StagePlan) -> bool:
+    return stage_plan.kind in asked.tables and recipe.name(stage_plan.kind) == stage_plan.name
 
 
 def _plan(

@@ -11,13 +11,16 @@ from cantilena_plugins.instruments.resing.contours import Contours
 from cantilena_plugins.instruments.resing.encoding import Pitch, encode
 from cantilena_plugins.instruments.resing.loudness import Amplitude
 from cantilena_plugins.vocoders.excitation.guide import pulses
+from cantilena_plugins.vocoders.excitation.rates import LOW_HOP
 from cantilena_plugins.vocoders.excitation.tilt import tilt, untilt
-from cantilena_plugins.vocoders.wavernn import WaveRnnOptions, WaveRnnVocoder
+from cantilena_plugins.vocoders.excitation.vocoder import ExcitationOptions, ExcitationVocoder
+from cantilena_plugins.vocoders.wavernn.sampler import WaveRnnSampler
+from cantilena_plugins.vocoders.wavernn.sizes import WaveRnnSizes
 from svs.plugin import FIXED, Acoustics, Weights
 from svs.plugin.signal import BAND_HZ, DB, Dense, midi_to_hz
 
 
-class ResingOptions(WaveRnnOptions):
+class ResingOptions(WaveRnnSizes, ExcitationOptions):
     """The ``[vocoder]`` keys of ``resing``."""
 
     pitch: Annotated[Pitch, FIXED] = "pitch-cents"
@@ -26,14 +29,15 @@ class ResingOptions(WaveRnnOptions):
     dilations: Annotated[list[pydantic.PositiveInt], FIXED] = pydantic.Field([1, 2, 4, 8])
 
 
-class ResingVocoder(WaveRnnVocoder):
+class ResingVocoder(ExcitationVocoder):
     """WaveRNN on pitch and loudness alone: the tune without the words."""
 
     Options = ResingOptions
     trainer = "cantilena_plugins.instruments.resing.training:train"
 
     def __init__(self, options: ResingOptions, weights: Weights) -> None:
-        super().__init__(options, weights)
+        sampler = WaveRnnSampler(options, weights, LOW_HOP, options.precision)
+        super().__init__(options, weights, sampler)
         self._timbre = Dense.named(weights, "timbre")
         self._compass, self._typical_db = weights["compass"], weights["typical_db"].item()
 

@@ -38,17 +38,23 @@ def piece_of(
     return Piece(samples[steps], describe(acoustics)[frames], guide[steps])
 
 
-def pieces(clips: Sequence[Clip], seconds: float, rng: np.random.Generator) -> Iterator[Piece]:
-    """About ``seconds`` of sound from all over the clips, or all that they have."""
-    envelope = EnvelopeFilter()
-    ends = np.cumsum([-(-(clip.sung[1] - clip.sung[0]) // _PIECE_FRAMES) for clip in clips])
-    wanted = min(int(seconds / (_PIECE_FRAMES * FRAME_S)) + 1, ends[-1])
+def spans(
+    clips: Sequence[Clip], seconds: float, frames: int, rng: np.random.Generator
+) -> Iterator[tuple[Clip, tuple[int, int]]]:
+    """About ``seconds`` from all over the clips, or all that they have, ``frames`` at a time."""
+    ends = np.cumsum([-(-(clip.sung[1] - clip.sung[0]) // frames) for clip in clips])
+    wanted = min(int(seconds / (frames * FRAME_S)) + 1, ends[-1])
     for number in np.sort(rng.choice(ends[-1], wanted, replace=False)):
         at = int(np.searchsorted(ends, number, side="right"))
         clip = clips[at]
-        last = int(clip.sung[1] - (ends[at] - 1 - number) * _PIECE_FRAMES)
-        first = max(last - _PIECE_FRAMES, clip.sung[0])
-        yield piece_of(clip.audio(first, last), clip.acoustics(first, last), envelope, rng)
+        last = int(clip.sung[1] - (ends[at] - 1 - number) * frames)
+        yield clip, (max(last - frames, clip.sung[0]), last)
+
+
+def pieces(clips: Sequence[Clip], seconds: float, rng: np.random.Generator) -> Iterator[Piece]:
+    envelope = EnvelopeFilter()
+    for clip, span in spans(clips, seconds, _PIECE_FRAMES, rng):
+        yield piece_of(clip.audio(*span), clip.acoustics(*span), envelope, rng)
 
 
 def fit_excitation(job: Job, network: SampleNetwork) -> Weights:

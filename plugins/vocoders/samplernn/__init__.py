@@ -7,15 +7,16 @@ import pydantic
 
 from cantilena_plugins.vocoders.excitation.features import OCTAVES
 from cantilena_plugins.vocoders.excitation.rates import LOW_HOP
-from cantilena_plugins.vocoders.excitation.vocoder import ExcitationOptions, ExcitationVocoder
 from cantilena_plugins.vocoders.samplernn.sampler import SampleRnnSampler
 from cantilena_plugins.vocoders.samplernn.sizes import SampleRnnSizes
+from cantilena_plugins.vocoders.shaping.vocoder import ShapedOptions, ShapedVocoder
 from svs.plugin import Acoustics, Weights
 
 
-class SampleRnnOptions(SampleRnnSizes, ExcitationOptions):
+class SampleRnnOptions(SampleRnnSizes, ShapedOptions):
     """The ``[vocoder]`` keys of ``samplernn``."""
 
+    advised = ShapedOptions.advised | {"units": 32, "history": 2}
     temperature: float = pydantic.Field(0.8, ge=0, le=2)
 
     @pydantic.model_validator(mode="after")
@@ -24,7 +25,7 @@ class SampleRnnOptions(SampleRnnSizes, ExcitationOptions):
         return self
 
 
-class SampleRnnVocoder(ExcitationVocoder):
+class SampleRnnVocoder(ShapedVocoder):
     """SampleRNN: tiers of GRUs at slower clocks steer an MLP that makes the excitation."""
 
     Options = SampleRnnOptions

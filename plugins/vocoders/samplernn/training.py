@@ -6,9 +6,11 @@ from cantilena_plugins.vocoders.excitation.dataset import fit_excitation
 from cantilena_plugins.vocoders.excitation.features import CHANNELS
 from cantilena_plugins.vocoders.excitation.rates import LOW_HOP
 from cantilena_plugins.vocoders.samplernn.network import SampleRnn
+from cantilena_plugins.vocoders.shaping.training import fit_shaped
 from svs.plugin import Job, Weights
 
 
 def train(job: Job) -> Weights:
     torch.manual_seed(job.seed)
-    return fit_excitation(job, SampleRnn(job.options, CHANNELS, LOW_HOP))
+    fit = fit_shaped if job.options.shaping_channels else fit_excitation
+    return fit(job, SampleRnn(job.options, CHANNELS, LOW_HOP))

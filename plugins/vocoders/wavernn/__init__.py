@@ -1,17 +1,19 @@
 """WaveRNN (Kalchbrenner et al. 2018), conditioned as by Hantrakul et al. (2019)."""
 
 from cantilena_plugins.vocoders.excitation.rates import LOW_HOP
-from cantilena_plugins.vocoders.excitation.vocoder import ExcitationOptions, ExcitationVocoder
+from cantilena_plugins.vocoders.shaping.vocoder import ShapedOptions, ShapedVocoder
 from cantilena_plugins.vocoders.wavernn.sampler import WaveRnnSampler
 from cantilena_plugins.vocoders.wavernn.sizes import WaveRnnSizes
 from svs.plugin import Weights
 
 
-class WaveRnnOptions(WaveRnnSizes, ExcitationOptions):
+class WaveRnnOptions(WaveRnnSizes, ShapedOptions):
     """The ``[vocoder]`` keys of ``wavernn``."""
 
+    advised = ShapedOptions.advised | {"units": 32, "projection": 16, "history": 2}
 
-class WaveRnnVocoder(ExcitationVocoder):
+
+class WaveRnnVocoder(ShapedVocoder):
     """WaveRNN: a GRU makes the excitation one sample at a time."""
 
     Options = WaveRnnOptions

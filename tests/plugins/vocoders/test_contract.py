@@ -13,7 +13,7 @@ from svs.plugin import HOP, RATE, Acoustics, Vocoder, envelope_basis
 from svs.voice.manifest import open_voice
 from svs.voice.recipe import from_keys
 
-VOICES = ("pjs", "nangong")
+VOICES = ("bass", "nangong")
 
 
 @functools.cache
