@@ -18,7 +18,8 @@ from svs.corpus.importers import read_corpus
 from svs.evaluation.per_recording import Trial, try_clip
 from svs.evaluation.test_set import clips_for_test
 from svs.evaluation.vocoded import sound
-from svs.metrics.bootstrap import estimate, mixed_measures, mixed_medians, mixes
+from svs.metrics.bootstrap import estimate, mixed_means, mixed_measures, mixed_medians, mixes
+from svs.metrics.movement import movement
 from svs.metrics.tables import LABELS, markdown, shown, write_csv
 from svs.metrics.vibrato import vibrato_figures
 from svs.synthesis.singer import Singer
@@ -27,15 +28,15 @@ from svs.voice.recipe import from_keys, read_recipe
 
 FORMAT = 1
 _COMPARED = ("f0", "spectrum")
-_PLAIN = {"postprocess.name": "none"}
-_PAPERS = {
+PLAIN: dict[str, Any] = {"postprocess.name": "none"}
+PAPERS = {
     "postprocess.name": "moving-average", "postprocess.window": 15, "postprocess.notes": "steps",
 }  # fmt: skip
 # Each column's title, the voice that it uses, and the keys laid over that voice's recipe.
 SYSTEMS: dict[str, tuple[str, str, Mapping[str, Any]]] = {
-    "baseline": ("Baseline", "baseline", _PLAIN),
-    "dar": ("DAR", "dar", _PLAIN),
-    "dar-p-paper": ("DAR+P, the paper's", "dar", _PAPERS),
+    "baseline": ("Baseline", "baseline", PLAIN),
+    "dar": ("DAR", "dar", PLAIN),
+    "dar-p-paper": ("DAR+P, the paper's", "dar", PAPERS),
     "dar-p": ("DAR+P, the recipe's", "dar", {}),
 }
 _DIFFERENCE = "dar-minus-baseline"
@@ -68,7 +69,7 @@ def run_table3(
     for system, (_, voice, keys) in SYSTEMS.items():
         singer = Singer(voices[voice], from_keys(keys))
         trials = [try_clip(singer, clip, seed=asked.seed) for clip in clips]
-        mixed[system] = _mixed(trials, counts)
+        mixed[system] = mixed_figures(trials, counts)
         _write_songs(make_folder(asked.folder / "audio" / system), singer, trials, asked.seed)
     mixed[_DIFFERENCE] = {key: each - mixed["baseline"][key] for key, each in mixed["dar"].items()}
     swings = [swing for trial in trials for swing in trial.swings["natural"]]
@@ -142,9 +143,12 @@ def _model_options(name: str, keys: Mapping[str, Any]) -> dict[str, Any]:
     return options
 
 
-def _mixed(trials: Sequence[Trial], counts: np.ndarray) -> dict[str, np.ndarray]:
+def mixed_figures(trials: Sequence[Trial], counts: np.ndarray) -> dict[str, np.ndarray]:
     depths = [[swing.depth_cents for swing in trial.swings["model"]] for trial in trials]
     measures = mixed_measures([trial.tallies[""] for trial in trials], counts)
+    compared = [trial.comparison for trial in trials]
+    moves = [movement(each.made, each.natural, each.context) for each in compared]
+    measures |= {key: mixed_means([each[key] for each in moves], counts) for key in moves[0]}
     return measures | {"vibrato_depth_cents_model": mixed_medians(depths, counts)}
 
 

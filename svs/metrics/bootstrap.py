@@ -30,6 +30,12 @@ def mixed_measures(tallies: Sequence[Tally], counts: np.ndarray) -> dict[str, np
     return Tally(*(counts @ np.array(tallies)).T).measures()
 
 
+def mixed_means(values: Sequence[float], counts: np.ndarray) -> np.ndarray:
+    """The mean in each mix, of one value for each recording. A NaN is left out."""
+    with np.errstate(invalid="ignore"):
+        return counts @ np.nan_to_num(values) / (counts @ np.isfinite(values))
+
+
 def mixed_medians(values: Sequence[Sequence[float]], counts: np.ndarray) -> np.ndarray:
     """The median in each mix, where a recording gives any number of ``values``."""
     owners = np.repeat(np.arange(len(values)), [len(each) for each in values])

@@ -66,7 +66,7 @@ def test_a_finished_table_3_is_not_trained_again(experiment, command, jobs):
     printed = command(*experiment[1]).stdout
     assert not jobs
     assert "DAR+P, the paper's" in printed.splitlines()[0]
-    assert len(printed.splitlines()) == 9
+    assert len(printed.splitlines()) == 12
 
 
 def test_a_sweep_carries_on_after_a_stop(sweep, jobs, monkeypatch):
