@@ -1,8 +1,9 @@
-"""Re-exporting names without importing their modules until they are used."""
+"""Putting off work until it is needed, so that a command starts sooner."""
 
+import re
 import sys
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, cast
 
 
 def late_imports(module: str, sources: Mapping[str, str]) -> tuple[Callable[[str], Any], list[str]]:
@@ -17,3 +18,18 @@ def late_imports(module: str, sources: Mapping[str, str]) -> tuple[Callable[[str
         return value
 
     return load, sorted(homes)
+
+
+class _LatePattern:
+    def __init__(self, pattern: str, flags: int) -> None:
+        self.pattern, self._flags = pattern, flags
+
+    def __getattr__(self, name: str) -> Any:
+        value = getattr(re.compile(self.pattern, self._flags), name)
+        setattr(self, name, value)
+        return value
+
+
+def late_pattern(pattern: str, flags: int = 0) -> re.Pattern[str]:
+    """``re.compile`` at the first use of a method. Most scores need few of the patterns."""
+    return cast(re.Pattern[str], _LatePattern(pattern, flags))

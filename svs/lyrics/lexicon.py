@@ -8,14 +8,17 @@ from pathlib import Path
 
 from svs.core.errors import SvsError
 from svs.core.files import read_text
+from svs.core.lazy import late_pattern
 from svs.lyrics.phonetics.spelling import normalize, script, vowel_groups, without_accents
 from svs.lyrics.respelling import Correction
 
 FORMAT_VERSION = 1
-_HEADER = re.compile(r"#?\s*cantilena[ -]lexicon\b\W*(?:version\s*|v)?(.*?)[\s,;]*", re.IGNORECASE)
-_ENTRY = re.compile(r"([^\s=:,;]*)[\s=:,;]*(.*?)[\s,;]*")
-_WORD_COLUMN = re.compile("(?:word|lyric|text)s?")
-_SOUND_COLUMN = re.compile(r"(?:phoneme|pronunciation|ipa|arpabet|(?:re)?spelling|sound)s?\b.*")
+_HEADER = late_pattern(
+    r"#?\s*cantilena[ -]lexicon\b\W*(?:version\s*|v)?(.*?)[\s,;]*", re.IGNORECASE
+)
+_ENTRY = late_pattern(r"([^\s=:,;]*)[\s=:,;]*(.*?)[\s,;]*")
+_WORD_COLUMN = late_pattern("(?:word|lyric|text)s?")
+_SOUND_COLUMN = late_pattern(r"(?:phoneme|pronunciation|ipa|arpabet|(?:re)?spelling|sound)s?\b.*")
 _MOST_TITLE_ROWS = 4
 
 

@@ -8,19 +8,20 @@ import unicodedata
 from dataclasses import dataclass
 
 from svs.core.errors import SvsError
+from svs.core.lazy import late_pattern
 from svs.lyrics.language import BREAK
 from svs.lyrics.phonetics.inventory import INVENTORY
 from svs.lyrics.phonetics.notation import is_arpabet, parse_phonemes
 from svs.lyrics.phonetics.spelling import normalize, vowel_groups
 from svs.lyrics.plugins import knows, respell
 
-_IPA_ONLY = re.compile("[ɐ-˿æðθŋβ.·:,0-9]")
-_LETTERS = re.compile(r"[^\W\d_]+(?:(?:'|[\s-]+)[^\W\d_]+)*'?")
+_IPA_ONLY = late_pattern("[ɐ-˿æðθŋβ.·:,0-9]")
+_LETTERS = late_pattern(r"[^\W\d_]+(?:(?:'|[\s-]+)[^\W\d_]+)*'?")
 # Letters that spell a sound in an ordinary spelling, and that nobody would write as phonemes.
-_SPELLED = re.compile("[stpz]h|ng(?![aeiou])|[aeiou]h(?![aeiou])")
-_SPELLED_IN_ENGLISH = re.compile("y|ee|oo|air|[aeo]w(?![aeiou])|[aeiou][^aeiou]e[sd]$")
-_ENGLISH_SHAPE = re.compile("[^aeiou]+(?:(?:e|ea|oa)[^aeiou]+|[aeiou][^aeiou]e|[iou]e)")
-_ENGLISH_KEY = re.compile("sh|ee|oo|[aeiou]h(?![aeiou])|ay|aw")
+_SPELLED = late_pattern("[stpz]h|ng(?![aeiou])|[aeiou]h(?![aeiou])")
+_SPELLED_IN_ENGLISH = late_pattern("y|ee|oo|air|[aeo]w(?![aeiou])|[aeiou][^aeiou]e[sd]$")
+_ENGLISH_SHAPE = late_pattern("[^aeiou]+(?:(?:e|ea|oa)[^aeiou]+|[aeiou][^aeiou]e|[iou]e)")
+_ENGLISH_KEY = late_pattern("sh|ee|oo|[aeiou]h(?![aeiou])|ay|aw")
 
 
 @dataclass(frozen=True, slots=True)

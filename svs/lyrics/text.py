@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from svs.core.lazy import late_pattern
 from svs.lyrics.detection.choice import likeliest_language, require_language
 from svs.lyrics.language import BREAK, Word
 from svs.lyrics.phonetics.spelling import normalize, script, vowel_groups
@@ -11,12 +12,12 @@ from svs.lyrics.plugins import read_words
 _APOSTROPHE = "['’ʼ´`]"
 _ASIAN = "ぁ-ゖゝゞァ-ヺー-ヾ々〇\u3400-\u9fff\uf900-\ufaff"
 _LETTERS = rf"(?:(?![{_ASIAN}])[^\W_])+"
-_WORD = re.compile(
+_WORD = late_pattern(
     rf"[{_ASIAN}]+|\d+(?:[.,]\d+)+|(?:{_APOSTROPHE}(?=t(?:is|was)\b|em\b))?"
     rf"{_LETTERS}(?:(?:{_APOSTROPHE}|-){_LETTERS})*|[&%$€£+=@]",
     re.IGNORECASE,
 )
-_PAUSE = re.compile(r"[,.;:!?…—–()、。]|--")
+_PAUSE = late_pattern(r"[,.;:!?…—–()、。]|--")
 
 
 def pronounce_text(text: str, language: str) -> list[tuple[str, tuple[str, ...] | None]]:

@@ -7,13 +7,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from svs.core.lazy import late_pattern
 from svs.lyrics.language import Word
 from svs.lyrics.phonetics.spelling import normalize, script
 from svs.lyrics.phrasing import SHORTEST_REST
 from svs.score.song import Note, Syllable
 
-_TOKEN = re.compile(r"([^\s\[\]‿]*)\s*\[([^\[\]]*)\]|([^\s\[\]‿]+)")
-_LONG_VOWEL = re.compile(r"(?<![a-z0-9])[-−―—~〜]")
+_TOKEN = late_pattern(r"([^\s\[\]‿]*)\s*\[([^\[\]]*)\]|([^\s\[\]‿]+)")
+_LONG_VOWEL = late_pattern(r"(?<![a-z0-9])[-−―—~〜]")
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,17 +1,17 @@
 """What a user may ask of a score."""
 
-import re
 import unicodedata
 from dataclasses import dataclass
 from numbers import Real
 from string import ascii_lowercase
 
 from svs.core.errors import SvsError
+from svs.core.lazy import late_pattern
 from svs.score.limits import MAX_VERSES
 
-_RANGE = re.compile(r"(\d{1,6})(?:\s*([-–])\s*(\d{1,6})?)?")
-_BARS = re.compile(r"((\d{1,6})[a-z]?)(?:\s*([-–])\s*((\d{1,6})[a-z]?)?)?")
-_OCTAVES = re.compile(r"(.*\S)\s*=\s*([-+−–]?)\s*([0-3])")
+_RANGE = late_pattern(r"(\d{1,6})(?:\s*([-–])\s*(\d{1,6})?)?")
+_BARS = late_pattern(r"((\d{1,6})[a-z]?)(?:\s*([-–])\s*((\d{1,6})[a-z]?)?)?")
+_OCTAVES = late_pattern(r"(.*\S)\s*=\s*([-+−–]?)\s*([0-3])")
 
 
 @dataclass(frozen=True, slots=True)

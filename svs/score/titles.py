@@ -3,9 +3,10 @@
 import re
 from xml.etree.ElementTree import Element
 
+from svs.core.lazy import late_pattern
 from svs.score.notation.parts import tidy
 
-_NO_TITLE = re.compile(
+_NO_TITLE = late_pattern(
     r"(untitled|new|my)( score| project| song)?( ?\d+)?|title|score|music21 fragment|no title"
     r"|titel|titre|t[ií]tulo|titolo|ohne titel|sans titre|sin t[ií]tulo|senza titolo"
     r"|unbenannt(e partitur)?|partition sans titre|partitura (sin|sem) t[ií]tulo"
@@ -14,7 +15,7 @@ _NO_TITLE = re.compile(
     r"|.*\.(xml|mxl|musicxml|mscz|midi?)",
     re.IGNORECASE,
 )
-_NO_COMPOSER = re.compile(
+_NO_COMPOSER = late_pattern(
     r"(composer|komponist(in)?|compositeur|compositore?|作曲[者家]?)( ?[/／].*)?|music21",
     re.IGNORECASE,
 )

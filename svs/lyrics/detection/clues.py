@@ -4,6 +4,8 @@ import functools
 import re
 from collections.abc import Iterable, Mapping, Set
 
+from svs.core.lazy import late_pattern
+
 _COMMON_WORDS = {
     "en": """the and of to in is it i you my me a that with for on we he she his her thy thee thou
         are be not all as was will but so when what from your our by this no o oh have shall they
@@ -57,7 +59,7 @@ _LETTERS = {
     "la": "æœëáéíóúýǽ",
 }  # fmt: skip
 # Sung in any language, and so no sign of one.
-_FILLER = re.compile(
+_FILLER = late_pattern(
     "(?:[bdfhlmnst]|sh|tr|w)?(?:a+h?|o+h?|u+h?)(?<!^[dnst]o)(?<!^[dmst][au])|h?m+|[bd]u+m|doo+"
     "|amen|h?allelu[ij]ah?|h?osanna|jesus?|no[eë]l"
 )

@@ -1,8 +1,7 @@
 """Pinyin's initials and finals in the shared inventory, for lyrics and for Opencpop's labels."""
 
-import re
-
 from svs.core.errors import SvsError
+from svs.core.lazy import late_pattern
 from svs.lyrics.phonetics.inventory import BREATH, SILENCE
 
 _INITIALS = {
@@ -25,7 +24,7 @@ _AFTER_INITIAL = {
     ("y", "e"): "ɛ",
     ("y", "an"): "ɛ n",
 }
-_SYLLABLE = re.compile("([zcs]h|[bpmfdtnlgkhjqxrzcsyw]|)(.+)")
+_SYLLABLE = late_pattern("([zcs]h|[bpmfdtnlgkhjqxrzcsyw]|)(.+)")
 
 
 def opencpop_phonemes(symbol: str, after: str = "") -> tuple[str, ...]:

@@ -3,10 +3,12 @@
 import re
 import unicodedata
 
+from svs.core.lazy import late_pattern
+
 _APOSTROPHES = str.maketrans(dict.fromkeys("’‘ʼ´`′", "'") | {"゛": "\u3099", "゜": "\u309a"})
-_KANA = re.compile("[ぁ-ゖゝゞァ-ヺヽヾ]")
-_HAN = re.compile("[々〇\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003134f]")
-_LATIN = re.compile("[a-zß-öø-ɏḀ-ỿ]")
+_KANA = late_pattern("[ぁ-ゖゝゞァ-ヺヽヾ]")
+_HAN = late_pattern("[々〇\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003134f]")
+_LATIN = late_pattern("[a-zß-öø-ɏḀ-ỿ]")
 
 
 def normalize(text: str) -> str:

@@ -9,17 +9,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from svs.core.lazy import late_pattern
 from svs.lyrics.phonetics.spelling import normalize, script, vowel_groups, without_accents
 from svs.lyrics.pronounce import pronounce
 from svs.score.song import Note, Part, Syllable
 
-MORA = re.compile(r"[^\W_][ぁぃぅぇぉゃゅょゎっァィゥェォャュョヮッ]*")
-_VOWEL_RUN = re.compile(r"(?:(?<!q)u|[aeio]|(?<=[a-z])y|y(?![aeiou]))+")
-_MUTE_E = re.compile(r"e(?:[sd]|nt|'s)?\W*$")
-_MUTE_E_INSIDE = re.compile(r"e(?:ly|ful|less|ment|ness|ty|[^aeiou]{2}|[fwbth])")
-_HIATUS = re.compile(r".(?=ing|est|eth)|[iy](?=[aeou])|u(?=[aeio])|e(?=[aou])|a(?=[eo])|o(?=[ae])")
-_SYLLABIC = re.compile(r"(?<=[a-z])'(?=[nrlm])|(?<=[^aeiou])[mln]\W*$|(?<=[aeiou])r")
-_ONSET = re.compile(r"(?:[tsc]hr?|[pgw]h|[qg]u|gn|[bcfgp][lr]|[dt]r|(?<=.)[dkstz]l(?=$)|.)$")
+MORA = late_pattern(r"[^\W_][ぁぃぅぇぉゃゅょゎっァィゥェォャュョヮッ]*")
+_VOWEL_RUN = late_pattern(r"(?:(?<!q)u|[aeio]|(?<=[a-z])y|y(?![aeiou]))+")
+_MUTE_E = late_pattern(r"e(?:[sd]|nt|'s)?\W*$")
+_MUTE_E_INSIDE = late_pattern(r"e(?:ly|ful|less|ment|ness|ty|[^aeiou]{2}|[fwbth])")
+_HIATUS = late_pattern(
+    r".(?=ing|est|eth)|[iy](?=[aeou])|u(?=[aeio])|e(?=[aou])|a(?=[eo])|o(?=[ae])"
+)
+_SYLLABIC = late_pattern(r"(?<=[a-z])'(?=[nrlm])|(?<=[^aeiou])[mln]\W*$|(?<=[aeiou])r")
+_ONSET = late_pattern(r"(?:[tsc]hr?|[pgw]h|[qg]u|gn|[bcfgp][lr]|[dt]r|(?<=.)[dkstz]l(?=$)|.)$")
 
 
 def count_syllables(words: Sequence[str], language: str | None) -> tuple[list[int], str]:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from svs.core.errors import SvsError
 from svs.core.files import read_bytes
+from svs.core.lazy import late_pattern
 from svs.lyrics.phonetics.spelling import normalize, script
 from svs.lyrics.sheet.hyphenation import MORA, count_syllables, split_spelling
 from svs.score.file.encoding import decode_text
@@ -18,7 +19,7 @@ _MOST_WORDS = 10_000
 _REFRAIN = r"refrain|chorus|kehrvers|ritornello|estribillo|coro"
 _VERSE = r"verse|stanza|strophe|couplet|strofa|estrofa|vers|vs?\.?"
 _OTHER = r"bridge|intro|outro|coda|pre-?chorus"
-_LABEL = re.compile(
+_LABEL = late_pattern(
     rf"[(\[*#\s]*(?:(?:repeat\s)?(?P<refrain>{_REFRAIN})(?:\s?\d)?|{_OTHER}|(?:{_VERSE})\s?\d{{1,2}})"
     rf"(?:[)\]:]+\**|[.*]*$)\s*|[(\[]?\d{{1,2}}(?:[.):\]番]+|\s|$)\s*",
     re.IGNORECASE,
@@ -26,13 +27,13 @@ _LABEL = re.compile(
 _RESPELLED = str.maketrans(
     dict.fromkeys("’‘ʼ´`", "'") | dict.fromkeys("‐‑\xad·", "-") | {"‿": "~", "—": ", ", "…": ", "}
 )
-_TOKEN = re.compile(
+_TOKEN = late_pattern(
     r"(?:'?[^\W_](?:[^\W_]|['\u0300-\u036f]|-_*(?='?[^\W_]))*(?:\[[^\[\]]*\])?)|[_*~,.;:!?、。]"
 )
-_CJK = re.compile("[ぁ-ヿ々\u3400-\u9fff]")
+_CJK = late_pattern("[ぁ-ヿ々\u3400-\u9fff]")
 # English words that verse has with a syllable more, or with one less, than speech has.
-_LONGER = re.compile(r"[^aeioutd]ed$|[iy]res?$|^h?ours?$|every|^ev'n$")
-_SHORTER = re.compile(
+_LONGER = late_pattern(r"[^aeioutd]ed$|[iy]res?$|^h?ours?$|every|^ev'n$")
+_SHORTER = late_pattern(
     r"(?:[aei]v|[ai]s|oll|all)e[nr]|[aeiouy]w?e[rl]s?$|[^aeiou][eiou][rnl][aeiouy]|[^aeiou][ieu][aeou]"
     r"|spirit|[iy]res?$|ours?$|^being$"
 )

@@ -5,19 +5,20 @@ import re
 
 from svs.core.errors import SvsError
 from svs.core.files import marked_encoding
+from svs.core.lazy import late_pattern
 
 _DECLARED = re.compile(rb"""<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.:-]{1,40})["']""")
 # What editors and templates declare whatever the bytes are, and what is no character set.
 _UNINFORMATIVE = ("utf", "ascii", "iso8859-1", "cp1252", "idna", "punycode", "unicode", "raw")
 _WINDOWS_SUPERSET = {"shift_jis": "cp932", "gb2312": "gb18030", "gbk": "gb18030"}
-_FOREIGN = re.compile(r"[^\x00-\x7f]+")
-_KANA = re.compile("[ぁ-ヿ]")
-_NARROW_KANA = re.compile("(?<![A-Za-z])[ｦ-ﾟ](?![A-Za-z])")
-_WESTERN_WORD = re.compile(
+_FOREIGN = late_pattern(r"[^\x00-\x7f]+")
+_KANA = late_pattern("[ぁ-ヿ]")
+_NARROW_KANA = late_pattern("(?<![A-Za-z])[ｦ-ﾟ](?![A-Za-z])")
+_WESTERN_WORD = late_pattern(
     "(?<=[A-Za-z])[À-ÿœŒ]{1,2}|[À-ÿœŒ]{1,2}(?=[A-Za-z])|[àáâäèéêëìíîïòóôöùúûüœÀÈÉÔÜ]"
     "|[\xa0¡¿«»©®°´·‘’‚“”„–—…]"
 )
-_HAN = re.compile("[\u3400-\u9fff\ue000-\ufaffｦ-ﾟ]")
+_HAN = late_pattern("[\u3400-\u9fff\ue000-\ufaffｦ-ﾟ]")
 _CODE_PAGES = [
     "cp1252", "cp1250", "cp1251", "cp1253", "mac_roman", "cp850", "cp932", "gb18030", "big5",
     "cp949",

@@ -1,17 +1,17 @@
 """Cutting a passage out of a song."""
 
 import contextlib
-import re
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from svs.core.errors import SvsError
+from svs.core.lazy import late_pattern
 from svs.score.form.bar_grid import GridBar
 from svs.score.song import Bar, Note, Song, Syllable
 
 _TOUCHING = 1e-9  # seconds
-_LABEL = re.compile(r"(\d{1,9})[a-z]?")
+_LABEL = late_pattern(r"(\d{1,9})[a-z]?")
 
 
 @dataclass(slots=True)

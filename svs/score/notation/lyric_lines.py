@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
 from svs.core.errors import SvsError
+from svs.core.lazy import late_pattern
 from svs.score.limits import MAX_VERSES
 from svs.score.notation.lyrics import LANGUAGE, read_lyric
 from svs.score.notation.model import Lyric
 
-_ID = re.compile(r"(?:part\d+)?(?:verse)?\s*(?:(\d{1,6})|chorus\d*|refrain\d*)?(.*)", re.DOTALL)
+_ID = late_pattern(r"(?:part\d+)?(?:verse)?\s*(?:(\d{1,6})|chorus\d*|refrain\d*)?(.*)", re.DOTALL)
 
 
 def number_lines(root: Element) -> dict[str, int]:

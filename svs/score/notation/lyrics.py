@@ -4,6 +4,7 @@ import re
 import unicodedata
 from xml.etree.ElementTree import Element
 
+from svs.core.lazy import late_pattern
 from svs.score.notation.model import Lyric
 from svs.score.notation.passes import numbers_in, time_only
 from svs.score.song import Syllable
@@ -17,19 +18,19 @@ _RESPELLED = str.maketrans(
     | {"゛": "\u3099", "゜": "\u309a", "‐": "-", "‑": "-"}
 )
 _NUMBERS = r"\d{1,2}(?:\.?\s?[&,+/–-]\s?\d{1,2})*"
-_LABEL = re.compile(
+_LABEL = late_pattern(
     rf"[(\[]?(?:(?:verse|vs?\.?)\s?)?({_NUMBERS})(?:[.):\]番]+|\s(?=\D))\s?"
     r"|\(?(?:refrain|chorus):\)?\s(?=\S)",
     re.IGNORECASE,
 )
 _KANA = "ぁ-ヿ"
-_LONG_VOWEL = re.compile(f"(?<=[{_KANA}])[-−―—–~〜]")
-_SPACE_IN_KANA = re.compile(f"(?<=[{_KANA}]) (?=[{_KANA}])")
-_BRACKETS = re.compile(r"(\[[^\[\]]*\])")
-_WORD = re.compile(r"'?[^\W_](?:[^\W_]|[\u0300-\u035b\u0900-\u0e7f']|[-:](?=[^\W_]))*")
-_PAUSE = re.compile(r"[,.;:!?—–、。][_\"”“»«)' ]*$")
-_CLITIC = re.compile(r"'(?:s|d|m|ve|ll|re)|n't", re.IGNORECASE)
-_CLIPPED = re.compile(r"'t|(?:[cdjlmnst]|qu|ch)'", re.IGNORECASE)
+_LONG_VOWEL = late_pattern(f"(?<=[{_KANA}])[-−―—–~〜]")
+_SPACE_IN_KANA = late_pattern(f"(?<=[{_KANA}]) (?=[{_KANA}])")
+_BRACKETS = late_pattern(r"(\[[^\[\]]*\])")
+_WORD = late_pattern(r"'?[^\W_](?:[^\W_]|[\u0300-\u035b\u0900-\u0e7f']|[-:](?=[^\W_]))*")
+_PAUSE = late_pattern(r"[,.;:!?—–、。][_\"”“»«)' ]*$")
+_CLITIC = late_pattern(r"'(?:s|d|m|ve|ll|re)|n't", re.IGNORECASE)
+_CLIPPED = late_pattern(r"'t|(?:[cdjlmnst]|qu|ch)'", re.IGNORECASE)
 
 
 def read_lyric(element: Element, language: str | None) -> tuple[Lyric | None, tuple[int, ...]]:

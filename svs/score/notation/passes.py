@@ -3,6 +3,7 @@
 import re
 from xml.etree.ElementTree import Element
 
+from svs.core.lazy import late_pattern
 from svs.score.notation.model import Passes
 
 _ORDINALS = (
@@ -16,14 +17,14 @@ _LAST = r"last|final|letzte[ns]?|derniere?|ultima"
 _COUNT = rf"(?:{'|'.join(_ORDINALS)}|{_LAST}|\d{{1,2}}(?:\.|th|e?re|e?me|e|da|[ao])?)"
 _LIST = rf"{_COUNT}(?: ?(?:[,&+–-]|and|und|et|[ey]) ?{_COUNT})*"
 _VERSE = r"verses?|stanzas?|strophen?|couplets?|strofa|estrofa"
-_WHEN = re.compile(
+_WHEN = late_pattern(
     rf"\b({_LIST})\.? ?(?:times?|x|×|mal|fois|volta|vez|{_VERSE})(?!\w)"
     rf"|\b(?:{_VERSE}|vv?s?\.?|st\.) ?({_LIST})(?!\w)|\b(?:on|in) (?:the )?(repeat)\b"
 )
-_ONLY = re.compile(r"\b(?:only|nur|seulement|solo|soltanto|solamente|descant|oberstimme)\b")
-_SILENT = re.compile(r"\b(?:tacet|tacit|tace|silent|omit|except|not|nicht)\b")
-_ALWAYS = re.compile(r"\b(?:(?:both|all) (?:times|verses)|(?:every|each) (?:time|verse))\b")
-_FILLER = re.compile(
+_ONLY = late_pattern(r"\b(?:only|nur|seulement|solo|soltanto|solamente|descant|oberstimme)\b")
+_SILENT = late_pattern(r"\b(?:tacet|tacit|tace|silent|omit|except|not|nicht)\b")
+_ALWAYS = late_pattern(r"\b(?:(?:both|all) (?:times|verses)|(?:every|each) (?:time|verse))\b")
+_FILLER = late_pattern(
     r"\b(?:sing|sung|play|played|optional|opt|do|the|on|in|for|at|to|be|through|beim?|das|zum|la|"
     r"a|alla|singen|ad lib|sopranos?|altos?|tenors?|bass(?:es)?|choir|men|women)\b|[\W_]"
 )

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 
+from svs.core.lazy import late_pattern
 from svs.score.notation.model import QUARTER, Kind, Mark
 from svs.score.notation.passes import is_always, read_passes
 
@@ -24,39 +25,39 @@ _BEAT = (
     rf"(?<![a-z])(dotted[ -])?({'|'.join(sorted(_NOTE_VALUES, key=len, reverse=True))})"
     r"(?:[ -]note)? ?([.k\uecb7\ue1e7\U0001d16d]|augmentationdot|pointee)?"
 )
-_METRONOME = re.compile(
+_METRONOME = late_pattern(
     rf"(?:{_BEAT} ?|\b(?:bpm|m\.? ?m\.?|tempo) ?)[=≈»] ?(?:ca?\.? ?|circa |about |approx\.? ?|~ ?)?"
     r"(\d{2,3})(?: ?[-–] ?(\d{2,3}))?|(\d{2,3}) ?bpm"
 )
-_MODULATION = re.compile(rf"{_BEAT} ?= ?{_BEAT}(?!\w)")
-_SWING = re.compile(
+_MODULATION = late_pattern(rf"{_BEAT} ?= ?{_BEAT}(?!\w)")
+_SWING = late_pattern(
     r"(?:(?:medium|moderate|slow|fast|light|easy|gentle|bright|jazz|gospel|with|a) )*"
     r"(?:swing|swung|shuffle)(?: (?:feel|style|rhythm|tempo|the|8ths|eighths?|quavers|16ths))*"
 )
-_STRAIGHT = re.compile(r"(?:straight|even)(?: (?:feel|8ths|eighths?|quavers|16ths))+|straight")
-_WITH_REPEATS = re.compile(
+_STRAIGHT = late_pattern(r"(?:straight|even)(?: (?:feel|8ths|eighths?|quavers|16ths))+|straight")
+_WITH_REPEATS = late_pattern(
     r"\b(?:with (?:all )?rep|con r[ei]p|mit (?:wdh|wiederh)|avec (?:les )?rep)"
 )
-_LAST_VERSE = re.compile(
+_LAST_VERSE = late_pattern(
     r"(?:only |coda:? )?after (?:the )?(?:last|final) (?:verse|stanza)(?: only)?"
 )
 _PEDAL = {"ped": 1, "𝆮": 1, "\ue650": 1, "*": 0, "✱": 0, "𝆯": 0, "\ue655": 0}
 _FORM = (Kind.DA_CAPO, Kind.DAL_SEGNO, Kind.AL_CODA, Kind.AL_FINE, Kind.TO_CODA, Kind.FINE)
-_NEGATED = re.compile(r"\b(?:non|senza|no|not|sans|ohne|nicht|without) \w+")
-_DA_CAPO = re.compile(r"\b(?:d\. ?c\b|dc(?= al|$)|da capo)")
-_DAL_SEGNO = re.compile(r"\b(?:d\. ?s\b|ds(?= al|$)|dal segno)")
-_SLOWING = re.compile(
+_NEGATED = late_pattern(r"\b(?:non|senza|no|not|sans|ohne|nicht|without) \w+")
+_DA_CAPO = late_pattern(r"\b(?:d\. ?c\b|dc(?= al|$)|da capo)")
+_DAL_SEGNO = late_pattern(r"\b(?:d\. ?s\b|ds(?= al|$)|dal segno)")
+_SLOWING = late_pattern(
     r"\b(?:rit|ritard\w*|rall|rallent\w*|allarg\w*|slentando|calando|smorz\w*|morendo|"
     r"cedez|ralenti\w*|slowing|slow down)\b"
 )
-_QUICKENING = re.compile(r"\b(?:accel\w*|stringendo|string\.|affrett\w*|pressez|animando)")
-_HELD_BACK = re.compile(r"\b(?:riten\w*|retenu|largamente|zuruckhaltend)")
-_SLOWER = re.compile(r"\b(?:meno mosso|piu lento|plus lent|moins vite|langsamer)\b|^slower")
-_FASTER = re.compile(r"\b(?:piu (?:mosso|vivo|animato|allegro)|plus vite|schneller)\b|^faster")
-_FIRST_TEMPO = re.compile(r"\b(?:tempo (?:i|1|1o|primo)|primo tempo|1er mouv\w*|erstes tempo)\b")
-_A_TEMPO = re.compile(r"\b(?:(?:a|in|im) tempo|au mouv\w*)\b|^tempo\W*$")
+_QUICKENING = late_pattern(r"\b(?:accel\w*|stringendo|string\.|affrett\w*|pressez|animando)")
+_HELD_BACK = late_pattern(r"\b(?:riten\w*|retenu|largamente|zuruckhaltend)")
+_SLOWER = late_pattern(r"\b(?:meno mosso|piu lento|plus lent|moins vite|langsamer)\b|^slower")
+_FASTER = late_pattern(r"\b(?:piu (?:mosso|vivo|animato|allegro)|plus vite|schneller)\b|^faster")
+_FIRST_TEMPO = late_pattern(r"\b(?:tempo (?:i|1|1o|primo)|primo tempo|1er mouv\w*|erstes tempo)\b")
+_A_TEMPO = late_pattern(r"\b(?:(?:a|in|im) tempo|au mouv\w*)\b|^tempo\W*$")
 # Only a sieve: music21 has the tempos, and is not worth loading for "dolce".
-_TEMPO_WORD = re.compile(
+_TEMPO_WORD = late_pattern(
     r"(?:\w+ ){0,2}(?:largo|largh|grave|lento|adagi|andant|moderat|allegr|vivac|prest|maestoso|"
     r"animato|slow|fast|langsam|schnell|vite)"
 )

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from svs.core.lazy import late_pattern
 from svs.score.song import VoiceType
 
 _HIGH = (
@@ -14,10 +15,10 @@ _LOW = (
     r"t[eé]nor(?:s|e|es|i)?|tenöre|bar[iíy]ton[eo]?s?|bass(?:o|i|e|es|us)?|baß|bässe|bajos?|"
     r"men|männer|hommes"
 )
-_HIGH_NAME = re.compile(
+_HIGH_NAME = late_pattern(
     rf"\b(?:{_HIGH})(?![^\W\d])|ソプラノ|アルト|女[声高中低]|^[sa]\.?\s?[\di]*$"
 )
-_LOW_NAME = re.compile(
+_LOW_NAME = late_pattern(
     rf"\b(?:{_LOW})(?![^\W\d])|テノール|テナー|バリトン|^バス$|男[声高中低]|^[tb]\.?\s?[\di]*$"
 )
 # Each type's words, and the abbreviations that count only when they are the whole name.
@@ -44,34 +45,34 @@ _TYPES: dict[VoiceType, tuple[str, str]] = {
     ),
 }
 _NUMERAL = r"\d{1,2}(?:st|nd|rd|th|er|e|o)?|i{1,3}|iv"
-_TYPE_WORD = re.compile(
+_TYPE_WORD = late_pattern(
     r"(?<![^\W\d])(?:{})(?![^\W\d])".format(
         "|".join(f"(?P<{kind}>{words})" for kind, (words, _) in _TYPES.items())
     )
 )
-_ABBREVIATION = re.compile(
+_ABBREVIATION = late_pattern(
     rf"(?:(?:{_NUMERAL})\.? )?(?:{{}})\.? ?(?:{_NUMERAL})?\.?(?: solo)?(?: \(\d+\))?".replace(
         "{}", "|".join(f"(?P<{kind}>{short})" for kind, (_, short) in _TYPES.items())
     )
 )
 _INITIALS = {"s": "Soprano", "a": "Alto", "t": "Tenor", "b": "Bass"}
-_ANY_VOICE = re.compile(
+_ANY_VOICE = late_pattern(
     r"\b(?:voices?|vocals?|vox|voix|voce|voci|voz|(?:sing)?stimme|gesang|chant|canto|singer|"
     r"choir|chorus|chor|coro|ch(?:oe|œ)ur|cantor|congregation|satb|s/?a|t/?b)\b|歌|ボーカル|合唱|声"
 )
-_CHOIR = re.compile(
+_CHOIR = late_pattern(
     r"\b(?:choir|chorus|chor|coro|ch(?:oe|œ)ur|congregation|men|women|tutti)\b|合唱"
 )
 # Instruments that borrow a voice's name for their size.
-_SIZED = re.compile(
+_SIZED = late_pattern(
     r"sax|clari|klari|flut|flöt|flaut|recorder|tromb|posaun|horn|tuba|viol|guitar|gitarr|drum|"
     r"continuo|double|string|electri|acoustic|upright|synth|contre(?![- ]?t[eé]n|\b)|ukulele|banjo|"
     r"pedal|ギター"
 )
-_KEYBOARD = re.compile(r"pian|klavier|keyboard|org[ae]|harp|cembalo|guitar|ピアノ|钢琴")
-_ORGAN = re.compile(r"[oó]rg[aeuã]|\borg\b|オルガン")
+_KEYBOARD = late_pattern(r"pian|klavier|keyboard|org[ae]|harp|cembalo|guitar|ピアノ|钢琴")
+_ORGAN = late_pattern(r"[oó]rg[aeuã]|\borg\b|オルガン")
 # What is played, though it names no instrument, or none that music21 knows.
-_ACCOMPANIMENT = re.compile(
+_ACCOMPANIMENT = late_pattern(
     r"continu[oe]|contínuo|g[e]?neralba|thorough|figured|seguente|fondamento|r[eé]du[ck][ct]i[oó]n|"
     r"riduzione|auszug|rehears|practi[cs]e|r[eé]p[eé]tit|a[ck]?comp|begleit|or[cq][hku]est|"
     r"instrument|[oó]rg[uã]|clavecin|clavier|harmonium|theorb|tiorba|\blute|liuto|laute|strings|"

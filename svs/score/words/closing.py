@@ -1,15 +1,15 @@
 """What is sung once, after the last verse: an Amen, or a passage that is marked so."""
 
-import re
 from collections.abc import Sequence
 
+from svs.core.lazy import late_pattern
 from svs.score.form.bar_grid import GridBar
 from svs.score.form.playing_order import Visit
 from svs.score.notation.model import Kind
 from svs.score.parts.singers import VocalLine
 from svs.score.song import Notice
 
-_AMENS = re.compile(r"(?:a+m[eéè]+n|アーメン|阿[们們門]|аминь)+")
+_AMENS = late_pattern(r"(?:a+m[eéè]+n|アーメン|阿[们們門]|аминь)+")
 
 
 def close_once(

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from xml.etree.ElementTree import Element
 
+from svs.core.lazy import late_pattern
 from svs.score.form.bar_grid import GridBar
 from svs.score.form.repeats import Section
 from svs.score.limits import MAX_VERSES
@@ -27,15 +28,15 @@ class Fit:
 Fitter = Callable[[str, Sequence[Sequence[Note]]], Fit | None]
 
 _Notes = list[tuple[int, WrittenNote]]
-_LABEL = re.compile(
+_LABEL = late_pattern(
     r"^[ \t(\[]*(?:(?:verse|stanza|strophe|couplet|vs?)\.? ?(\d{1,2})[.):\]]*"
     r"|(\d{1,2})(?:[.):\]番]+|(?=\s)))\s*",
     re.IGNORECASE | re.MULTILINE,
 )
-_REFRAIN = re.compile(
+_REFRAIN = late_pattern(
     r"^\W*(?:refrain|chorus|kehrvers)\b.*|\W(?:refrain|chorus)\W*\Z", re.I | re.M | re.S
 )
-_NO_VERSE = re.compile(
+_NO_VERSE = late_pattern(
     r"[\d©@]|www\.|copyright|public domain|\b(?:words|music|text|tune)(?::| by)", re.I
 )
 _LONGEST = 2000  # characters
