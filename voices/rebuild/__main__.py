@@ -12,10 +12,12 @@ from pathlib import Path
 
 from corpus import collect
 from parts import publish
+from vocoders import add_vocoders
 
 from svs.core.console import say
 from svs.core.errors import SvsError
 from svs.core.progress import progress
+from svs.training.dataset import gather
 from svs.training.train import Request, train_voice
 
 MINUTES = 80
@@ -31,7 +33,10 @@ def main() -> None:
     try:
         collect(arguments.sources, corpus)
         request = Request(corpus, model, recipe="choir", minutes=MINUTES, threads=1)
-        publish(train_voice(request, progress=progress, say=say), arguments.output)
+        choir = train_voice(request, progress=progress, say=say)
+        with progress("Reading the corpus") as report:
+            dataset = gather(request, None, 1, report)
+        publish(add_vocoders(choir, dataset, arguments.sources), arguments.output)
     except SvsError as error:
         sys.exit(str(error))
 

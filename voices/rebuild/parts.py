@@ -14,9 +14,8 @@ SETTINGS = Path(__file__).with_name("parts.toml")
 
 def publish(choir: Voice, output: Path) -> None:
     settings = tomllib.loads(SETTINGS.read_text("utf-8"))
-    # The neural vocoders model the excitation alone, so one singer's serve another.
     pjs = open_voice("pjs")
-    lent = {key: model for key, model in pjs.manifest.models.items() if key.startswith("vocoder.")}
+    lent = {"vocoder.resing": pjs.manifest.models["vocoder.resing"]}  # one singer's instrument
     files = {model.file: pjs.stored(model) for model in lent.values()}
     files |= {model.file: choir.stored(model) for model in choir.manifest.models.values()}
     for name, own in settings["parts"].items():
