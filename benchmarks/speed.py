@@ -37,7 +37,7 @@ import sys, pathlib, xml.etree.ElementTree as tree, svs.score
 tree.ElementTree(svs.score.read_xml(pathlib.Path(sys.argv[1]))).write(sys.argv[2], "utf-8")
 """
 RENDER = (sys.executable, "-m", "svs", "render")
-VOCODERS = ("wavernn", "samplernn", "conceptor")
+VOCODERS = ("world", "samplernn", "conceptor")
 
 
 @dataclass(frozen=True)
@@ -129,6 +129,9 @@ def rows(args: argparse.Namespace, folder: Path) -> dict[str, tuple[Callable[[],
         choir, empty = unpacked(args.choir, folder / "choir.xml"), "Choir, empty cache"
         found[empty] = render(choir), empty
         found["Choir, one note changed"] = render(edited(choir, one_note_changed)), empty
+        sections = ("--no-cache", "--singers", "4")
+        found["Choir, `--singers 4`"] = render(choir, *sections), peer
+        found["The same, with `world`"] = render(choir, *sections, "--vocoder", "world"), peer
     return found
 
 

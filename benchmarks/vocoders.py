@@ -6,7 +6,6 @@ python benchmarks/vocoders.py CORPUS VOICE [--vocoder NAME]... [--ablations] [--
 
 import argparse
 import functools
-import itertools
 import json
 import tempfile
 import time
@@ -15,24 +14,21 @@ from pathlib import Path
 
 import numpy as np
 from inputs.melody import Note, write_melody
+from measures import naturalness
 from measures.copies import COLUMNS, Original, mean_figures
 from measures.pitch import cents_off, tuning
 from measures.timing import median_and_range
 
 import svs
-from cantilena_plugins.vocoders.excitation.features import CHANNELS
-from cantilena_plugins.vocoders.excitation.guide import pulses
-from cantilena_plugins.vocoders.excitation.rates import LOW_HOP, hann, segments
-from cantilena_plugins.vocoders.excitation.tilt import untilt
-from cantilena_plugins.vocoders.excitation.vocoder import ExcitationVocoder
+from cantilena_plugins.vocoders.excitation.rates import hann, segments
 from svs.audio.read import read_audio
 from svs.corpus.cache import ensure_analysed, read_frames
 from svs.corpus.importers import read_corpus
 from svs.corpus.prepare import prepare
 from svs.corpus.split import hold_out, is_test
-from svs.plugin import HOP, RATE, Acoustics, Weights
+from svs.plugin import HOP, RATE, Acoustics, Vocoder
 from svs.voice.manifest import Voice, open_voice
-from svs.voice.recipe import from_keys
+from svs.voice.recipe import Recipe
 
 Synthesize = Callable[[Acoustics, np.random.Generator], np.ndarray]
 Example = tuple[Original, np.ndarray, Acoustics]
@@ -41,6 +37,7 @@ BREATH_BANDS_HZ = (100, 1500, 3000, 6000, 9000)
 BREATH_WINDOW = 3072  # 64 ms
 SCALE = range(36, 85)  # C2 to C6
 NOTE_S = 0.6
+ABLATIONS = (["drawing"], ["shaping"], ["drawing", "shaping"])
 
 
 def harmonic_to_noise_db(audio: np.ndarray, acoustics: Acoustics) -> np.ndarray:
@@ -75,53 +72,6 @@ def copy_all(
         copies.append(synthesize(acoustics, np.random.default_rng(0)))
         speeds.append(len(audio) / RATE / (time.process_time() - began))
     return copies, speeds
-
-
-def plain(
-    vocoder: ExcitationVocoder, noise_db: float, bright: bool, acoustics: Acoustics,
-    rng: np.random.Generator,
-) -> np.ndarray:  # fmt: skip
-    """Pulses and noise in the network's place. ``bright`` noise rises towards the treble."""
-    noise = rng.standard_normal(len(acoustics) * LOW_HOP, np.float32)
-    breath = (untilt(noise) if bright else noise) * 10 ** (noise_db / 20)
-    noise = np.where(np.repeat(acoustics.voiced, LOW_HOP), breath, noise)
-    excitation = pulses(acoustics.f0_hz, acoustics.voiced, 11_500) + noise
-    return vocoder.colour(excitation, acoustics, rng)
-
-
-def plain_variants(
-    vocoder: ExcitationVocoder, validation: Sequence[Example]
-) -> Iterator[tuple[str, Synthesize]]:
-    yield "pulses, no noise where voiced", functools.partial(plain, vocoder, -np.inf, False)
-    settings = {
-        f"pulses, {'bright' if bright else 'white'} noise at {db} dB": functools.partial(
-            plain, vocoder, db, bright
-        )
-        for db, bright in itertools.product(range(-30, -5, 4), (False, True))
-    }
-    yield min(
-        settings.items(),
-        key=lambda each: breath_error_db(copy_all(each[1], validation)[0], validation),
-    )
-
-
-def ablations(
-    name: str, vocoder: ExcitationVocoder, weights: Weights
-) -> Iterator[tuple[str, Synthesize]]:
-    import torch
-
-    from cantilena_plugins.vocoders.samplernn.network import SampleRnn
-    from cantilena_plugins.vocoders.wavernn.network import WaveRnn
-
-    torch.manual_seed(0)
-    kind, options = type(vocoder), vocoder.options
-    network = {"wavernn": WaveRnn, "samplernn": SampleRnn}[name](options, CHANNELS, LOW_HOP)
-    fresh = {key: value.numpy() for key, value in network.state_dict().items()}
-    linear = {k: w for k, w in weights.items() if k.startswith(("conditioning", "linear_path"))}
-    yield f"{name}, untrained", kind(options, fresh).synthesize
-    yield f"{name}, only the linear path trained", kind(options, fresh | linear).synthesize
-    unlevelled = options.model_copy(update={"levelling": False})
-    yield f"{name}, no levelling", kind(unlevelled, weights).synthesize
 
 
 def examples_of(paths: Sequence[Path]) -> list[Example]:
@@ -164,22 +114,20 @@ def report_scale(voice: Voice, names: Sequence[str]) -> None:
             )
 
 
-def variants(
-    voice: Voice, arguments: argparse.Namespace, validation: Callable[[], list[Example]]
-) -> Iterator[tuple[str, Synthesize]]:
+def variants(voice: Voice, arguments: argparse.Namespace) -> Iterator[tuple[str, Synthesize]]:
     pairs = (pair.split("=", 1) for pair in arguments.set)
-    keys = {f"vocoder.{key}": json.loads(value) for key, value in pairs}
-    ablated = None
+    given = {key: json.loads(value) for key, value in pairs}
     for name in arguments.vocoder:
-        vocoder = voice.stage("vocoder", from_keys({"vocoder.name": name, **keys}), [])
+
+        def load(keys: dict[str, object], name: str = name) -> Vocoder:
+            table = {"name": name, **given, **keys}
+            return voice.stage("vocoder", Recipe(tables={"vocoder": table}), [])
+
+        vocoder = load({})
         yield name, vocoder.synthesize
-        if arguments.ablations and name in ("wavernn", "samplernn"):
-            ablated = vocoder
-            yield from ablations(
-                name, vocoder, voice.weights(voice.manifest.models[f"vocoder.{name}"])
-            )
-    if ablated:
-        yield from plain_variants(ablated, validation())
+        if arguments.ablations and getattr(vocoder.options, "shaping_channels", 0):
+            for keys in ABLATIONS:
+                yield f"{name}, no {' or '.join(keys)}", load(dict.fromkeys(keys, False)).synthesize
 
 
 def main() -> None:
@@ -206,13 +154,19 @@ def main() -> None:
     if not (tested or arguments.validation):
         parser.error("the corpus has no test.txt; give --validation")
     examples = validation() if arguments.validation else examples_of(tested)
-    columns = [voice.manifest.name, *COLUMNS, "Breath error, dB", "Times real time"]
+    listener = naturalness.DistillMos() if naturalness.installed() else None
+
+    def heard(sounds: Sequence[np.ndarray]) -> str:
+        return f"{np.mean([listener.score(each) for each in sounds]):.2f}" if listener else ""
+
+    columns = [voice.manifest.name, "Naturalness", *COLUMNS, "Breath error, dB", "Times real time"]
     print(f"| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
-    for label, synthesize in variants(voice, arguments, validation):
+    print(f"| the recordings | {heard([audio for _, audio, _ in examples])} |")
+    for label, synthesize in variants(voice, arguments):
         copies, speeds = copy_all(synthesize, examples)
         compared = [each[0].compare(copy) for each, copy in zip(examples, copies, strict=True)]
         breath = f"{breath_error_db(copies, examples):.2f}"
-        cells = (label, *mean_figures(compared), breath, median_and_range(speeds, 0))
+        cells = (label, heard(copies), *mean_figures(compared), breath, median_and_range(speeds, 0))
         print(f"| {' | '.join(cells)} |", flush=True)
     if arguments.scale:
         report_scale(voice, arguments.vocoder)

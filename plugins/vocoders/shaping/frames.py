@@ -29,6 +29,7 @@ LEVEL, VOICING, CHANNELS = len(_READ_HZ), len(_READ_HZ) + 1, len(_READ_HZ) + 4
 _TAIL_FRAMES, _TAIL_DECAY = 6, 0.6  # from a voiced frame; nepers a frame
 _QUIETEST = -12.0  # nepers; a gated pause is read as a quiet room
 _RUMBLE_HZ = 300
+UNDER_F0 = 0.75  # what lies lower in a recording is the room's
 
 
 class Maps(NamedTuple):
@@ -62,6 +63,16 @@ def log_high_pass(hz: np.ndarray) -> np.ndarray:
     """Butterworth's, of the fourth order. Noise under it is a room's rumble, and not a voice's."""
     s = 1j * np.maximum(hz, 1) / _RUMBLE_HZ
     return np.log(s**4 / ((s**2 + 0.7654 * s + 1) * (s**2 + 1.8478 * s + 1)))
+
+
+def heard_knots(acoustics: Acoustics) -> np.ndarray:
+    """(frames, KNOTS): from 1 to 0 for the noise's knots under a voiced frame's pitch.
+
+    The loss does not look there, so their gain is arbitrary, and would drown a high note.
+    """
+    knots = np.float32([np.inf] * TAIL_KNOTS + [*_NOISE_HZ])
+    share = np.clip((knots / acoustics.f0_hz[:, None] - UNDER_F0) / (1 - UNDER_F0), 0, 1)
+    return np.where(acoustics.voiced[:, None], share, 1).astype(np.float32)
 
 
 def tail_gain(voiced: np.ndarray) -> np.ndarray:

@@ -8,11 +8,11 @@ import torch
 from torch import Tensor
 
 from cantilena_plugins.vocoders.excitation.rates import LOW_HOP, LOW_RATE
+from cantilena_plugins.vocoders.shaping.frames import UNDER_F0
 from cantilena_plugins.vocoders.shaping.pool import Batch
 
 _WINDOWS = (128, 512, 1536)
 _FLOOR = 1e-9  # a bin's power, 70 dB under a vowel's: a room's noise is not worth copying
-_UNDER_F0 = 0.75  # what lies lower is the room's
 _CORNER_HZ = 700  # above this a bin counts less, as on the mel scale
 _PHASE_WINDOW, _PHASE_TOP_HZ, _PHASE_WEIGHT = 512, 3000, 0.3
 
@@ -28,9 +28,7 @@ def spectral_loss(draws: Tensor, batch: Batch) -> Tensor:
         )
         hz = torch.fft.rfftfreq(size, 1 / LOW_RATE, device=draws.device)
         middles = (torch.arange(theirs.shape[1]) + 1) * (size // 2) // LOW_HOP
-        voice = (hz > _UNDER_F0 * batch.f0_hz[:, middles, None]) & (
-            hz < batch.top_hz[:, None, None]
-        )
+        voice = (hz > UNDER_F0 * batch.f0_hz[:, middles, None]) & (hz < batch.top_hz[:, None, None])
         weight = voice / (hz + _CORNER_HZ)
         made, wanted = (_log_size(x) for x in (ours, theirs))
         error = (made - wanted).abs().mean(0) - (made[0] - made[1]).abs() / 2

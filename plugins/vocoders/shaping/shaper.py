@@ -54,7 +54,8 @@ class Shaper:
     def filtered(self, source: np.ndarray, acoustics: Acoustics, outputs: np.ndarray) -> np.ndarray:
         """The noise, from a white ``source`` of unit power at 24 kHz, mirrored above 12."""
         voiced = acoustics.voiced[:, None]
-        shaping = np.hstack([outputs[:, :KNOTS], acoustics.aperiodicity_db * voiced, voiced])
+        knots = outputs[:, :KNOTS] * frames.heard_knots(acoustics)
+        shaping = np.hstack([knots, acoustics.aperiodicity_db * voiced, voiced])
         cepstrum = acoustics.mel_cepstrum + self._to_noise(shaping)
         audio = np.zeros((len(cepstrum) + _HOPS) * HOP, np.float32)
         window, whole = hann(2 * LOW_HOP), np.ones(_HOPS * HOP, np.float32)

@@ -15,6 +15,8 @@ from svs.plugin import FIXED, HOP, Acoustics, Weights
 from svs.plugin.signal import LATER, both, moving_average
 
 _LEVELLING_REACH = 4  # frames to each side: longer than any glottal cycle
+_LEAST_POWER = 0.05
+_MOST_BURST = 1.6  # a frame's power, over that of those around it: a plosive can run away
 
 
 class ShapedOptions(ExcitationOptions):
@@ -64,6 +66,7 @@ class ShapedVocoder(ExcitationVocoder):
         )
         if self.options.levelling:
             power = np.einsum("fi,fi->f", hops, hops) / LOW_HOP
-            gains = gains / np.sqrt(np.maximum(moving_average(power, _LEVELLING_REACH), 0.05))
+            around = np.maximum(moving_average(power, _LEVELLING_REACH), _LEAST_POWER)
+            gains = gains / np.sqrt(np.maximum(around, power / _MOST_BURST))
         hops *= gains.astype(np.float32)[:, None]
         return breath

@@ -184,3 +184,23 @@ def test_each_shipped_network_can_be_taken_out_and_breathiness_passes_through(na
     band = signal.butter(4, (2000, 4000), "bandpass", fs=RATE, output="sos")
     breathy = replace(sung(), aperiodicity_db=sung().aperiodicity_db / 2)
     assert signal.sosfilt(band, noise(breathy)).std() > 2 * signal.sosfilt(band, noise()).std()
+
+
+def test_a_burst_that_runs_away_is_held_down(monkeypatch):
+    vocoder = open_voice("bass").stage("vocoder", from_keys({"vocoder.name": "wavernn"}), [])
+    drawn = np.random.default_rng(0).standard_normal((FRAMES, LOW_HOP), np.float32)
+    drawn[50] *= 20
+    monkeypatch.setattr(vocoder.sampler, "generate", lambda *_, guide: guide + drawn.ravel())
+    power = np.square(vocoder.breath(sung(), None)).reshape(drawn.shape).mean(axis=1)
+    assert power.max() < 2 and np.median(power) == pytest.approx(1, abs=0.1)
+
+
+@pytest.mark.parametrize("name", ["wavernn", "samplernn"])
+def test_a_high_note_has_no_more_noise_under_its_pitch_than_worlds(name):
+    vocoder = open_voice("bass").stage("vocoder", from_keys({"vocoder.name": name}), [])
+    under = signal.butter(10, 550, fs=RATE, output="sos")
+    ours, worlds = (
+        signal.sosfilt(under, each.synthesize(sung(1046.0), np.random.default_rng(0)))[4800:].std()
+        for each in (vocoder, World(Options(), {}))
+    )
+    assert ours < 1.3 * worlds
