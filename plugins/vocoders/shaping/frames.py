@@ -29,6 +29,7 @@ LEVEL, VOICING, CHANNELS = len(_READ_HZ), len(_READ_HZ) + 1, len(_READ_HZ) + 4
 _TAIL_FRAMES, _TAIL_DECAY = 6, 0.6  # from a voiced frame; nepers a frame
 _QUIETEST = -12.0  # nepers; a gated pause is read as a quiet room
 _RUMBLE_HZ = 300
+_UNSUNG_HZ = (550, 750)  # over these pitches the recordings give out
 UNDER_F0 = 0.75  # what lies lower in a recording is the room's
 
 
@@ -66,12 +67,14 @@ def log_high_pass(hz: np.ndarray) -> np.ndarray:
 
 
 def heard_knots(acoustics: Acoustics) -> np.ndarray:
-    """(frames, KNOTS): from 1 to 0 for the noise's knots under a voiced frame's pitch.
+    """(frames, KNOTS): from 1 to 0, how far each gain rests on what the loss heard.
 
-    The loss does not look there, so their gain is arbitrary, and would drown a high note.
+    It hears nothing under a voiced frame's pitch, and no singer on the highest notes. There the
+    noise's gain is arbitrary, and would drown the note.
     """
     knots = np.float32([np.inf] * TAIL_KNOTS + [*_NOISE_HZ])
     share = np.clip((knots / acoustics.f0_hz[:, None] - UNDER_F0) / (1 - UNDER_F0), 0, 1)
+    share *= np.interp(acoustics.f0_hz, _UNSUNG_HZ, (1, 0))[:, None]
     return np.where(acoustics.voiced[:, None], share, 1).astype(np.float32)
 
 

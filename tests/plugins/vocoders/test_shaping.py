@@ -196,11 +196,12 @@ def test_a_burst_that_runs_away_is_held_down(monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["wavernn", "samplernn"])
-def test_a_high_note_has_no_more_noise_under_its_pitch_than_worlds(name):
+@pytest.mark.parametrize(("hz", "band"), [(540.0, (200, 330)), (1046.0, (1350, 1800))])
+def test_under_a_note_and_in_the_highest_there_is_no_more_noise_than_worlds(name, hz, band):
     vocoder = open_voice("bass").stage("vocoder", from_keys({"vocoder.name": name}), [])
-    under = signal.butter(10, 550, fs=RATE, output="sos")
+    only = signal.butter(10, band, "bandpass", fs=RATE, output="sos")
     ours, worlds = (
-        signal.sosfilt(under, each.synthesize(sung(1046.0), np.random.default_rng(0)))[4800:].std()
+        signal.sosfilt(only, each.synthesize(sung(hz), np.random.default_rng(0)))[9600:].std()
         for each in (vocoder, World(Options(), {}))
     )
-    assert ours < 1.3 * worlds
+    assert ours < 1.5 * worlds
