@@ -26,7 +26,7 @@ class SampleRnnOptions(SampleRnnSizes, ShapedOptions):
 
 
 class SampleRnnVocoder(ShapedVocoder):
-    """SampleRNN: tiers of GRUs at slower clocks steer an MLP that makes the excitation."""
+    """SampleRNN: tiers of GRUs at slower clocks steer an MLP that draws the breath."""
 
     Options = SampleRnnOptions
     trainer = "cantilena_plugins.vocoders.samplernn.training:train"

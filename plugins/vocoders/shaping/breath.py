@@ -28,7 +28,7 @@ def piece_of(stretch: Stretch, envelope: EnvelopeFilter) -> Piece:
     excitation = envelope.remove(soxr.resample(sound, LOW_RATE, RATE), acoustics.mel_cepstrum)
     voiced = np.repeat(acoustics.voiced, LOW_HOP)
     breath = _whitened(excitation - voiced * _periodic(excitation, turns)).clip(-PEAK, PEAK)
-    guide = cycle_guide(turns, acoustics.voiced, LOW_HOP)
+    guide = cycle_guide(turns, acoustics.voiced)
     edge = min(_EDGE, len(acoustics) // 4)
     frames, steps = slice(edge, -edge or None), slice(edge * LOW_HOP, -edge * LOW_HOP or None)
     return Piece((guide + breath)[steps], describe(acoustics)[frames], guide[steps])

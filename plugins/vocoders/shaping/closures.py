@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage, signal
 
 from cantilena_plugins.vocoders.excitation.rates import LOW_HOP, LOW_RATE
+from cantilena_plugins.vocoders.shaping.frames import turns_of
 from svs.plugin import RATE, Acoustics
 from svs.plugin.signal import warp
 
@@ -21,8 +22,7 @@ _LOW_PASS = signal.butter(4, _TOP_HZ + 500, fs=LOW_RATE, output="sos")
 
 def find_closures(sound: np.ndarray, acoustics: Acoustics) -> tuple[np.ndarray, int]:
     """The turns at each frame of 24 kHz ``sound`` and one past them, and the sound's polarity."""
-    pitch = np.append(acoustics.f0_hz, acoustics.f0_hz[-1]).astype(float) / LOW_RATE
-    turns = np.append(0, np.cumsum(pitch[1:] + pitch[:-1]) * LOW_HOP / 2)
+    turns = turns_of(acoustics.f0_hz)
     hz = acoustics.f0_hz[:, None] * _NUMBERS
     found = _harmonics(sound, turns) * np.exp(-1j * _minimum_phase(acoustics, hz)) / _USUAL_PULSE
     weights = (hz < _TOP_HZ) / np.sqrt(_NUMBERS + 2)

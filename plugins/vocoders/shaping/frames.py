@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cantilena_plugins.vocoders.excitation.guide import pitch_of
+from cantilena_plugins.vocoders.excitation.rates import LOW_HOP
 from svs.plugin import Acoustics, envelope_basis
 from svs.plugin.signal import COEFFICIENTS, DB, aperiodicity_basis, warped_hz
 
@@ -106,12 +108,18 @@ def describe(acoustics: Acoustics, envelope: np.ndarray) -> np.ndarray:
     return np.pad(np.column_stack(columns).astype(np.float32), ((margin, margin), (0, 0)), "edge")
 
 
-def cycle_guide(turns: np.ndarray, voiced: np.ndarray, hop: int) -> np.ndarray:
+def turns_of(f0_hz: np.ndarray) -> np.ndarray:
+    """The glottal cycles gone by at each frame, and at one past them."""
+    pitch = pitch_of(np.append(f0_hz, f0_hz[-1]))
+    return np.append(0, np.cumsum(pitch[1:] + pitch[:-1]) * LOW_HOP / 2)
+
+
+def cycle_guide(turns: np.ndarray, voiced: np.ndarray) -> np.ndarray:
     """A sawtooth that tells the sample-level network where in the glottal cycle it is.
 
     ``turns`` is the phase at each frame and one past them. A closure is a zero of the guide.
     """
     start, advance = (x.astype(np.float32)[:, None] for x in (turns[:-1] % 1, np.diff(turns)))
-    phase = start + advance * (np.arange(hop, dtype=np.float32) / hop)
+    phase = start + advance * (np.arange(LOW_HOP, dtype=np.float32) / LOW_HOP)
     phase -= np.rint(phase)
     return (phase * (np.float32(8) * voiced[:, None])).reshape(-1)

@@ -5,11 +5,10 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 import pydantic
 
-from cantilena_plugins.vocoders.excitation.guide import pitch_of
 from cantilena_plugins.vocoders.excitation.rates import LOW_HOP
 from cantilena_plugins.vocoders.excitation.sampler import Sampler
 from cantilena_plugins.vocoders.excitation.vocoder import ExcitationOptions, ExcitationVocoder
-from cantilena_plugins.vocoders.shaping.frames import cycle_guide
+from cantilena_plugins.vocoders.shaping.frames import cycle_guide, turns_of
 from cantilena_plugins.vocoders.shaping.shaper import Shaper
 from svs.plugin import FIXED, HOP, Acoustics, Weights
 from svs.plugin.signal import LATER, both, moving_average
@@ -53,9 +52,7 @@ class ShapedVocoder(ExcitationVocoder):
     def breath(self, acoustics: Acoustics, rng: np.random.Generator) -> np.ndarray:
         """White noise of about unit power, whose course in time is the network's."""
         if self.options.drawing:
-            pitch = pitch_of(np.append(acoustics.f0_hz, acoustics.f0_hz[-1]))
-            turns = np.append(0, np.cumsum(pitch[1:] + pitch[:-1]) * LOW_HOP / 2)
-            guide = cycle_guide(turns, acoustics.voiced, LOW_HOP)
+            guide = cycle_guide(turns_of(acoustics.f0_hz), acoustics.voiced)
             breath = self.sampler.generate(self.features(acoustics), rng, guide=guide)
             breath -= guide
         else:

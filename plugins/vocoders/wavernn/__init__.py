@@ -14,7 +14,7 @@ class WaveRnnOptions(WaveRnnSizes, ShapedOptions):
 
 
 class WaveRnnVocoder(ShapedVocoder):
-    """WaveRNN: a GRU makes the excitation one sample at a time."""
+    """WaveRNN: a GRU draws the breath one sample at a time, around shaped harmonics."""
 
     Options = WaveRnnOptions
     trainer = "cantilena_plugins.vocoders.wavernn.training:train"
