@@ -117,7 +117,7 @@ def _identity(run: Run, stage_plan: StagePlan) -> str:
 def as_advised(run: Run, stage_plan: StagePlan, given: Mapping[str, object]) -> StagePlan:
     """With the plugin's advised keys under those ``given``, unless another shape is wanted.
 
-    So it is, too, when a parent has that shape, or an earlier run began or finished with it.
+    The plan also stays as it is if a parent has its shape, or an earlier run began or finished it.
     """
     model = stage_plan.plugin.Options
     shape = {key: given[key] for key in fixed_keys(model) if key in given}

@@ -28,7 +28,7 @@ class Options(pydantic.BaseModel):
         frozen=True, extra="forbid", strict=True, allow_inf_nan=False, defer_build=True
     )
     # Private. Better values than the defaults, which stored options that lack a key rely on.
-    # A run from nothing takes them, unless its recipe gives a shape.
+    # A run from nothing takes them, unless its recipe asks for another shape.
     advised: ClassVar[dict[str, Any]] = {}
 
 

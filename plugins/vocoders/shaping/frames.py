@@ -74,7 +74,7 @@ def heard_knots(acoustics: Acoustics) -> np.ndarray:
     It hears nothing under a voiced frame's pitch, and no singer on the highest notes. There the
     noise's gain is arbitrary, and would drown the note.
     """
-    knots = np.float32([np.inf] * TAIL_KNOTS + [*_NOISE_HZ])
+    knots = np.append(np.full(TAIL_KNOTS, np.inf), _NOISE_HZ)
     share = np.clip((knots / acoustics.f0_hz[:, None] - UNDER_F0) / (1 - UNDER_F0), 0, 1)
     share *= np.interp(acoustics.f0_hz, _UNSUNG_HZ, (1, 0))[:, None]
     return np.where(acoustics.voiced[:, None], share, 1).astype(np.float32)

@@ -29,6 +29,7 @@ function keyOf(event) {
 
 /** A number has no use for Space, and a menu also opens with the arrows or Alt+Down. */
 function isTaken(key, control) {
+  if (control.closest("dialog:not([open])")) return false; // it keeps the focus until the next frame
   if (key === " ") return control.matches("button, summary, [type=checkbox]");
   if (control.matches("select, [type=number]")) return true;
   return MOVING.includes(key) && control.matches("[type=radio], [type=range]:not(#seek)");
