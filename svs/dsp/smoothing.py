@@ -18,6 +18,14 @@ def runs(flags: np.ndarray) -> list[slice]:
     return [slice(start, stop) for start, stop in edges.reshape(-1, 2)]
 
 
+def frames_from(flags: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """How long since ``flags`` was true, and until it is. With none, 99 frames or more."""
+    at, far = np.arange(len(flags)), len(flags) + 99
+    since = at - np.maximum.accumulate(np.where(flags, at, -far))
+    until = np.minimum.accumulate(np.where(flags, at, len(flags) + far)[::-1])[::-1] - at
+    return since, until
+
+
 def upsampled(rows: np.ndarray, size: int, frames: int) -> np.ndarray:
     """``frames`` rows from one for each ``size`` of them, along a Catmull-Rom spline."""
     at = np.clip((np.arange(frames) - (size - 1) / 2) / size, 0, len(rows) - 1)

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     )
     from svs.dsp.grains import overlap_add as overlap_add, polar as polar
     from svs.dsp.loudness import DB as DB, level_db as level_db
-    from svs.dsp.smoothing import moving_average as moving_average
+    from svs.dsp.smoothing import frames_from as frames_from, moving_average as moving_average
     from svs.native.cores import both as both
     from svs.native.layers import (
         PANEL as PANEL,
@@ -52,7 +52,7 @@ __getattr__, __all__ = late_imports(
         "aperiodicity_basis hz_to_midi midi_to_hz warp warped_hz",
         "svs.dsp.grains": "overlap_add polar",
         "svs.dsp.loudness": "DB level_db",
-        "svs.dsp.smoothing": "moving_average",
+        "svs.dsp.smoothing": "frames_from moving_average",
         "svs.native.cores": "both",
         "svs.native.layers": "Dense PANEL aligned padded",
         "svs.voice.stages": "LATER",

@@ -31,10 +31,15 @@ def piece_of(
         envelope.remove(audio, acoustics.mel_cepstrum), guide, acoustics.f0_hz, acoustics.voiced
     )
     excitation += _DITHER * rng.standard_normal(len(guide), np.float32)
-    edge = min(_EDGE, len(acoustics) // 4)
-    frames, steps = slice(edge, -edge or None), slice(edge * LOW_HOP, -edge * LOW_HOP or None)
     guide = tilt(guide)
     samples = np.clip(tilt(excitation), guide - LIMIT, guide + LIMIT)
+    return trimmed(samples, acoustics, guide, _EDGE)
+
+
+def trimmed(samples: np.ndarray, acoustics: Acoustics, guide: np.ndarray, edge: int) -> Piece:
+    """Less ``edge`` frames at each end, or a quarter of a short stretch."""
+    edge = min(edge, len(acoustics) // 4)
+    frames, steps = slice(edge, -edge or None), slice(edge * LOW_HOP, -edge * LOW_HOP or None)
     return Piece(samples[steps], describe(acoustics)[frames], guide[steps])
 
 

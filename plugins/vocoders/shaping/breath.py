@@ -8,8 +8,8 @@ import numpy as np
 import soxr
 from scipy import ndimage, signal
 
+from cantilena_plugins.vocoders.excitation.dataset import trimmed
 from cantilena_plugins.vocoders.excitation.envelope import EnvelopeFilter
-from cantilena_plugins.vocoders.excitation.features import describe
 from cantilena_plugins.vocoders.excitation.rates import LOW_HOP, LOW_RATE, hann
 from cantilena_plugins.vocoders.excitation.sizes import PEAK
 from cantilena_plugins.vocoders.excitation.truncated_bptt import Piece
@@ -29,9 +29,7 @@ def piece_of(stretch: Stretch, envelope: EnvelopeFilter) -> Piece:
     voiced = np.repeat(acoustics.voiced, LOW_HOP)
     breath = _whitened(excitation - voiced * _periodic(excitation, turns)).clip(-PEAK, PEAK)
     guide = cycle_guide(turns, acoustics.voiced)
-    edge = min(_EDGE, len(acoustics) // 4)
-    frames, steps = slice(edge, -edge or None), slice(edge * LOW_HOP, -edge * LOW_HOP or None)
-    return Piece((guide + breath)[steps], describe(acoustics)[frames], guide[steps])
+    return trimmed(guide + breath, acoustics, guide, _EDGE)
 
 
 def _periodic(sound: np.ndarray, turns: np.ndarray) -> np.ndarray:

@@ -12,9 +12,10 @@ import numpy as np
 from cantilena_plugins.vocoders.excitation.guide import pitch_of
 from cantilena_plugins.vocoders.excitation.rates import LOW_HOP
 from svs.plugin import Acoustics, envelope_basis
-from svs.plugin.signal import COEFFICIENTS, DB, aperiodicity_basis, warped_hz
+from svs.plugin.signal import COEFFICIENTS, DB, aperiodicity_basis, frames_from, warped_hz
 
 DILATIONS = (1, 2, 4, 8)
+MARGIN = sum(DILATIONS)  # frames that the network reads to each side
 LOW = 8  # harmonics that have a gain and a phase of their own; also in kernels/harmonics.c
 # Two gain curves, straight between these frequencies, and too coarse to move a formant.
 _TAIL_HZ = (0, 250, 500, 900, 1500, 2500, 4500, 8000)
@@ -82,10 +83,7 @@ def heard_knots(acoustics: Acoustics) -> np.ndarray:
 
 def tail_gain(voiced: np.ndarray) -> np.ndarray:
     """The harmonics' log gain before shaping: a voice dies away, where WORLD switches it off."""
-    at, far = np.arange(len(voiced)), 2 * len(voiced) + _TAIL_FRAMES
-    since = at - np.maximum.accumulate(np.where(voiced, at, -far))
-    until = np.minimum.accumulate(np.where(voiced, at, far)[::-1])[::-1] - at
-    away = np.minimum(since, until)
+    away = np.minimum(*frames_from(voiced))
     return np.where(away > _TAIL_FRAMES, -np.inf, -_TAIL_DECAY * away).astype(np.float32)
 
 
@@ -104,8 +102,7 @@ def describe(acoustics: Acoustics, envelope: np.ndarray) -> np.ndarray:
         1.5 * octaves,
         np.sqrt(np.minimum(np.abs(np.diff(octaves, append=octaves[-1:])), 0.1)) * 8,
     ]
-    margin = sum(DILATIONS)
-    return np.pad(np.column_stack(columns).astype(np.float32), ((margin, margin), (0, 0)), "edge")
+    return np.pad(np.column_stack(columns).astype(np.float32), ((MARGIN, MARGIN), (0, 0)), "edge")
 
 
 def turns_of(f0_hz: np.ndarray) -> np.ndarray:

@@ -21,11 +21,7 @@ def spectral_loss(draws: Tensor, batch: Batch) -> Tensor:
     """``draws`` is (2, batch, samples), with its pulses at the moments of the recorded ones."""
     loss = draws.new_zeros(())
     for size in _WINDOWS:
-        window = torch.hann_window(size, device=draws.device)
-        ours, theirs = (
-            torch.fft.rfft(x.unfold(-1, size, size // 2) * (window / window.norm()))
-            for x in (draws, batch.sound)
-        )
+        ours, theirs = _spectra(draws, size), _spectra(batch.sound, size)
         hz = torch.fft.rfftfreq(size, 1 / LOW_RATE, device=draws.device)
         middles = (torch.arange(theirs.shape[1]) + 1) * (size // 2) // LOW_HOP
         voice = (hz > UNDER_F0 * batch.f0_hz[:, middles, None]) & (hz < batch.top_hz[:, None, None])
@@ -38,17 +34,16 @@ def spectral_loss(draws: Tensor, batch: Batch) -> Tensor:
 
 def phase_loss(harmonics: Tensor, recorded: Tensor) -> Tensor:
     """Both are (batch, samples). Louder bins count more."""
-    window = torch.hann_window(_PHASE_WINDOW, device=harmonics.device)
-    low = (..., slice(int(_PHASE_TOP_HZ / LOW_RATE * _PHASE_WINDOW)))
-    ours, theirs = (
-        torch.fft.rfft(x.unfold(-1, _PHASE_WINDOW, _PHASE_WINDOW // 2) * (window / window.norm()))[
-            low
-        ]
-        for x in (harmonics, recorded)
-    )
+    bins = int(_PHASE_TOP_HZ / LOW_RATE * _PHASE_WINDOW)
+    ours, theirs = (_spectra(x, _PHASE_WINDOW)[..., :bins] for x in (harmonics, recorded))
     made, wanted = _log_size(ours), _log_size(theirs)
     agreement, loud = (ours * theirs.conj()).real * (-made - wanted).exp(), (wanted / 2).exp()
     return _PHASE_WEIGHT * ((1 - agreement) * loud).sum() / loud.sum()
+
+
+def _spectra(sound: Tensor, size: int) -> Tensor:
+    window = torch.hann_window(size, device=sound.device)
+    return torch.fft.rfft(sound.unfold(-1, size, size // 2) * (window / window.norm()))
 
 
 def _log_size(spectra: Tensor) -> Tensor:

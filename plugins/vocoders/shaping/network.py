@@ -8,10 +8,9 @@ import torch
 from torch import Tensor, nn
 
 from cantilena_plugins.vocoders.shaping import frames
-from cantilena_plugins.vocoders.shaping.frames import DILATIONS, LIMITS, TAIL_KNOTS
+from cantilena_plugins.vocoders.shaping.frames import DILATIONS, LIMITS, MARGIN, TAIL_KNOTS
 
 ROOMS = 32
-MARGIN = sum(DILATIONS)
 
 
 class ShapingNetwork(nn.Module):

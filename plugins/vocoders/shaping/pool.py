@@ -12,7 +12,8 @@ from torch import Tensor
 from cantilena_plugins.vocoders.excitation.rates import LOW_HOP, LOW_RATE
 from cantilena_plugins.vocoders.shaping import frames
 from cantilena_plugins.vocoders.shaping.closures import find_closures
-from cantilena_plugins.vocoders.shaping.network import MARGIN, ROOMS
+from cantilena_plugins.vocoders.shaping.frames import MARGIN
+from cantilena_plugins.vocoders.shaping.network import ROOMS
 from svs.plugin import RATE, Acoustics, SvsError
 
 _HIGH_PASS = signal.butter(3, 50, "highpass", fs=LOW_RATE, output="sos")  # rumble is not voice

@@ -14,7 +14,7 @@ from svs.dsp.acoustics import (
 )
 from svs.dsp.formants import formant_shifter
 from svs.dsp.loudness import DB, VOWEL_DB, level_db
-from svs.dsp.smoothing import moving_average
+from svs.dsp.smoothing import frames_from, moving_average
 from svs.lyrics.phonetics.inventory import MANNER, SYMBOLS
 from svs.lyrics.phrase import SungNote
 from svs.synthesis.expression.high_notes import open_vowels
@@ -145,8 +145,6 @@ def _shortfall_db(acoustics: Acoustics, context: Context) -> np.ndarray:
 
 def _gate_db(sung: np.ndarray) -> np.ndarray:
     """Fades to true silence in pauses, where a model has learned the room's noise."""
-    frames = np.arange(len(sung))
-    since = frames - np.maximum.accumulate(np.where(sung, frames, -len(sung) - 99))
-    until = np.minimum.accumulate(np.where(sung, frames, 2 * len(sung) + 99)[::-1])[::-1] - frames
+    since, until = frames_from(sung)
     away = np.minimum(since * FRAME_S / _FADE_OUT_S, until * FRAME_S / _FADE_IN_S)
     return _SILENT_DB * np.minimum(away / 1.5, 1) ** 2
