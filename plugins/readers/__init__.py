@@ -1,1 +1,1 @@
-"""Readers of the formats other than MusicXML. See docs/formats.md."""
+"""Readers of the formats other than MusicXML. See docs/reference/formats.md."""

@@ -33,7 +33,8 @@ An empty run holds the vowel before it. ``None`` marks what cannot be pronounced
 class Language(Protocol):
     """A class with a no-argument constructor, named in the entry-point group ``svs.language``.
 
-    The first line of its docstring describes it in ``svs list``. docs/languages.md lists the
+    The first line of its docstring describes it in ``svs list``. docs/reference/languages.md
+    lists the
     optional methods.
     """
 

@@ -2,8 +2,8 @@
 
     python voices/rebuild SOURCES WORK
 
-docs/voices.md says what SOURCES holds. WORK takes the corpus and the trained model, and the same
-command carries on after a stop.
+docs/guide/voices.md says what SOURCES holds. WORK takes the corpus and the trained model, and the
+same command carries on after a stop.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""Gathers the choir's corpus from its public sources, which docs/voices.md lists."""
+"""Gathers the choir's corpus from its public sources, which docs/guide/voices.md lists."""
 
 import gzip
 import json
@@ -51,7 +51,7 @@ def collect(sources: Path, corpus: Path) -> None:
 
 def _needed(path: Path) -> Path:
     if not path.exists():
-        raise SvsError(f"{path}: is missing. docs/voices.md says where to get it.")
+        raise SvsError(f"{path}: is missing. docs/guide/voices.md says where to get it.")
     return path
 
 

@@ -110,7 +110,7 @@ def _unlabelled(sources: Path, like: Clip, first_style: int) -> list[Clip]:
     clips = []
     for folder in ("choir", "bass-vowels"):
         if not (paths := sorted((sources / folder).glob("*.flac"))):
-            raise SvsError(f"{sources / folder}: has no FLAC files. docs/voices.md says which.")
+            raise SvsError(f"{sources / folder}: has no FLAC files. See docs/guide/voices.md.")
         for number, path in enumerate(paths):
             analysis = ensure_analysed(path)
             frames = count_frames(analysis)
