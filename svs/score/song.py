@@ -5,18 +5,28 @@ from typing import Literal
 
 VoiceType = Literal["soprano", "alto", "tenor", "bass"]
 
+from svs.core.errors import Message
+
 
 @dataclass(frozen=True, slots=True)
 class Notice:
     """A warning about the score, with its place where it has one."""
 
-    message: str
+    message: str  # a ``Message`` if it advises an option
     part: str | None = None
     bar: str | None = None
+    # Notices of one kind are summarized in one line. Without a kind, those whose messages differ
+    # only in numbers and quoted text are of one kind.
+    kind: str | None = None
+    routine: bool = False  # it went as anyone would expect, so only the full list has it
+
+    @property
+    def placed_message(self) -> Message:
+        place = ", ".join(filter(None, (self.part, self.bar and f"bar {self.bar}")))
+        return Message(f"{place}: " if place else "", self.message)
 
     def __str__(self) -> str:
-        place = ", ".join(filter(None, (self.part, self.bar and f"bar {self.bar}")))
-        return f"{place}: {self.message}" if place else self.message
+        return str(self.placed_message)
 
 
 @dataclass(frozen=True, slots=True)
