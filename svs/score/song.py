@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-VoiceType = Literal["soprano", "alto", "tenor", "bass"]
-
 from svs.core.errors import Message
+
+VoiceType = Literal["soprano", "alto", "tenor", "bass"]
 
 
 @dataclass(frozen=True, slots=True)
