@@ -1,7 +1,7 @@
 """What made tests/released/fixtures, for the tests that repeat it.
 
-This file also runs on release 0.1.0 (7812ab3), so it uses only names that the release has.
-Paths are relative to a copy of the fixtures.
+This file also runs on the releases 7812ab3 and 2d75cd0, so it uses only names that both have.
+Paths are relative to a copy of the fixtures, which holds the files of both releases.
 """
 
 import json
@@ -21,6 +21,12 @@ import svs
 from svs import cli
 
 FIXTURES = Path(__file__).resolve().parents[1] / "released" / "fixtures"
+LATER_FIXTURES = FIXTURES.with_name("fixtures-2d75cd0")
+
+# The name of each voice in 2d75cd0, and the name under which the same voice is shipped today.
+CHOIR = {"soprano": "soprano", "alto": "alto", "tenor": "tenor", "bass": "bass"}
+# Recipe keys that turn off whatever was added to the default performance since the releases.
+RELEASED_KEYS = {}
 
 TRAIN = "train corpus --recipe tiny.toml --threads 1 -o"
 ADD_CONCEPTOR = (
@@ -60,6 +66,17 @@ TAKES = {
     "lexicon": {"score": "english.musicxml", "voice": "nangong", "lexicon": "lexicon.txt"},
     "pitch-curve": {"score": "japanese.musicxml", "voice": "pjs", "pitch_curve": "curve.csv"},
 }
+CHOIR_TAKES = {
+    **{
+        voice: {"score": "later/held.musicxml", "voice": voice, "transpose": transpose}
+        for voice, transpose in {"soprano": 7, "alto": 0, "tenor": -5, "bass": -12}.items()
+    },
+    **{
+        f"alto-{vocoder}": {"score": "later/held.musicxml", "voice": "alto", "vocoder": vocoder}
+        for vocoder in VOCODERS
+        if vocoder != "wavernn"  # the default
+    },
+}
 PLAYS = {
     "conceptular": "conceptor play conceptular.safetensors --morph 0.25 --speed 0.5 -o",
     "samplernn": "samplernn sample samplernn.safetensors --seconds 1 -o",
@@ -89,11 +106,18 @@ def stored(name):
 def fixtures(tmp_path, monkeypatch):
     """The test runs inside its own copy of the fixtures."""
     monkeypatch.chdir(shutil.copytree(FIXTURES, tmp_path / "fixtures"))
+    shutil.copytree(LATER_FIXTURES, "later")
     return Path.cwd()
 
 
+def render_as_released(score, *, voice, keys=None, **keywords):
+    """Every comparison with the sound of a release renders through this function."""
+    keywords |= {"voice": CHOIR.get(voice, voice), "keys": RELEASED_KEYS | (keys or {})}
+    return svs.render(score, **keywords, lead_in=0.2, cache=False, threads=1).samples
+
+
 def sing(take):
-    return svs.render(**TAKES[take], lead_in=0.2, cache=False, threads=1).samples
+    return render_as_released(**(TAKES | CHOIR_TAKES)[take])
 
 
 def outline(samples):
@@ -120,6 +144,11 @@ def distances(old, new):
     pitched, loud = old[:, 0] > 0, old[:, 1:] > old[:, 1:].max() - 45
     cents = 100 * np.median(np.abs(new - old)[pitched, 0]) if pitched.any() else 0.0
     return float(cents), float(np.abs(new - old)[:, 1:][loud].mean())
+
+
+def worst_cents(old, new):
+    """The 90th percentile of the pitch difference. Unlike the median, it detects other vibrato."""
+    return float(100 * np.percentile(np.abs(new - old)[old[:, 0] > 0, 0], 90))
 
 
 def command_line(command=None, path="svs"):
