@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from svs.core.files import read_text
+from svs.lyrics.loading import load_song
 from svs.lyrics.words import join_words
-from svs.score import read_song
 from svs.score.file.readers import score_suffixes
 
 _UNSPACED = "\u2e80"  # from here on come the scripts that put no spaces between words
@@ -21,7 +21,7 @@ def words_of(audio: Path) -> Words:
     for stem in dict.fromkeys((audio.stem, audio.stem.removesuffix("_song"))):
         for suffix in (*suffixes, *map(str.upper, suffixes)):
             if (path := audio.with_name(stem + suffix)).is_file():
-                song = read_song(path)
+                song = load_song(path)
                 words = [word.written for word in join_words(song.parts[0].notes)]
                 spaced = (w if max(w, default="") >= _UNSPACED else f"{w} " for w in words)
                 return Words(song.title, "".join(spaced).strip())

@@ -2,16 +2,17 @@
 
 import contextlib
 import gc
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from svs.core.errors import SvsError
+from svs.core.errors import InFile, Message, SvsError
 from svs.score.accompaniment.chords import chord_staves
 from svs.score.accompaniment.playing import play
 from svs.score.file.document import load_document, load_tree
-from svs.score.form.bar_grid import GridBar, make_grid
+from svs.score.form.bar_grid import make_grid
 from svs.score.form.excerpt import excerpt, find_passage
 from svs.score.form.jumps import find_jumps
 from svs.score.form.playing_order import playing_order
@@ -25,8 +26,9 @@ from svs.score.notices import fitted, left_over, unperformed, unsung_words
 from svs.score.options import ScoreOptions
 from svs.score.parts.assemble import sing
 from svs.score.parts.octaves import place_octaves
+from svs.score.parts.selection import choose_parts
 from svs.score.parts.shared_verses import SharedVerses
-from svs.score.parts.singers import VocalLine, choose, find_singers
+from svs.score.parts.singers import VocalLine, find_singers
 from svs.score.song import Note, Notice, Song
 from svs.score.staves.instructions import follow_instructions
 from svs.score.staves.roles import cast
@@ -36,7 +38,7 @@ from svs.score.time.clock import Clock
 from svs.score.time.tempo import tempo_curve
 from svs.score.titles import read_composer, read_title
 from svs.score.words.closing import close_once
-from svs.score.words.printed_verses import Fitter, find_stanzas, lay_printed_verses
+from svs.score.words.printed_verses import Fit, PrintedVerses, find_stanzas
 from svs.score.words.staff_verses import gather_verses
 from svs.score.words.stray_lines import close_up_lines
 
@@ -51,26 +53,109 @@ def read_xml(source: Path | str) -> Element:
 
 def read_song(source: Path | str, options: ScoreOptions | None = None) -> Song:
     """The score as it is performed. Bad input raises `SvsError`."""
-    return perform_file(source, options or ScoreOptions())
+    reading = ScoreReading(source, options or ScoreOptions())
+    return reading.select(reading.perform())
 
 
-def perform_file(
-    source: Path | str,
-    options: ScoreOptions,
-    reword: Callable[[Song], Song] | None = None,
-    fitter: Fitter | None = None,
-) -> Song:
-    """``reword`` gets the song with all its singers and bars, and gives it other words.
+class ScoreReading:
+    """A score read in three steps, between which ``svs.lyrics.loading`` adds words.
 
-    Without a ``fitter``, verses that are printed as text are left out.
+    Making it parses the file and finds the singers. ``perform``, which is called once, unrolls
+    the score in time. ``select`` applies the options for parts, bars and transposition.
     """
-    with _naming(source), _no_collection():
-        document = load_document(Path(source), options.tune)
-        song = _perform(document.root, options, reword, fitter)
-    title = read_title(document.root) or Path(source).stem
-    song = replace(song, title=title, composer=read_composer(document.root))
-    song = _transposed(song, options.transpose) if options.transpose else song
-    return document.annotate(song, options.transpose)
+
+    def __init__(self, source: Path | str, options: ScoreOptions) -> None:
+        self._source, self._options = source, options
+        self._notices: list[Notice] = []
+        with _naming(source), _no_collection():
+            self._document = load_document(Path(source), options.tune)
+            self._find_singers()
+
+    def _find_singers(self) -> None:
+        options, notices = self._options, self._notices
+        self._written = written = read_parts(self._document.root)
+        if not written:
+            raise SvsError(_NO_NOTES)
+        self._grid = grid = make_grid(written, notices)
+        apply_swing(written, grid, notices, prose=not options.as_written)
+        self._sung, self._played = sung, played = cast(written, options, notices)
+        self._sections, self._jumps = find_sections(grid, notices), find_jumps(grid, notices)
+        self._shared: list[SharedVerses] = []
+        if not options.as_written:
+            order = playing_order(len(grid), self._sections, self._jumps)
+            follow_instructions(sung, played, self._sections, order, notices)
+            self._shared = gather_verses(sung, notices)
+            if not self._shared:
+                close_up_lines(sung)
+        singers = find_singers(sung, accompanied=bool(played))
+        if not singers:
+            raise SvsError(_NO_NOTES)
+        self._singers = place_octaves(singers, options.octave_shifts(), notices)
+        self._chosen = choose_parts([singer.names for singer in self._singers], options.parts)
+
+    @cached_property
+    def printed_verses(self) -> PrintedVerses:
+        """The verses that are printed as text. Fitting them to the tune needs pronunciation."""
+        stanzas = [] if self._options.as_written else find_stanzas(self._document.root)
+        return PrintedVerses(stanzas, self._singers, self._grid, self._sections)
+
+    def perform(self, fits: Sequence[Fit | None] = ()) -> Song:
+        """All singers and all bars. ``fits`` has one for each of ``printed_verses.stanzas``."""
+        with _naming(self._source), _no_collection():
+            printed = self.printed_verses.lay_under(fits, self._notices) if fits else []
+            return self._perform(printed)
+
+    def _perform(self, printed: Sequence[SharedVerses]) -> Song:
+        options, notices, grid = self._options, self._notices, self._grid
+        written, singers, sung = self._written, self._singers, self._sung
+        shared = [*self._shared, *printed]
+        lines = _lyric_lines(singers, shared, len(grid))
+        verses = count_verses(lines)
+        visits = plan_verses(lines, self._sections, self._jumps, options.verse_numbers(verses))
+        if not options.as_written:
+            visits = close_once(visits, singers, grid, notices)
+        unrolled = Unrolled(grid, visits, verses)
+        if_played = unperformed(written, sung, of_singers=False)
+        played = self._played + chord_staves(written, self._played, grid, if_played)
+        _check_work(unrolled, [*(singer.staff for singer in singers), *played])
+        tempo = tempo_curve(unrolled, options.tempo, notices)
+        clock = Clock(unrolled, tempo)
+        if clock.end(unrolled.end) > MAX_SECONDS:
+            raise too_long()
+
+        parts, heard = sing(singers, shared, unrolled, clock, ornaments=options.ornaments)
+        notices += unsung_words(sung) + unperformed(written, sung, of_singers=True)
+        notices += fitted({verse for passage in printed for verse in passage.verses} & heard)
+        if options.verses is None and verses > 1:
+            notices += left_over(set().union(*lines) - heard)
+        return Song(
+            title=read_title(self._document.root) or Path(self._source).stem,
+            composer=read_composer(self._document.root),
+            parts=tuple(parts),
+            seconds=clock.end(unrolled.end),
+            bars=time_bars(unrolled, clock, tempo),
+            accompaniment=play(played, unrolled, clock, ornaments=options.ornaments),
+            warnings=tuple(dict.fromkeys(notices)),
+            verses=verses,
+            tempo=tempo.at(0),
+            accompaniment_warnings=tuple(if_played),
+            roster=tuple(singer.names for singer in singers),
+        )
+
+    def select(self, song: Song) -> Song:
+        """The chosen parts and bars of a performance, transposed."""
+        options = self._options
+        with _naming(self._source):
+            song = replace(song, parts=tuple(song.parts[at] for at in self._chosen))
+            if span := options.bar_labels():
+                song = excerpt(song, find_passage(self._grid, *span))
+            if not any(part.notes for part in song.parts):
+                raise SvsError(
+                    "nobody sings in the bars, verses and parts that are performed. Choose others."
+                )
+        song = replace(song, parts=tuple(part for part in song.parts if part.notes))
+        song = _transposed(song, options.transpose) if options.transpose else song
+        return self._document.annotate(song, options.transpose)
 
 
 @contextlib.contextmanager
@@ -78,7 +163,7 @@ def _naming(source: Path | str) -> Iterator[None]:
     try:
         yield
     except SvsError as error:
-        raise SvsError(f"{source}: {error}") from error.__cause__
+        raise SvsError(Message(InFile(source), error)) from error.__cause__
 
 
 @contextlib.contextmanager
@@ -91,82 +176,6 @@ def _no_collection() -> Iterator[None]:
     finally:
         if was_on:
             gc.enable()
-
-
-def _perform(
-    root: Element,
-    options: ScoreOptions,
-    reword: Callable[[Song], Song] | None,
-    fitter: Fitter | None,
-) -> Song:
-    notices: list[Notice] = []
-    written = read_parts(root)
-    if not written:
-        raise SvsError(_NO_NOTES)
-    grid = make_grid(written, notices)
-    apply_swing(written, grid, notices, prose=not options.as_written)
-    sung, played = cast(written, options, notices)
-    sections, jumps = find_sections(grid, notices), find_jumps(grid, notices)
-    shared = []
-    if not options.as_written:
-        order = playing_order(len(grid), sections, jumps)
-        follow_instructions(sung, played, sections, order, notices)
-        if not (shared := gather_verses(sung, notices)):
-            close_up_lines(sung)
-
-    singers = find_singers(sung, accompanied=bool(played))
-    if not singers:
-        raise SvsError(_NO_NOTES)
-    singers = place_octaves(singers, options.octave_shifts(), notices)
-    chosen = choose(singers, options.parts)
-    printed = []
-    if fitter and not options.as_written:
-        printed = lay_printed_verses(find_stanzas(root), singers, grid, sections, fitter, notices)
-
-    lines = _lyric_lines(singers, [*shared, *printed], len(grid))
-    verses = count_verses(lines)
-    visits = plan_verses(lines, sections, jumps, options.verse_numbers(verses))
-    if not options.as_written:
-        visits = close_once(visits, singers, grid, notices)
-    unrolled = Unrolled(grid, visits, verses)
-    if_played = unperformed(written, sung, of_singers=False)
-    played += chord_staves(written, played, grid, if_played)
-    _check_work(unrolled, [*(singer.staff for singer in singers), *played])
-    tempo = tempo_curve(unrolled, options.tempo, notices)
-    clock = Clock(unrolled, tempo)
-    if clock.end(unrolled.end) > MAX_SECONDS:
-        raise too_long()
-
-    parts, heard = sing(singers, [*shared, *printed], unrolled, clock, ornaments=options.ornaments)
-    notices += unsung_words(sung) + unperformed(written, sung, of_singers=True)
-    notices += fitted({verse for passage in printed for verse in passage.verses} & heard)
-    if options.verses is None and verses > 1:
-        notices += left_over(set().union(*lines) - heard)
-    song = Song(
-        title="",
-        parts=tuple(parts),
-        seconds=clock.end(unrolled.end),
-        bars=time_bars(unrolled, clock, tempo),
-        accompaniment=play(played, unrolled, clock, ornaments=options.ornaments),
-        warnings=tuple(dict.fromkeys(notices)),
-        verses=verses,
-        tempo=tempo.at(0),
-        accompaniment_warnings=tuple(if_played),
-    )
-    return _selected(reword(song) if reword else song, chosen, grid, options)
-
-
-def _selected(
-    song: Song, chosen: Sequence[int], grid: Sequence[GridBar], options: ScoreOptions
-) -> Song:
-    song = replace(song, parts=tuple(song.parts[at] for at in chosen))
-    if span := options.bar_labels():
-        song = excerpt(song, find_passage(grid, *span))
-    if not any(part.notes for part in song.parts):
-        raise SvsError(
-            "nobody sings in the bars, verses and parts that are performed. Choose others."
-        )
-    return replace(song, parts=tuple(part for part in song.parts if part.notes))
 
 
 def _lyric_lines(

@@ -73,6 +73,16 @@ class Part:
 
 
 @dataclass(frozen=True, slots=True)
+class PartNames:
+    """The names by which a user may refer to one singer."""
+
+    name: str
+    former_name: str | None = None
+    staff_name: str = ""
+    voice_type: VoiceType | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class Bar:
     """One pass through a written bar."""
 
@@ -99,3 +109,4 @@ class Song:
     tempo: float = 100.0  # the opening tempo, in quarter notes a minute
     composer: str = ""
     accompaniment_warnings: tuple[Notice, ...] = ()  # these matter only if it is played
+    roster: tuple[PartNames, ...] = ()  # every singer of the score, also those not in ``parts``

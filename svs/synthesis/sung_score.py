@@ -1,18 +1,17 @@
 """What will be sung: a score that has been read and pronounced, and what each part is asked."""
 
 import re
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from svs.core.errors import SvsError
+from svs.core.errors import Advice, InFile, Message, Option, SvsError
+from svs.lyrics.loading import load_song
 from svs.lyrics.pronounce import SungPart, pronounce_song
-from svs.lyrics.sheet import read_with_lyrics
-from svs.lyrics.sheet.printed import read_all_verses
-from svs.score import read_song
+from svs.score.parts.selection import choose_parts
 from svs.score.song import Notice, Song
+from svs.score.staves.staff import folded
 from svs.synthesis.cues import Cues
 from svs.synthesis.loaded_voice import VoiceLike
 from svs.synthesis.pitch_curve import PitchCurve, read_curves
@@ -36,10 +35,8 @@ class SungScore:
     def read(cls, score: PathLike, settings: Settings) -> "SungScore":
         language = settings.language or settings.asked_recipe().language
         lexicon, path = settings.corrections(), Path(score)
-        if settings.lyrics:
-            song = read_with_lyrics(path, settings.score_options(), Path(settings.lyrics), language)
-        else:
-            song = read_all_verses(path, settings.score_options(), language)
+        lyrics = Path(settings.lyrics) if settings.lyrics else None
+        song = load_song(path, settings.score_options(), language, lyrics)
         if settings.accompaniment:
             song = replace(song, warnings=(*song.warnings, *song.accompaniment_warnings))
         cues = Cues.plan(
@@ -52,8 +49,8 @@ class SungScore:
             pronounce_song(song, language=language, lexicon=lexicon),
             settings.lead_in + cues.prelude_s,
             cues,
-            names.deal("--voice", *settings.voices()),
-            names.deal("--singers", *settings.section_sizes()),
+            names.deal("voice", *settings.voices()),
+            names.deal("singers", *settings.section_sizes()),
             _curves(names, cues.prelude_s),
         )
 
@@ -98,35 +95,32 @@ class _PartNames:
     song: Song
 
     def deal(
-        self, flag: str, for_all: _Value, by_part: Mapping[str, _Value], *, divided: bool = True
+        self, option: str, for_all: _Value, by_part: Mapping[str, _Value], *, divided: bool = True
     ) -> tuple[_Value, ...]:
         """A value for each part. With ``divided``, Alto stands for Alto (2) too."""
-        own = {_folded(part.name) for part in self.song.parts}
-        exact = {_folded(name): value for name, value in by_part.items() if _folded(name) in own}
+        own = {folded(part.name) for part in self.song.parts}
+        exact = {folded(name): value for name, value in by_part.items() if folded(name) in own}
         found = {
             meant: value
             for name, value in by_part.items()
-            if _folded(name) not in own
-            for meant in self._meant(flag, name)
+            if folded(name) not in own
+            for meant in self._meant(option, name)
         } | exact
 
         def value_of(name: str) -> _Value:
             first = re.sub(r" \(\d+\)$", "", name) if divided else name
             return found.get(name, found.get(first, for_all))
 
-        return tuple(value_of(_folded(part.name)) for part in self.song.parts)
+        return tuple(value_of(folded(part.name)) for part in self.song.parts)
 
-    def _meant(self, flag: str, name: str) -> list[str]:
+    def _meant(self, option: str, name: str) -> list[str]:
         """A number, a staff's name, or a part that is not sung this time."""
         try:
-            options = replace(self.settings.score_options(), parts=(name,), verses=None, bars=None)
-            return [_folded(part.name) for part in read_song(self.score, options).parts]
+            return [
+                folded(self.song.roster[at].name) for at in choose_parts(self.song.roster, [name])
+            ]
         except SvsError as error:
-            raise SvsError(f"{flag}: {error}") from error
-
-
-def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", name).split()).casefold()
+            raise SvsError(Message(Option(option), ": ", InFile(self.score), error)) from error
 
 
 def _curves(names: _PartNames, prelude_s: float) -> tuple[PitchCurve | None, ...]:
@@ -136,11 +130,15 @@ def _curves(names: _PartNames, prelude_s: float) -> tuple[PitchCurve | None, ...
     unnamed = next((curve for name, curve in curves.items() if name is None), None)
     if unnamed and len(parts) > 1:
         raise SvsError(
-            f"{names.score}: a pitch curve is for one singer. Choose one with --part, "
-            "or give the curve a column named part."
+            Message(
+                InFile(names.score),
+                "a pitch curve is for one singer. ",
+                Advice("part", "Choose one with {}, or give", otherwise="Give"),
+                " the curve a column named part.",
+            )
         )
     named = {name: curve for name, curve in curves.items() if name is not None}
-    given = names.deal("--pitch-curve", unnamed, named, divided=False)
+    given = names.deal("pitch-curve", unnamed, named, divided=False)
     lead_in = names.settings.lead_in
     drawn = (
         PitchCurve(*zip(*part.drawn_pitch, strict=True)).later(lead_in)

@@ -1,10 +1,12 @@
 import math
 
 import pytest
-from scorekit import part, score
+from scorekit import part, score, write
 
 from svs.core.errors import SvsError
-from svs.score import ScoreOptions, read_song
+from svs.score import ScoreOptions, read_song, reader
+from svs.synthesis.settings import Settings
+from svs.synthesis.sung_score import SungScore
 
 
 @pytest.mark.parametrize(
@@ -52,3 +54,13 @@ def test_bars_that_are_missing_or_silent_are_refused(hear):
         hear("r*4 | C4*4=a", bars="1-9")
     with pytest.raises(SvsError, match="nobody sings"):
         hear("r*4 | C4*4=a", bars="1")
+
+
+def test_parts_named_by_number_do_not_parse_the_file_again(tmp_path, monkeypatch):
+    path = write(tmp_path, *(part("C4=la", name=name) for name in ("Soprano", "Alto", "Tenor")))
+    parses = []
+    load = reader.load_document
+    monkeypatch.setattr(reader, "load_document", lambda *args: parses.append(args) or load(*args))
+    settings = Settings(parts=("2", "3"), singers=["1=5", "3=4"], voice=["2=pjs", "1=bass"])
+    sung = SungScore.read(path, settings)
+    assert (sung.section_sizes, sung.voices, len(parses)) == ((1, 4), ("pjs", None), 1)

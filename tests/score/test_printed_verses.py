@@ -1,8 +1,10 @@
 import pytest
 from scorekit import part, score
 
-from svs.lyrics.sheet.printed import read_all_verses
-from svs.score import ScoreOptions
+import svs
+from svs.corpus.importers.scores import read_score
+from svs.lyrics.loading import load_song
+from svs.score import ScoreOptions, read_song
 
 VERSE = (
     "C4=Sing D4=to E4=the F4=Lord | G4=a A4=joy- G4=-ful F4=song, | "
@@ -18,7 +20,7 @@ def read(tmp_path):
     def read(text, *parts, **options):
         credit = f"<credit><credit-words>{text}</credit-words></credit><part-list>"
         (tmp_path / "hymn.xml").write_text(score(*parts).replace("<part-list>", credit))
-        song = read_all_verses(tmp_path / "hymn.xml", ScoreOptions(**options))
+        song = load_song(tmp_path / "hymn.xml", ScoreOptions(**options))
         texts = [
             " ".join(syllable.text for note in singer.notes for syllable in note.syllables)
             for singer in song.parts
@@ -61,3 +63,12 @@ def test_other_text_is_no_verse(read, text):
 
 def test_as_written_leaves_it_out(read):
     assert read(f"2. {SECOND}", VERSE, as_written=True)[0] == 1
+
+
+def test_training_is_given_the_printed_verses_too(read, tmp_path):
+    read(f"2. {SECOND}", VERSE)
+    found = read_score(tmp_path / "hymn.xml", "en")
+    listed = svs.notes(tmp_path / "hymn.xml", verses="all", language="en")["parts"][0]["notes"]
+    assert (len(found.notes), len(found.full.notes)) == (16, 32)
+    assert [note.midi for note in found.full.notes] == [note["midi"] for note in listed]
+    assert len(read_song(tmp_path / "hymn.xml", ScoreOptions(verses="all")).parts[0].notes) == 16

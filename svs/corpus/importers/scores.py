@@ -6,10 +6,11 @@ from pathlib import Path
 
 from svs.core.errors import SvsError
 from svs.corpus.recording import FullScore, Place
+from svs.lyrics.loading import load_song
 from svs.lyrics.phrase import SungNote
 from svs.lyrics.phrasing import SHORTEST_REST
 from svs.lyrics.pronounce import SungPart, pronounce, pronounce_song
-from svs.score import ScoreOptions, read_song
+from svs.score import ScoreOptions
 from svs.score.file.readers import MUSICXML_SUFFIXES
 from svs.score.song import Song
 
@@ -27,7 +28,7 @@ class WordlessError(SvsError):
 
 
 def read_score(path: Path, language: str | None) -> Score:
-    song = read_song(path)
+    song = load_song(path, language=language)
     if path.suffix.lower() not in MUSICXML_SUFFIXES and _has_no_words(song):
         raise WordlessError(f"{path}: has no words. Give a score with the words that are sung.")
     part = pronounce(song.parts[0], language=language)
@@ -35,7 +36,7 @@ def read_score(path: Path, language: str | None) -> Score:
     usual = _places(song, notes)
     full = FullScore(notes, usual, usual)
     if len({bar.verse for bar in song.bars}) < song.verses:
-        song = read_song(path, ScoreOptions(verses="all"))
+        song = load_song(path, ScoreOptions(verses="all"), language)
         (whole,) = pronounce_song(replace(song, parts=song.parts[:1]), language=language)
         full = FullScore(_notes(whole), _places(song, _notes(whole)), usual)
         part = replace(part, warnings=whole.warnings)

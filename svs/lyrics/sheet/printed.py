@@ -1,27 +1,20 @@
-"""Reading a score with the verses that it prints as text, whose syllables have to be counted."""
+"""Fitting the verses that a score prints as text to its tune, by counting their syllables."""
 
 from collections.abc import Sequence
-from functools import partial
 from itertools import pairwise
-from pathlib import Path
 
 from svs.core.errors import SvsError
 from svs.lyrics.sheet.fitting import Tune, fit
 from svs.lyrics.sheet.text import SheetWord, read_words
-from svs.score.options import ScoreOptions
-from svs.score.reader import perform_file
-from svs.score.song import Note, Song, Syllable
-from svs.score.words.printed_verses import Fit
+from svs.score.song import Note, Syllable
+from svs.score.words.printed_verses import Fit, Stanza
 
 _SLACK = 0.2  # of the syllables; a stretch of the tune that is further off is not tried
 
 
-def read_all_verses(score: Path, options: ScoreOptions, language: str | None = None) -> Song:
-    """As ``read_song``, and with the verses below the music."""
-    return perform_file(score, options, fitter=partial(_best_fit, language=language))
-
-
-def _best_fit(text: str, tunes: Sequence[Sequence[Note]], language: str | None) -> Fit | None:
+def fit_stanza(stanza: Stanza, language: str | None) -> Fit | None:
+    """The stretch of the tune that takes the stanza best, or None if none is near its length."""
+    text, tunes = stanza.text, stanza.tunes
     try:
         words = read_words(text, language)
     except SvsError:  # it has figures, so it is a date or a source rather than a verse

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from svs.score.parts.singers import VocalLine, choose
+from svs.score.parts.selection import choose_parts
+from svs.score.parts.singers import VocalLine
 from svs.score.song import Notice
 from svs.score.staves.names import is_voice
 
@@ -21,7 +22,7 @@ def place_octaves(
     """A staff moves as one, judged by its lowest line. ``asked`` overrides that."""
     given: dict[int, int] = {}
     for name, octaves in asked:
-        for at in choose(singers, [name]):
+        for at in choose_parts([singer.names for singer in singers], [name]):
             given[at] = octaves
             for other, singer in enumerate(singers):
                 if singer.section == singers[at].name:

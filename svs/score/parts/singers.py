@@ -4,13 +4,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from svs.core.errors import SvsError, choices
 from svs.score.limits import MAX_SINGERS, too_many_singers
 from svs.score.parts.divisi import Line, divide
 from svs.score.parts.naming import Name, name_lines
-from svs.score.song import VoiceType
+from svs.score.song import PartNames, VoiceType
 from svs.score.staves.names import is_male, is_section, split_name, voice_type, without_numeral
-from svs.score.staves.staff import Staff, folded
+from svs.score.staves.staff import Staff
 
 _MIDDLE_C = 60
 _WOMENS_BASS = 56  # a barbershop bass who centres this high is a woman
@@ -27,6 +26,10 @@ class VocalLine:
     section: str | None = None
     optional: bool = False  # a soloist's other notes, sung only in the words that have them
     shift: float = 0  # semitones from the file's pitches
+
+    @property
+    def names(self) -> PartNames:
+        return PartNames(self.name, self.former_name, self.staff.part.name, self.voice_type)
 
 
 def find_singers(staves: Sequence[Staff], *, accompanied: bool) -> list[VocalLine]:
@@ -55,31 +58,6 @@ def find_singers(staves: Sequence[Staff], *, accompanied: bool) -> list[VocalLin
         for at in members if len(members) > 1 else ():
             singers[at] = replace(singers[at], section=singers[members[0]].name)
     return singers
-
-
-def choose(singers: Sequence[VocalLine], wanted: Sequence[str]) -> list[int]:
-    """The places of the singers that are named or numbered; with none named, of all."""
-    chosen: set[int] = set()
-    for item in wanted:
-        keys = (
-            [singer.name for singer in singers],
-            [str(at + 1) for at in range(len(singers))],
-            [singer.former_name for singer in singers],
-            [singer.staff.part.name for singer in singers],
-            [singer.voice_type for singer in singers],
-        )
-        matches = (
-            [at for at, key in enumerate(own) if key and folded(key) == folded(item)]
-            for own in keys
-        )
-        found = next(filter(None, matches), None)
-        if not found:
-            raise SvsError(
-                f"there is no sung part '{item}'. {choices(item, (s.name for s in singers))} "
-                f"Or give a number from 1 to {len(singers)}."
-            )
-        chosen.update(found)
-    return sorted(chosen) or list(range(len(singers)))
 
 
 def _voice_types(

@@ -1,11 +1,12 @@
 """Verses that are printed as text below the music, laid under the tune where they fit it."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from xml.etree.ElementTree import Element
 
+from svs.core.errors import Advice, Message
 from svs.core.lazy import late_pattern
 from svs.score.form.bar_grid import GridBar
 from svs.score.form.repeats import Section
@@ -23,9 +24,12 @@ class Fit:
     faults: int  # syllables too many or too few
 
 
-# Counting syllables takes pronunciation, which is a later stage's. So the caller brings this:
-# from a verse's text and the stretches of the tune that it may be for, the best fit.
-Fitter = Callable[[str, Sequence[Sequence[Note]]], Fit | None]
+@dataclass(frozen=True, slots=True)
+class Stanza:
+    label: int | None  # its printed number
+    text: str
+    tunes: Sequence[Sequence[Note]]  # the stretches of the tune that it may be meant for
+
 
 _Notes = list[tuple[int, WrittenNote]]
 _LABEL = late_pattern(
@@ -72,55 +76,78 @@ def find_stanzas(root: Element) -> list[tuple[int | None, str]]:
     return sorted(kept, key=lambda stanza: stanza[0] or MAX_VERSES)
 
 
-def lay_printed_verses(
-    stanzas: Sequence[tuple[int | None, str]],
-    singers: Sequence[VocalLine],
-    grid: Sequence[GridBar],
-    sections: Sequence[Section],
-    fitter: Fitter,
-    notices: list[Notice],
-) -> list[SharedVerses]:
-    """Each becomes a further lyric line of the singer who has the tune."""
-    rows = [_notes(singer) for singer in singers]
-    notes = max(rows, key=lambda row: sum(len(note.lyrics) for _, note in row))
-    count = max((line for row in rows for _, note in row for line in note.lyrics), default=0)
-    endings = [section.endings for section in sections if section.endings]
-    later = {at for own in endings for end in own[1:] for at in range(end.first, end.last + 1)}
-    tune = [(index, note) for index, note in notes if index not in later]
-    if not stanzas or not count or len(tune) > _MOST_NOTES:
-        return []
-    stretches, whole = _stretches(tune)
-    starts = [0, *accumulate(bar.length for bar in grid)]
-    offered = [_as_sung(own, starts) for own in stretches]
-    underlaid, known = count, [_letters(notes, line) for line in range(1, count + 1)]
-    shared = []
-    for label, text in stanzas:
-        letters = re.sub(r"[\W_]", "", text.casefold())
-        if (label and label <= underlaid) or any(letters[:40] in own for own in known):
-            continue
-        fit = fitter(text, offered if label else offered[:whole])
-        size = sum(bool(note.syllables) for note in offered[fit.tune]) if fit else 0
-        if fit is None or fit.faults > size // (12 if label else 24) or count >= MAX_VERSES:
-            if label and not _NO_VERSE.search(text):
-                message = (
-                    f"Verse {label} is printed as text, and does not fit the tune's syllables. "
+class PrintedVerses:
+    """The stanzas that are not under the notes yet, and the tune that they are for."""
+
+    def __init__(
+        self,
+        texts: Sequence[tuple[int | None, str]],
+        singers: Sequence[VocalLine],
+        grid: Sequence[GridBar],
+        sections: Sequence[Section],
+    ) -> None:
+        self.stanzas: list[Stanza] = []
+        rows = [_notes(singer) for singer in singers] if texts else [[]]
+        self._notes = max(rows, key=lambda row: sum(len(note.lyrics) for _, note in row))
+        self._lines = max((n for row in rows for _, note in row for n in note.lyrics), default=0)
+        self._endings = [section.endings for section in sections if section.endings]
+        later = {
+            at for own in self._endings for end in own[1:] for at in range(end.first, end.last + 1)
+        }
+        tune = [(index, note) for index, note in self._notes if index not in later]
+        if not self._lines or len(tune) > _MOST_NOTES:
+            return
+        self._stretches, whole = _stretches(tune)
+        starts = [0, *accumulate(bar.length for bar in grid)]
+        offered = [_as_sung(own, starts) for own in self._stretches]
+        underlaid = [_letters(self._notes, line) for line in range(1, self._lines + 1)]
+        self.stanzas = [
+            Stanza(label, text, offered if label else offered[:whole])
+            for label, text in texts
+            if not (label and label <= self._lines) and not _is_among(text, underlaid)
+        ]
+
+    def lay_under(self, fits: Sequence[Fit | None], notices: list[Notice]) -> list[SharedVerses]:
+        """Each stanza that fits becomes a further lyric line of the singer who has the tune."""
+        shared: list[SharedVerses] = []
+        laid: list[str] = []
+        for stanza, fit in zip(self.stanzas, fits, strict=True):
+            if _is_among(stanza.text, laid):
+                continue
+            line = self._lines + len(shared) + 1
+            size = sum(bool(note.syllables) for note in stanza.tunes[fit.tune]) if fit else 0
+            if fit and fit.faults <= size // (12 if stanza.label else 24) and line <= MAX_VERSES:
+                laid.append(_only_letters(stanza.text))
+                shared.append(self._add_line(line, fit))
+            elif stanza.label and not _NO_VERSE.search(stanza.text):
+                message = Message(
+                    f"Verse {stanza.label} is printed as text, and does not fit the tune's "
+                    "syllables. ",
+                    Advice("lyrics", "To sing it, put it in a file for {}."),
                 )
-                notices.append(Notice(message + "To sing it, put it in a file for --lyrics."))
-            continue
-        count += 1
-        known.append(letters)
-        laid = list(stretches[fit.tune])
-        for (_, note), syllables in zip(laid, fit.syllables, strict=True):
+                notices.append(Notice(message))
+        return shared
+
+    def _add_line(self, line: int, fit: Fit) -> SharedVerses:
+        notes = list(self._stretches[fit.tune])
+        for (_, note), syllables in zip(notes, fit.syllables, strict=True):
             if syllables:
                 lyric = Lyric(syllables, punctuated=syllables[-1].punctuated)
-                note.lyrics = note.lyrics | {count: lyric}
-        for first, *others in endings:
+                note.lyrics = note.lyrics | {line: lyric}
+        for first, *others in self._endings:
             for ending in others:
-                laid += _copy_line(
-                    count, *(_within(notes, e.first, e.last) for e in (first, ending))
-                )
-        shared.append(SharedVerses.over([count], [(index, note.start) for index, note in laid]))
-    return shared
+                source, target = (_within(self._notes, e.first, e.last) for e in (first, ending))
+                notes += _copy_line(line, source, target)
+        return SharedVerses.over([line], [(index, note.start) for index, note in notes])
+
+
+def _only_letters(text: str) -> str:
+    return re.sub(r"[\W_]", "", text.casefold())
+
+
+def _is_among(text: str, verses: Sequence[str]) -> bool:
+    opening = _only_letters(text)[:40]
+    return any(opening in verse for verse in verses)
 
 
 def _notes(singer: VocalLine) -> _Notes:
@@ -177,7 +204,7 @@ def _as_sung(notes: _Notes, starts: Sequence[int]) -> list[Note]:
 
 def _letters(notes: _Notes, line: int) -> str:
     syllables = (s for _, note in notes if line in note.lyrics for s in note.lyrics[line].syllables)
-    return re.sub(r"[\W_]", "", "".join(syllable.text for syllable in syllables).casefold())
+    return _only_letters("".join(syllable.text for syllable in syllables))
 
 
 def _within(notes: _Notes, first: int, last: int) -> _Notes:

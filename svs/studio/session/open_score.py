@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from svs.core.errors import SvsError
-from svs.lyrics.sheet.printed import read_all_verses
+from svs.lyrics.loading import load_song
 from svs.mixing.tracks import file_names
 from svs.score import ScoreOptions
 from svs.score.file.document import load_document
@@ -38,7 +38,7 @@ class OpenScore:
         self.name = tidy(name) or "The file"
         options = ScoreOptions(tune=str(tune) if tune else None)
         try:
-            song, document = read_all_verses(score, options), load_document(score, options.tune)
+            song, document = load_song(score, options), load_document(score, options.tune)
         except SvsError as error:
             reason = plain(str(error).removeprefix(f"{score}: "))
             raise SvsError(f"“{self.name}” cannot be sung. {reason}") from error
@@ -136,7 +136,7 @@ class OpenScore:
         settings = choices.settings(lead_in=lead_in, **given)
         if not (choices.voices or choices.singers or choices.strokes):
             return settings
-        song = read_all_verses(self._score, settings.score_options(), choices.language)
+        song = load_song(self._score, settings.score_options(), choices.language)
         curves = curves_of(choices.strokes, song, choices.transpose, lead_in)
         parts = [part.name for part in song.parts]
         return choices.settings(lead_in=lead_in, parts=parts, curves=curves, **given)

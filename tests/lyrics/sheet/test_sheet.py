@@ -5,7 +5,7 @@ from formatkit import pitches, starts, text, warnings
 from scorekit import EXAMPLES, part, write
 
 from svs import SvsError
-from svs.lyrics.sheet import read_with_lyrics
+from svs.lyrics.loading import load_song
 from svs.lyrics.sheet.hyphenation import hyphenate
 from svs.score import ScoreOptions
 
@@ -22,7 +22,7 @@ def sing(tmp_path):
         path = tmp_path / "words.txt"
         path.write_bytes(words.encode() if isinstance(words, str) else words)
         score = write(tmp_path, *(parts or [part(TUNE)]))
-        return read_with_lyrics(score, ScoreOptions(tempo=60, **options), path, language)
+        return load_song(score, ScoreOptions(tempo=60, **options), language, path)
 
     return lay
 
@@ -116,7 +116,7 @@ def test_other_words_are_replaced_with_their_melismas_kept(tmp_path):
         "While shepherds watched their flocks by night,\nAll seated on the ground,\n"
         "The angel of the Lord came down,\nAnd glory shone around.\n"
     )
-    song = read_with_lyrics(EXAMPLES / "amazing-grace.musicxml", ScoreOptions(), path, None)
+    song = load_song(EXAMPLES / "amazing-grace.musicxml", ScoreOptions(), None, path)
     assert text(song).startswith("While she- pherds _ watched their flocks by night")
     assert not song.warnings
 

@@ -11,7 +11,7 @@ from scorekit import EXAMPLES
 from cantilena_plugins.readers.musescore import launch, program, reader
 from cantilena_plugins.readers.musescore.command import musescore
 from svs import SvsError
-from svs.lyrics.sheet import read_with_lyrics
+from svs.lyrics.loading import load_song
 from svs.score import ScoreOptions, read_song
 
 HYMN = EXAMPLES / "old-hundredth.musicxml"
@@ -52,7 +52,7 @@ def test_a_hymn_that_musescore_saved_is_its_musicxml(tmp_path):
     wanted = read_song(source)
     (tmp_path / "words.txt").write_text(text(wanted))
     songs = [read_song(saved[0]), read_song(tmp_path / "hymn.mxl")]
-    songs += [read_with_lyrics(tmp_path / "hymn.mid", ScoreOptions(), tmp_path / "words.txt", None)]
+    songs += [load_song(tmp_path / "hymn.mid", ScoreOptions(), None, tmp_path / "words.txt")]
     for song in songs:
         assert names(song) == names(wanted)
         for at in range(4):
