@@ -49,9 +49,12 @@ def _aperiodicity_db(audio: np.ndarray, f0_hz: np.ndarray) -> np.ndarray:
     return np.stack([np.interp(frames, measured, band) for band in np.nan_to_num(bands).T], axis=1)
 
 
-def analyse(audio: np.ndarray) -> Acoustics:
-    """The acoustics of mono 48 kHz audio: one frame for each started hop."""
-    f0_hz = track_f0(audio)
+def analyse(audio: np.ndarray, f0_hz: np.ndarray | None = None) -> Acoustics:
+    """The acoustics of mono 48 kHz audio: one frame for each started hop.
+
+    ``f0_hz``, which is 0 in unvoiced frames, replaces the result of the F0 tracker.
+    """
+    f0_hz = track_f0(audio) if f0_hz is None else f0_hz
     voiced = f0_hz > 0
     cepstra = [chunk @ _cepstrum_matrix() for chunk in log_envelopes(audio, f0_hz)]
     through = np.full(len(f0_hz), 200.0)
