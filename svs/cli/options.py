@@ -104,6 +104,14 @@ Breathiness = Annotated[float | None, option("Expression", "From -1 to 1.", meta
 FormantShift = Annotated[
     float | None, option("Expression", "Darker below 0, brighter above.", metavar="SEMITONES")
 ]
+Curve = Annotated[
+    Path | None,
+    option(
+        "Expression",
+        "Pitch, level, breathiness, vibrato depth or formant shift over time.",
+        metavar="CSV",
+    ),
+]
 PitchCurve = Annotated[
     Path | None,
     option("Expression", "Seconds and hertz to follow, for one part or each.", metavar="CSV"),

@@ -26,7 +26,7 @@ def _from_flags(
     count_in: o.CountIn = 0, click: o.Click = False, starting_notes: o.StartingNotes = False,
     vibrato: o.Vibrato = None, vibrato_rate: o.VibratoRate = None, tremolo: o.Tremolo = None,
     breathiness: o.Breathiness = None, formant_shift: o.FormantShift = None,
-    pitch_curve: o.PitchCurve = None,
+    curve: o.Curve = None, pitch_curve: o.PitchCurve = None,
     threads: o.Threads = None, no_cache: o.NoCache = False,
 ) -> "Settings":  # fmt: skip
     from svs.synthesis.settings import Settings
@@ -38,7 +38,7 @@ def _from_flags(
         voice=voice, singers=singers or 1, recipe=recipe, vocoder=vocoder,
         accompaniment=accompaniment, reverb=reverb, seed=seed,
         count_in=count_in, click=click, starting_notes=starting_notes,
-        pitch_curve=pitch_curve, threads=threads, cache=not no_cache,
+        curve=curve, pitch_curve=pitch_curve, threads=threads, cache=not no_cache,
         keys=o.recipe_keys(
             keys, vibrato_cents=vibrato, vibrato_hz=vibrato_rate, tremolo_db=tremolo,
             breathiness=breathiness, formant_shift=formant_shift,

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from svs.core.paths import cache_folder as cache_folder
     from svs.core.progress import Report as Report, progress as progress
     from svs.core.threads import count_threads as count_threads
-    from svs.synthesis.pitch_curve import PitchCurve as PitchCurve, read_curve as read_curve
+    from svs.synthesis.curve_file import read_curve as read_curve
+    from svs.synthesis.curves import PitchCurve as PitchCurve
     from svs.training.engine.distributed import process_group as process_group
     from svs.voice.manifest import open_voice as open_voice
     from svs.voice.recipe import from_keys as from_keys, parse_value as parse_value
@@ -34,7 +35,8 @@ __getattr__, __all__ = late_imports(
         "svs.core.paths": "cache_folder",
         "svs.core.progress": "Report progress",
         "svs.core.threads": "count_threads",
-        "svs.synthesis.pitch_curve": "PitchCurve read_curve",
+        "svs.synthesis.curve_file": "read_curve",
+        "svs.synthesis.curves": "PitchCurve",
         "svs.training.engine.distributed": "process_group",
         "svs.voice.manifest": "open_voice",
         "svs.voice.recipe": "from_keys parse_value",

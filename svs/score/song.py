@@ -1,6 +1,7 @@
 """A score as it is performed: notes in seconds, in playing order, with their syllables."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 from svs.core.errors import Message
@@ -70,6 +71,8 @@ class Part:
     staff: tuple[int, int] | None = None  # its <part> in the file from 0, and <staff> from 1
     former_name: str | None = None  # another name that it answers to
     drawn_pitch: tuple[tuple[float, float], ...] = ()  # seconds and MIDI pitch; NaN leaves it free
+    # The file's other control curves, in the same form, by the names of a curve file's columns.
+    curves: Mapping[str, tuple[tuple[float, float], ...]] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True, slots=True)

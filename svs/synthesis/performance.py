@@ -17,6 +17,7 @@ from svs.dsp.reverb import Reverb
 from svs.native.cores import second_core
 from svs.score.song import Notice
 from svs.synthesis import casting
+from svs.synthesis.curves import PITCH
 from svs.synthesis.loaded_voice import opened
 from svs.synthesis.long_phrases import joined
 from svs.synthesis.phrase_cache import PhraseCache, fingerprint
@@ -110,7 +111,7 @@ class Performance:
         for index, (part, singer) in enumerate(zip(self.parts, self.singers, strict=True)):
             yield from casting.entries(
                 index, part, singer, choir=len(self.parts) > 1, lead_in=self.sung_score.lead_in,
-                seed=int(settings.seed), curve=self.sung_score.curves[index],
+                seed=int(settings.seed), curve=self.sung_score.curves[index].get(PITCH),
                 singers=self.sung_score.section_sizes[index],
             )  # fmt: skip
 

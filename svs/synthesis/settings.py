@@ -2,7 +2,7 @@
 
 import os
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,8 +12,9 @@ from svs.core.threads import count_threads
 from svs.core.typecheck import check_types
 from svs.lyrics.lexicon import Lexicon, read_lexicon
 from svs.score import ScoreOptions
+from svs.synthesis.curve_file import read_curves
+from svs.synthesis.curves import PITCH, Curve, Curves, Points, curves_from_points
 from svs.synthesis.loaded_voice import PathLike as PathLike, VoiceLike
-from svs.synthesis.pitch_curve import PitchCurve
 from svs.voice.manifest import MANIFEST
 from svs.voice.recipe import Recipe, from_keys, read_recipe, recipe_names
 
@@ -47,6 +48,8 @@ class Settings:
         recipe: A name or a file that swaps stages and their options.
         vocoder: A name from ``svs list``.
         keys: Single recipe keys: ``{"expression.vibrato_cents": 0}``.
+        curve: A CSV file of pitch, level, breathiness, vibrato depth or formant shift over time;
+            or ``{"Alto": {"level_db": [(0, -12), (2.5, 0)]}}``. A solo needs no part's name.
         pitch_curve: A CSV file of seconds and hertz to follow, for one part or several.
         accompaniment: Play the instrumental parts on a piano.
         reverb: Add a room.
@@ -82,7 +85,8 @@ class Settings:
     recipe: PathLike | None = None
     vocoder: str | None = None
     keys: Mapping[str, Any] | None = None
-    pitch_curve: PathLike | Mapping[str, PitchCurve] | None = None
+    curve: PathLike | Mapping[str | int, Mapping[str, Points] | Points] | None = None
+    pitch_curve: PathLike | Mapping[str, Curve] | None = None
     accompaniment: bool = False
     reverb: bool = False
     seed: int = 0
@@ -137,6 +141,26 @@ class Settings:
         for_all, by_part = _by_part("--singers", given, "Bass=4")
         return for_all or 1, by_part
 
+    def curves(self, is_part: Callable[[str], bool]) -> dict[str, dict[str | None, Curves]]:
+        """By option and then by part, which is None where the user names none."""
+        found: dict[str, dict[str | None, Curves]] = {}
+        if isinstance(self.pitch_curve, Mapping):
+            found["pitch-curve"] = {part: {PITCH: c} for part, c in self.pitch_curve.items()}
+        elif self.pitch_curve:
+            path = Path(self.pitch_curve)
+            found["pitch-curve"] = read_curves(path, pitch_only=True, is_part=is_part)
+        if isinstance(self.curve, Mapping):
+            items = self.curve.items()
+            solo = {str(name): own for name, own in items if not isinstance(own, Mapping)}
+            found["curve"] = {None: curves_from_points(solo, "curve")} | {
+                str(part): curves_from_points(own, f"curve of {part}")
+                for part, own in items
+                if isinstance(own, Mapping)
+            }
+        elif self.curve:
+            found["curve"] = read_curves(Path(self.curve))
+        return found
+
     def asked_recipe(self) -> Recipe:
         """What is laid over the voice's own recipe."""
         chosen = {"vocoder.name": self.vocoder} if self.vocoder is not None else {}
@@ -150,7 +174,10 @@ class Settings:
 
     def files(self) -> dict[str, Path]:
         """The user's files that these settings name, by keyword."""
-        named = {key: getattr(self, key) for key in ("lyrics", "lexicon", "pitch_curve", "recipe")}
+        named = {
+            key: getattr(self, key)
+            for key in ("lyrics", "lexicon", "curve", "pitch_curve", "recipe")
+        }
         if self.recipe is not None and os.fspath(self.recipe) in recipe_names():
             del named["recipe"]
         return {k: Path(v) for k, v in named.items() if v and isinstance(v, str | os.PathLike)}

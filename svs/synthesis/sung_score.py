@@ -10,11 +10,11 @@ from svs.core.errors import Advice, InFile, Message, Option, SvsError
 from svs.lyrics.loading import load_song
 from svs.lyrics.pronounce import SungPart, pronounce_song
 from svs.score.parts.selection import choose_parts
-from svs.score.song import Notice, Song
+from svs.score.song import Notice, Part, Song
 from svs.score.staves.staff import folded
 from svs.synthesis.cues import Cues
+from svs.synthesis.curves import PITCH, Curve, Curves, PitchCurve, later
 from svs.synthesis.loaded_voice import VoiceLike
-from svs.synthesis.pitch_curve import PitchCurve, read_curves
 from svs.synthesis.settings import PathLike, Settings
 
 _Value = TypeVar("_Value")
@@ -29,7 +29,7 @@ class SungScore:
     # One of each for every part:
     voices: tuple[VoiceLike | None, ...]  # None where the user chose none
     section_sizes: tuple[int, ...]
-    curves: tuple[PitchCurve | None, ...]  # in seconds of the output
+    curves: tuple[Curves, ...]  # in seconds of the output
 
     @classmethod
     def read(cls, score: PathLike, settings: Settings) -> "SungScore":
@@ -44,14 +44,15 @@ class SungScore:
             starting_notes=settings.starting_notes,
         )  # fmt: skip
         names = _PartNames(path, settings, song)
+        curves, notices = _curves(names)
         return cls(
-            song,
+            replace(song, warnings=(*song.warnings, *notices)),
             pronounce_song(song, language=language, lexicon=lexicon),
             settings.lead_in + cues.prelude_s,
             cues,
             names.deal("voice", *settings.voices()),
             names.deal("singers", *settings.section_sizes()),
-            _curves(names, cues.prelude_s),
+            tuple(later(own, cues.prelude_s) for own in curves),
         )
 
     @property
@@ -113,6 +114,12 @@ class _PartNames:
 
         return tuple(value_of(folded(part.name)) for part in self.song.parts)
 
+    def is_part(self, name: str) -> bool:
+        try:
+            return bool(choose_parts(self.song.roster, [name]))
+        except SvsError:
+            return False
+
     def _meant(self, option: str, name: str) -> list[str]:
         """A number, a staff's name, or a part that is not sung this time."""
         try:
@@ -123,28 +130,35 @@ class _PartNames:
             raise SvsError(Message(Option(option), ": ", InFile(self.score), error)) from error
 
 
-def _curves(names: _PartNames, prelude_s: float) -> tuple[PitchCurve | None, ...]:
-    """The user's curve for each part, or else the one that the score draws."""
-    asked, parts = names.settings.pitch_curve or {}, names.song.parts
-    curves = asked if isinstance(asked, Mapping) else read_curves(Path(asked))
-    unnamed = next((curve for name, curve in curves.items() if name is None), None)
-    if unnamed and len(parts) > 1:
-        raise SvsError(
-            Message(
-                InFile(names.score),
-                "a pitch curve is for one singer. ",
-                Advice("part", "Choose one with {}, or give", otherwise="Give"),
-                " the curve a column named part.",
+def _curves(names: _PartNames) -> tuple[list[Curves], list[Notice]]:
+    """Each part's curves. ``curve`` overrides ``pitch_curve``, and both override the score's."""
+    settings, song = names.settings, names.song
+    curves = [later(_curves_in_score(part), settings.lead_in) for part in song.parts]
+    notices = []
+    for option, asked in settings.curves(names.is_part).items():
+        unnamed = asked.get(None, {})
+        if unnamed and len(song.parts) > 1:
+            raise SvsError(
+                Message(
+                    InFile(names.score),
+                    "a curve without a part is for one singer. ",
+                    Advice("part", "Choose one with {}, or give", otherwise="Give"),
+                    " the curve a column named part.",
+                )
             )
-        )
-    named = {name: curve for name, curve in curves.items() if name is not None}
-    given = names.deal("pitch-curve", unnamed, named, divided=False)
-    lead_in = names.settings.lead_in
-    drawn = (
-        PitchCurve(*zip(*part.drawn_pitch, strict=True)).later(lead_in)
-        if part.drawn_pitch
-        else None
-        for part in parts
-    )
-    chosen = (ours or theirs for ours, theirs in zip(given, drawn, strict=True))
-    return tuple(curve and curve.later(prelude_s) for curve in chosen)
+        named = {name: own for name, own in asked.items() if name is not None}
+        for at, own in enumerate(names.deal(option, unnamed, named, divided=False)):
+            curves[at] = {**curves[at], **own}
+            if own and min(c.seconds[0] for c in own.values()) > song.seconds + settings.lead_in:
+                text = " starts after the song ends. Its times are read as seconds."
+                notices.append(Notice(Message(Option(option), text), song.parts[at].name))
+    return curves, notices
+
+
+def _curves_in_score(part: Part) -> Curves:
+    found = {
+        name: Curve(*zip(*points, strict=True)) for name, points in part.curves.items() if points
+    }
+    if part.drawn_pitch:
+        found[PITCH] = PitchCurve(*zip(*part.drawn_pitch, strict=True))
+    return found

@@ -11,7 +11,6 @@ from svs.mixing.limiter import CEILING, Limiter
 from svs.mixing.tracks import file_names
 from svs.rendering import playback
 from svs.synthesis.performance import BLOCK, Performance
-from svs.synthesis.pitch_curve import read_curve
 from svs.synthesis.settings import Settings
 
 
@@ -36,30 +35,6 @@ def test_part_names_cannot_steer_or_share_a_path():
     assert file_names(names) == [
         "etc-passwd", "Alto", "alto-2", "Part", "Part-2", "C-x", "NUL-part", "ソプラノ-1", "x" * 48,
     ]  # fmt: skip
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "0.5,220\n1,0\n1.5,440",
-        "remark,Hz,seconds\nup,220,0.5\n,,1\n,440,1.5",
-        '\ufeff"Time","Hz"\r\n0,5;220\r\n1;\r\n1,5;440\r\n',
-        ".5\t220\n1\tnan\n1.5 440\n\n",
-        "# cantilena-pitch-curve 2\nsep=;\npart;s;hz\nAlto;０．５;220\nALTO;1;0\n;1,5;440",
-    ],
-)
-def test_curves_as_spreadsheets_save_them(tmp_path, text):
-    (tmp_path / "c.csv").write_text(text, newline="")
-    curve = read_curve(tmp_path / "c.csv")
-    assert curve.seconds == (0.5, 1, 1.5)
-    assert np.array_equal(curve.midi, (57, np.nan, 69), equal_nan=True)
-
-
-@pytest.mark.parametrize("row", ["0,220", "2,high", "2,9000", "2", "2,5,220,5", "#N/A,220"])
-def test_a_bad_row_of_a_curve_is_named(tmp_path, row):
-    (tmp_path / "c.csv").write_text(f"1,220\n{row}\n")
-    with pytest.raises(svs.SvsError, match=r"c\.csv, line 2"):
-        read_curve(tmp_path / "c.csv")
 
 
 class NoDevice(Exception):

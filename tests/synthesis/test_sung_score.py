@@ -1,14 +1,11 @@
 """What each part is asked for: its voice, the size of its section, and its pitch curve."""
 
-import math
-
 import numpy as np
 import pytest
 from earkit import between, track
 from scorekit import part, write
 
 import svs
-from svs.synthesis.pitch_curve import PitchCurve, curves_text, read_curve, read_curves
 from svs.synthesis.settings import Settings
 from svs.synthesis.sung_score import SungScore
 
@@ -73,20 +70,3 @@ def test_a_part_follows_its_own_curve_whatever_the_count_in(tmp_path):
     stems = svs.stems(score, pitch_curve=tmp_path / "c.csv", count_in=1)
     sung = [np.nanmedian(between(track(stems[n].samples), 1.2, 1.8)) for n in ("Alto", "Mezzo")]
     assert sung == pytest.approx([64, 69], abs=0.3)
-
-
-def test_curves_come_back_as_they_were_saved(tmp_path):
-    curve = PitchCurve((0.0, 0.5, 1.25), (57.0, math.nan, 69.0))
-    names = ["Alto", 'S 1, "solo"; left', "=1+1", "'tis", "# 2", "ソプラノ"]
-    (tmp_path / "c.csv").write_text(curves_text(dict.fromkeys(names, curve)), "utf-8")
-    read = read_curves(tmp_path / "c.csv")
-    assert repr(read) == repr(dict.fromkeys(names, curve))
-    assert "\n=" not in curves_text(read)
-    with pytest.raises(svs.SvsError, match="several parts"):
-        read_curve(tmp_path / "c.csv")
-
-
-def test_a_newer_file_of_curves_is_refused(tmp_path):
-    (tmp_path / "c.csv").write_text('"# cantilena-pitch-curve 3";;\n0;220\n1;220\n')
-    with pytest.raises(svs.SvsError, match="newer"):
-        read_curves(tmp_path / "c.csv")

@@ -21,6 +21,7 @@ from svs.studio.player import sound
 from svs.studio.player.bundle import bundle
 from svs.studio.player.drawings import WIDTHS, Drawings, zipped
 from svs.studio.sheet import LEAD_IN_S, makers_of, sheet_of
+from svs.synthesis.curves import later
 from svs.synthesis.performance import Performance
 from svs.synthesis.settings import Settings
 from svs.synthesis.sung_score import SungScore
@@ -67,14 +68,13 @@ def _for_a_page(score: Path, settings: Settings) -> Settings:
     """The page makes the cues itself, and its sound starts just before the first beat."""
     plain = replace(settings, count_in=0, click=False, starting_notes=False, reverb=False)
     moved = {}
-    if settings.pitch_curve:
+    if settings.curve or settings.pitch_curve:
         read, by = SungScore.read(score, plain), LEAD_IN_S - settings.lead_in
         moved = {
-            part.name: curve.later(by)
-            for part, curve in zip(read.parts, read.curves, strict=True)
-            if curve
+            part.name: later(curves, by)
+            for part, curves in zip(read.parts, read.curves, strict=True)
         }
-    return replace(plain, lead_in=LEAD_IN_S, pitch_curve=moved or None)
+    return replace(plain, lead_in=LEAD_IN_S, curve=moved or None, pitch_curve=None)
 
 
 def _engrave(engraving: Engraving, sung: set[int], report: Report) -> Drawings:

@@ -6,6 +6,7 @@ import numpy as np
 
 from svs.dsp.acoustics import FRAME_S, RATE
 from svs.score.song import Note
+from svs.synthesis.curves import PITCH
 from svs.synthesis.performance import Performance
 from svs.synthesis.singer import Take
 
@@ -16,7 +17,7 @@ _STEP_S = _EVERY * FRAME_S
 class SungPitch:
     def __init__(self, performance: Performance) -> None:
         self._parts, self._lead_in = performance.song.parts, performance.sung_score.lead_in
-        self._curves = performance.sung_score.curves
+        self._curves = [curves.get(PITCH) for curves in performance.sung_score.curves]
         steps = round(performance.samples / RATE / _STEP_S)
         self._cents = np.zeros((len(self._parts), steps), np.uint16)  # 0 where there is no pitch
 
