@@ -25,7 +25,9 @@ _SYLLABIC = late_pattern(r"(?<=[a-z])'(?=[nrlm])|(?<=[^aeiou])[mln]\W*$|(?<=[aei
 _ONSET = late_pattern(r"(?:[tsc]hr?|[pgw]h|[qg]u|gn|[bcfgp][lr]|[dt]r|(?<=.)[dkstz]l(?=$)|.)$")
 
 
-def count_syllables(words: Sequence[str], language: str | None) -> tuple[list[int], str]:
+def count_syllables(
+    words: Sequence[str], language: str | None, declared: str | None = None
+) -> tuple[list[int], str]:
     """As the words are spoken in a row, and the language that they are read in."""
     notes = []
     for at, word in enumerate(words):  # with notes to spare, or it would be sung contracted
@@ -33,14 +35,16 @@ def count_syllables(words: Sequence[str], language: str | None) -> tuple[list[in
         edges = [at + step / count for step in range(count + 1)]
         notes += [Note(start, end, 60) for start, end in pairwise(edges)]
         notes[-count] = replace(notes[-count], syllables=(Syllable(word),))
-    sung = pronounce(Part("", tuple(notes)), language=language)
+    sung = pronounce(Part("", tuple(notes), declared), language=language)
     counts = Counter(int(n.start + 1e-6) for p in sung.phrases for n in p.notes if not n.held)
     return [max(counts[at], 1) for at in range(len(words))], sung.language
 
 
-def hyphenate(words: Sequence[str], most: Sequence[int] | None = None) -> list[tuple[str, ...]]:
-    """Each word's syllables, but no more than ``most`` gives for it."""
-    counts = count_syllables(words, None)[0] if words else []
+def hyphenate(
+    words: Sequence[str], most: Sequence[int] | None = None, declared: str | None = None
+) -> list[tuple[str, ...]]:
+    """Each word's syllables, but no more than ``most``. ``declared`` is the file's language."""
+    counts = count_syllables(words, None, declared)[0] if words else []
     limits = counts if most is None else most
     return [
         split_spelling(word, min(count, limit))
