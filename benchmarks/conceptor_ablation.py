@@ -12,11 +12,9 @@ from pathlib import Path
 import numpy as np
 from measures.copies import COLUMNS, Original, mean_figures
 
-from cantilena_plugins.vocoders.conceptor import ConceptorVocoder
-from cantilena_plugins.vocoders.conceptor.cycles import HARMONICS, measure
-from cantilena_plugins.vocoders.conceptor.options import ConceptorOptions
-from cantilena_plugins.vocoders.conceptor.patterns import likeness
-from cantilena_plugins.vocoders.conceptor.storing import draw, recall
+from cantilena_plugins.vocoders.conceptor.patterns import HARMONICS, cycle_correlation, measure
+from cantilena_plugins.vocoders.conceptor.training import random_reservoir, recall
+from cantilena_plugins.vocoders.conceptor.vocoder import ConceptorOptions, ConceptorVocoder
 from cantilena_plugins.vocoders.world import World
 from svs.audio.read import read_audio
 from svs.corpus.cache import read_frames
@@ -31,7 +29,7 @@ CYCLES = 2000
 
 def variants(weights: Weights, options: ConceptorOptions) -> dict[str, ConceptorVocoder]:
     rng, patterns, units = np.random.default_rng(0), len(weights["values"]), options.units
-    network, drive = draw(options, rng)
+    network, drive = random_reservoir(options, rng)
     unfiltered = {
         "bases": np.broadcast_to(np.eye(units), (patterns, units, units)),
         "values": np.ones((patterns, units)),
@@ -67,12 +65,16 @@ def main() -> None:
             noise = np.minimum(acoustics.aperiodicity_db + noise_db, 0)
             given = replace(acoustics, aperiodicity_db=noise)
             compared.append(original.compare(vocoder.synthesize(given, np.random.default_rng(0))))
-        cells = (name, *mean_figures(compared), f"{likeness(cycles.harmonics, harmonics):.2f}")
+        cells = (
+            name,
+            *mean_figures(compared),
+            f"{cycle_correlation(cycles.harmonics, harmonics):.2f}",
+        )
         print(f"| {' | '.join(cells)} |", flush=True)
 
     print(f"| Variant | {' | '.join(COLUMNS)} | Cycle likeness |\n{'|---' * 5}|")
     for name, vocoder in vocoders.items():
-        made = np.fft.rfft(recall(vocoder.source, vocoder.mixer(cycles.described)))
+        made = np.fft.rfft(recall(vocoder.source, vocoder.mixer(cycles.features)))
         row(name, vocoder, made[:, 1 : HARMONICS + 1])
     world = World(World.Options(), {})
     row("pulses", world, np.ones(HARMONICS))

@@ -17,7 +17,7 @@ from cantilena_plugins.instruments.conceptular.experiment import RATE, table
 from cantilena_plugins.instruments.conceptular.fitting import CLOCKED, fit_once
 from cantilena_plugins.instruments.conceptular.model import Model
 from cantilena_plugins.instruments.conceptular.playing import Controls, play
-from cantilena_plugins.instruments.conceptular.slicing import at_zero_crossings
+from cantilena_plugins.instruments.conceptular.sounds import at_zero_crossings
 from svs.corpus.importers import read_corpus
 from svs.corpus.split import is_test
 

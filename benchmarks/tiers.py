@@ -13,12 +13,19 @@ from typing import Any
 import numpy as np
 import torch
 
-from cantilena_plugins.instruments.samplernn import sequences
-from cantilena_plugins.instruments.samplernn.folder import read_folder
-from cantilena_plugins.instruments.samplernn.likelihood import bits_per_sample, network_of
-from cantilena_plugins.instruments.samplernn.options import FRAME_SIZES, Design
-from cantilena_plugins.instruments.samplernn.training import gather, train
-from cantilena_plugins.vocoders.excitation.sizes import LEVELS
+from cantilena_plugins.instruments.samplernn.dataset import (
+    cut_recordings,
+    read_folder,
+    read_sequences,
+)
+from cantilena_plugins.instruments.samplernn.model import FRAME_SIZES, Design
+from cantilena_plugins.instruments.samplernn.training import (
+    bits_per_sample,
+    gather,
+    network_of,
+    train,
+)
+from cantilena_plugins.vocoders.autoregressive.options import LEVELS
 
 VARIANTS: dict[str, dict[str, Any]] = {
     "rnn": {"frame_sizes": [1], "history": 1},  # equation 2: a GRU step for every sample
@@ -58,7 +65,7 @@ def main() -> None:
     if not found.test:
         parser.error(f"{args.folder} has no test.txt that names a recording")
     material = gather(args.folder, found.train, usual, warn)
-    tested = list(sequences.read(sequences.cut(found.test, warn), usual.rate, warn))
+    tested = list(read_sequences(cut_recordings(found.test, warn), usual.rate, warn))
 
     print("| Model | Parameters | Steps | Validation | Test |\n|---|---|---|---|---|")
     print(f"| counting pairs | | | | {counting(material.train, tested):.3f} |", flush=True)

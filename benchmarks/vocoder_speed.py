@@ -19,12 +19,11 @@ import torch
 from measures.timing import add_runs, median_and_range, processor_seconds
 from torch import Tensor, nn
 
-from cantilena_plugins.vocoders.excitation.features import CHANNELS
-from cantilena_plugins.vocoders.excitation.guide import pulses
-from cantilena_plugins.vocoders.excitation.network import SampleNetwork, quantize
-from cantilena_plugins.vocoders.excitation.rates import LOW_HOP, LOW_RATE
-from cantilena_plugins.vocoders.excitation.sizes import AHEAD, GUIDE_SCALE, LEVELS, PEAK
-from cantilena_plugins.vocoders.excitation.tilt import tilt
+from cantilena_plugins.vocoders.autoregressive.features import CHANNELS
+from cantilena_plugins.vocoders.autoregressive.network import SampleNetwork, quantize
+from cantilena_plugins.vocoders.autoregressive.options import AHEAD, GUIDE_SCALE, LEVELS, PEAK
+from cantilena_plugins.vocoders.framing import LOW_HOP, LOW_RATE
+from cantilena_plugins.vocoders.plain.guide import de_emphasize, pulse_train
 from cantilena_plugins.vocoders.samplernn.network import NormalizedLinear, SampleRnn
 from cantilena_plugins.vocoders.wavernn.network import WaveRnn
 from svs import native
@@ -40,7 +39,7 @@ class Steps(nn.Module):
 
     def __init__(self, network: SampleNetwork) -> None:
         super().__init__()
-        self.network, self.history, self.reach = network, network.shape.history, network.shape.reach
+        self.network, self.history, self.reach = network, network.sizes.history, network.sizes.reach
 
     def taps(self, past: Tensor, guide: Tensor, step: int) -> Tensor:
         at = self.reach + step
@@ -51,13 +50,13 @@ class Steps(nn.Module):
 
 class WaveRnnSteps(Steps):
     def forward(
-        self, past: Tensor, state: Tensor, guide: Tensor, chance: Tensor, drive: Tensor,
+        self, past: Tensor, state: Tensor, guide: Tensor, random_numbers: Tensor, drive: Tensor,
         path: Tensor, scale: Tensor,
     ) -> tuple[Tensor, Tensor, Tensor]:  # fmt: skip
         net, hidden, made = self.network, state[0], []
         weights = net.taps.weight, net.recurrent.weight, drive[0], net.recurrent.bias
         head = net.heads[0]
-        for step, noise in enumerate(chance.split(1, 1)):
+        for step, noise in enumerate(random_numbers.split(1, 1)):
             taps = self.taps(past, guide, step)
             hidden = torch.gru_cell(taps, hidden, *weights)
             mean, log_spread = head(hidden).split(1, 1)
@@ -68,19 +67,19 @@ class WaveRnnSteps(Steps):
 
 class SampleRnnSteps(Steps):
     def forward(
-        self, past: Tensor, state: Tensor, guide: Tensor, chance: Tensor, drive: Tensor,
+        self, past: Tensor, state: Tensor, guide: Tensor, random_numbers: Tensor, drive: Tensor,
         path: Tensor, scale: Tensor,
     ) -> tuple[Tensor, Tensor, Tensor]:  # fmt: skip
         net, mlp, states, made = self.network, self.network.mlp, list(state.unbind()), []
         waiting: list[list[Tensor]] = [[drive] * UNROLLED, *([] for _ in net.tiers)]
-        for step, uniform in enumerate(chance.split(1, 1)):
+        for step, uniform in enumerate(random_numbers.split(1, 1)):
             for k, tier in enumerate(net.tiers):
                 if step % tier.frame == 0:
                     coming = guide[:, self.reach + step : self.reach + step + tier.frame]
                     x = tier.entry(torch.cat([past[:, -tier.frame :], coming], 1))
                     x = x + waiting[k].pop(0)
                     states[k] = torch.gru_cell(x, states[k], *tier.gru.all_weights[0])
-                    waiting[k + 1] = list(tier.upsample(states[k]).split(net.shape.units, 1))
+                    waiting[k + 1] = list(tier.upsample(states[k]).split(net.sizes.units, 1))
             taps = self.taps(past, guide, step)
             embedded = mlp.embedding[quantize(past[:, -self.history :])].flatten(1)
             x = mlp.taps(taps) + mlp.embedded(embedded) + waiting[-1].pop(0)
@@ -103,10 +102,10 @@ def fold_normalization(module: nn.Module) -> None:
 
 
 def library_runs(
-    steps: Steps, features: np.ndarray, guide: np.ndarray, chance: np.ndarray
+    steps: Steps, features: np.ndarray, guide: np.ndarray, random_numbers: np.ndarray
 ) -> dict[str, Callable[[], np.ndarray]]:
     net, reach = steps.network, steps.reach
-    wide = np.pad(features, (net.shape.margins, (0, 0)), mode="edge")
+    wide = np.pad(features, (net.sizes.margins, (0, 0)), mode="edge")
     conditioning = net.conditioning(torch.from_numpy(wide)[None])[0]
     drive, path = net.drive(conditioning).numpy(), net.linear_path(conditioning).numpy()
     guide = np.pad(guide * GUIDE_SCALE, (reach, AHEAD))
@@ -114,7 +113,7 @@ def library_runs(
     feeds = [
         [
             guide[None, at : at + reach + UNROLLED + AHEAD],
-            chance[None, at : at + UNROLLED],
+            random_numbers[None, at : at + UNROLLED],
             drive[None, at // LOW_HOP],
             path[at // LOW_HOP, :-1, None],
             np.exp(path[at // LOW_HOP, -1:]),
@@ -165,10 +164,10 @@ def compare(voice: Voice, name: str, module: type, stepper: type[Steps], runs: i
     network.load_state_dict({key: torch.tensor(value) for key, value in weights.items()})
     fold_normalization(network)
     features = np.tile(weights["conditioning.mean"], (KERNEL_FRAMES, 1))
-    guide = tilt(pulses(np.full(KERNEL_FRAMES, 220.0), np.ones(KERNEL_FRAMES, bool)))
-    chance = shipped.sampler.chance(len(guide), np.random.default_rng(0))
+    guide = de_emphasize(pulse_train(np.full(KERNEL_FRAMES, 220.0), np.ones(KERNEL_FRAMES, bool)))
+    random_numbers = shipped.sampler.random_numbers(len(guide), np.random.default_rng(0))
 
-    loops = library_runs(stepper(network), features, guide, chance)
+    loops = library_runs(stepper(network), features, guide, random_numbers)
     results = {label: timed(run, runs) for label, run in loops.items()}
     rival = min(np.median(seconds) for seconds, _ in results.values())
     for path in reversed(native.paths()):

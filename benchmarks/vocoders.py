@@ -20,7 +20,7 @@ from measures.pitch import cents_off, tuning
 from measures.timing import median_and_range
 
 import svs
-from cantilena_plugins.vocoders.excitation.rates import hann, segments
+from cantilena_plugins.vocoders.framing import hann, segments
 from svs.audio.read import read_audio
 from svs.corpus.cache import ensure_analysed, read_frames
 from svs.corpus.importers import read_corpus

@@ -1,1 +1,1 @@
-"""Sound without a score: recordings go in, and new sound comes out. Each has a command."""
+"""The papers' methods as stand-alone instruments, which take recordings and no score."""

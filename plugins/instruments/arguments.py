@@ -1,4 +1,4 @@
-"""What the instruments' commands check before they work."""
+"""Argument checks that the instruments' commands share."""
 
 import math
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ import typer
 
 
 def number(low: float, high: float, text: str) -> Any:
-    """An option within bounds. NaN would pass typer's own check of them."""
+    """An option within bounds. typer's own range check lets NaN through."""
 
     def not_nan(value: float | None) -> float | None:
         if value is not None and math.isnan(value):

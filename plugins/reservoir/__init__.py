@@ -1,1 +1,4 @@
-"""Patterns go in, and a reservoir that recalls them under conceptors comes out."""
+"""Echo state networks that store patterns and recall them under conceptors (Jaeger 2014).
+
+Equation numbers are those of Kiefer (2019).
+"""

@@ -25,16 +25,16 @@ class Conceptor:
         """``(A^-1 + B^-1 - I)^-1``, worked out in the span of both bases."""
         span = np.linalg.qr(np.vstack([self.basis, other.basis]).T.astype(float))[0].T
         inverse = self._inverse(span) + other._inverse(span) - np.eye(len(span))
-        inverses, turn = np.linalg.eigh(inverse)
+        inverses, rotation = np.linalg.eigh(inverse)
         values, rest = np.clip(1 / inverses, 0, 1), self.rest * other.rest
         kept = np.abs(values - rest) > FLOOR
-        return Conceptor(turn.T[kept] @ span, values[kept], rest)
+        return Conceptor(rotation.T[kept] @ span, values[kept], rest)
 
     def __or__(self, other: "Conceptor") -> "Conceptor":
         return ~(~self & ~other)
 
     def _inverse(self, span: np.ndarray) -> np.ndarray:
-        # What was dropped lay below FLOOR. Taken for zero, it would make almost every AND empty.
+        # The dropped eigenvalues lay below FLOOR. As zeros, they would make almost every AND empty.
         rest = max(self.rest, FLOOR)
         inside = self.basis @ span.T
         excess = 1 / np.maximum(self.values, 1e-7, dtype=float) - 1 / rest

@@ -15,7 +15,7 @@ _POWER_STEPS = 200
 
 
 def _spectral_radius(matrix: sparse.csr_array, rng: np.random.Generator) -> float:
-    """The mean growth of a vector, which gives the radius to a percent without the eigenvalues."""
+    """Estimated by power iteration, to about one percent."""
     vector, growths = rng.standard_normal(matrix.shape[0]), []
     for _ in range(_POWER_STEPS):
         vector = matrix @ vector
@@ -34,7 +34,7 @@ class RandomReservoir:
     leak: float
 
     @classmethod
-    def draw(
+    def create(
         cls,
         rng: np.random.Generator,
         units: int,
@@ -56,7 +56,10 @@ class RandomReservoir:
         )
 
     def step(self, x: np.ndarray, drive: np.ndarray) -> np.ndarray:
-        """Equations 1 and 2 for a batch of states; ``drive`` is the input's share and the bias."""
+        """Equations 1 and 2 for a batch of states.
+
+        ``drive`` is the weighted input plus the bias.
+        """
         return (1 - self.leak) * x + self.leak * np.tanh((self.recurrent @ x.T).T + drive)
 
 
@@ -81,9 +84,10 @@ class Ridge:
         return self._solve(ridge, self._cross)
 
     def load(self, network: RandomReservoir, ridge: float) -> np.ndarray:
-        """The W that does without the input, if the sums pair each state with the next input.
+        """The loaded weights W, which reproduce the driven dynamics without the input.
 
-        The target ``W* x + W_in a`` is linear in those two, so its sums follow from theirs.
+        The sums must pair each state with the next input. The target ``W* x + W_in a`` is linear in
+        those two, so its sums follow from theirs.
         """
         gram = self._gram + np.triu(self._gram, 1).T
         return self._solve(ridge, (network.recurrent @ gram).T + self._cross @ network.input.T)
@@ -96,6 +100,6 @@ def least_attenuating(
     x: np.ndarray,
     steps: int,
 ) -> tuple[float, Conceptor]:
-    """The aperture, and its conceptor, that removes least from a free run that starts at ``x``."""
+    """The aperture and conceptor with the least attenuation in an autonomous run from ``x``."""
     candidates = ((aperture, correlation.conceptor(aperture)) for aperture in apertures)
     return min(candidates, key=lambda pair: reservoir.attenuation(pair[1], x, steps))

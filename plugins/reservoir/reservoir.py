@@ -64,7 +64,7 @@ class Reservoir:
         phase: int = 0,
         energy: np.ndarray | None = None,
     ) -> np.ndarray:
-        """Advance ``state`` by one step for each row of ``mix``, which weighs the conceptors.
+        """Advance ``state`` by one step for each row of ``mix``, which weights the conceptors.
 
         Returns (steps, units). ``phase`` is the first step's row of the drive.
         """
@@ -80,7 +80,7 @@ class Reservoir:
         return states[:, : self.units]
 
     def attenuation(self, conceptor: Conceptor, x: np.ndarray, steps: int) -> float:
-        """The share of the energy that the conceptor removes in a free run (equation 12)."""
+        """The share of the energy that the conceptor removes in an autonomous run (equation 12)."""
         energy = np.empty((steps, 2), np.float32)
         self.run(self.start(x), [self.pack(conceptor)], np.ones((steps, 1)), energy=energy)
         removed, whole = energy.sum(axis=0)

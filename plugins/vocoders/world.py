@@ -18,11 +18,15 @@ from svs.plugin.signal import (
 )
 
 _NOISE_FFT = 512
-_CHUNK = 200  # frames of noise made at a time
+_CHUNK = 200  # frames of noise generated at a time
 
 
 def add_harmonics(acoustics: Acoustics, audio: np.ndarray, low: np.ndarray | None = None) -> None:
-    """``low`` has a row for each frame: what eight harmonics gain in nepers, and in radians."""
+    """Add the periodic part to ``audio``.
+
+    ``low`` is (frames, 16): for the first eight harmonics, offsets to the log gains in nepers, and
+    then to the phases in radians.
+    """
     native.call(
         "harmonics",
         np.clip(acoustics.f0_hz / RATE, 1e-4, 0.45).astype(np.float32),
@@ -39,7 +43,7 @@ def add_harmonics(acoustics: Acoustics, audio: np.ndarray, low: np.ndarray | Non
 
 
 class World(Vocoder):
-    """WORLD's sound, from a native sum of harmonics and shaped noise."""
+    """WORLD's synthesis, as a native sum of harmonics plus filtered noise."""
 
     def __init__(self, options: Options, weights: Weights) -> None:
         super().__init__(options, weights)
@@ -47,7 +51,7 @@ class World(Vocoder):
         hz = hz[hz <= TOP_HZ]
         rows = np.vstack([envelope_basis(hz).real, DB * np.vstack(aperiodicity_basis(hz))])
         self._log_gain = Dense(rows.T)
-        # Squares of this window add up to one, as the powers of independent noises do.
+        # The squares of this window sum to one, which keeps the power of independent noise.
         self._window = np.sin(np.pi * np.arange(2 * HOP) / (2 * HOP)).astype(np.float32)
 
     def synthesize(self, acoustics: Acoustics, rng: np.random.Generator) -> np.ndarray:
@@ -59,7 +63,7 @@ class World(Vocoder):
         return np.add(audio, noise[0], out=audio)
 
     def noise(self, acoustics: Acoustics, rng: np.random.Generator) -> np.ndarray:
-        """The aperiodic half: a random spectrum for each frame, overlapped and added."""
+        """The aperiodic part: the noise envelope with random phases, by overlap-add."""
         audio = np.zeros((len(acoustics) + 1) * HOP, np.float32)
         for first in range(0, len(acoustics), _CHUNK):
             chunk = acoustics[first : first + _CHUNK]
@@ -67,9 +71,9 @@ class World(Vocoder):
             rows = np.hstack(
                 [chunk.mel_cepstrum, np.minimum(chunk.aperiodicity_db, 0) * voiced, voiced]
             )
-            turns = rng.random((len(chunk), _NOISE_FFT // 2 + 1), np.float32)
+            phases = rng.random((len(chunk), _NOISE_FFT // 2 + 1), np.float32)
             spectra = polar(
-                self._log_gain.padded_rows(rows), turns, self._log_gain.outputs, _NOISE_FFT
+                self._log_gain.padded_rows(rows), phases, self._log_gain.outputs, _NOISE_FFT
             )
             grains = np.fft.irfft(spectra, norm="ortho")
             overlap_add(grains, self._window, HOP, audio[first * HOP :])

@@ -22,7 +22,7 @@ CODE = {
 
 @pytest.mark.parametrize("fails", CODE)
 def test_the_cause_is_named_and_no_file_of_the_voice(fails, tmp_path, monkeypatch):
-    from cantilena_plugins.vocoders.wavernn import WaveRnnVocoder
+    from cantilena_plugins.vocoders.wavernn.vocoder import WaveRnnVocoder
 
     options = (
         f"\nfrom {WaveRnnVocoder.__module__} import WaveRnnVocoder as W\nIt.Options = W.Options"

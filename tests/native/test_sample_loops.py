@@ -4,15 +4,13 @@ import numpy as np
 import pytest
 import torch
 
-from cantilena_plugins.vocoders.excitation import sampler as sampler_module
-from cantilena_plugins.vocoders.excitation.network import Crop, quantize
-from cantilena_plugins.vocoders.excitation.sizes import AHEAD, LEVELS, LIMIT
+from cantilena_plugins.vocoders.autoregressive import sampler as sampler_module
+from cantilena_plugins.vocoders.autoregressive.network import Crop, quantize
+from cantilena_plugins.vocoders.autoregressive.options import AHEAD, LEVELS, LIMIT
 from cantilena_plugins.vocoders.samplernn.network import SampleRnn
-from cantilena_plugins.vocoders.samplernn.sampler import SampleRnnSampler
-from cantilena_plugins.vocoders.samplernn.sizes import SampleRnnSizes
+from cantilena_plugins.vocoders.samplernn.vocoder import SampleRnnSampler, SampleRnnSizes
 from cantilena_plugins.vocoders.wavernn.network import WaveRnn
-from cantilena_plugins.vocoders.wavernn.sampler import WaveRnnSampler
-from cantilena_plugins.vocoders.wavernn.sizes import WaveRnnSizes
+from cantilena_plugins.vocoders.wavernn.vocoder import WaveRnnSampler, WaveRnnSizes
 
 HOP, FRAMES, TEMPERATURE = 24, 10, 0.8
 SHAPES = {
@@ -37,11 +35,11 @@ def build(shape, channels, precision):
     return network, sampler(shape, weights, HOP, precision)
 
 
-def miss(logits, level, chance):
+def miss(logits, level, random_numbers):
     """How far each random number lies outside the share of the level that it chose."""
     odds = (logits.double() / TEMPERATURE**2).softmax(-1)
     upper, share = (x.gather(1, level[:, None])[:, 0] for x in (odds.cumsum(-1), odds))
-    return torch.maximum(chance - upper, upper - share - chance).clamp(min=0)
+    return torch.maximum(random_numbers - upper, upper - share - random_numbers).clamp(min=0)
 
 
 def disagreement(shape, precision, channels=5, guided=True):
@@ -52,7 +50,9 @@ def disagreement(shape, precision, channels=5, guided=True):
     samples = sampler.generate(
         features, np.random.default_rng(1), guide=guide if guided else None, temperature=TEMPERATURE
     )
-    chance = torch.from_numpy(sampler.chance(len(samples), np.random.default_rng(1)))
+    random_numbers = torch.from_numpy(
+        sampler.random_numbers(len(samples), np.random.default_rng(1))
+    )
     context = (
         np.pad(samples, (shape.reach, 0)),
         np.pad(guide, (shape.reach, AHEAD)),
@@ -62,13 +62,13 @@ def disagreement(shape, precision, channels=5, guided=True):
         inputs = network.inputs(Crop(*(torch.from_numpy(x)[None] for x in context)))
         outputs, innovation = network(inputs, network.initial_state)[0][0], inputs.innovation[0]
     if outputs.shape[1] == 2:
-        errors = innovation - outputs[:, 0] - outputs[:, 1].exp() * TEMPERATURE * chance
+        errors = innovation - outputs[:, 0] - outputs[:, 1].exp() * TEMPERATURE * random_numbers
     elif outputs.shape[1] == LEVELS:
-        errors = miss(outputs, quantize(innovation), chance)
+        errors = miss(outputs, quantize(innovation), random_numbers)
     else:
         level = quantize(innovation, LEVELS**2)
-        errors = miss(outputs[:, :LEVELS], level // LEVELS, chance[:, 0])
-        errors += miss(outputs[:, LEVELS:], level % LEVELS, chance[:, 1])
+        errors = miss(outputs[:, :LEVELS], level // LEVELS, random_numbers[:, 0])
+        errors += miss(outputs[:, LEVELS:], level % LEVELS, random_numbers[:, 1])
     return float(errors.abs().max())
 
 

@@ -1,1 +1,1 @@
-"""Conceptular synthesis: any short sound as grains that one reservoir recalls."""
+"""Conceptular synthesis (Kiefer 2019): a short sound as grains that one reservoir recalls."""

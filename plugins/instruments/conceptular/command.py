@@ -26,7 +26,7 @@ def _refuse(message: str) -> NoReturn:
     raise SvsError(message)
 
 
-Seed = Annotated[int, typer.Option(min=0, help="For everything that is random.")]
+Seed = Annotated[int, typer.Option(min=0, help="Seed of the random numbers.")]
 Start = Annotated[float, number(0, 86_400, "Seconds into each sound at which to begin.")]
 
 
@@ -53,8 +53,13 @@ def fit(
     seed: Seed = 0,
 ) -> None:
     """Store a short sound in a reservoir, with conceptors that recall its grains."""
-    from cantilena_plugins.instruments.conceptular import fitting, slicing
-    from cantilena_plugins.instruments.conceptular.sounds import read_sound, same_length
+    from cantilena_plugins.instruments.conceptular import fitting
+    from cantilena_plugins.instruments.conceptular.sounds import (
+        at_intervals,
+        at_zero_crossings,
+        read_sound,
+        same_length,
+    )
     from svs.plugin.command import progress
 
     if len(sounds) > 2:
@@ -65,10 +70,7 @@ def fit(
     read = same_length([read_sound(path, rate, start_s=start, seconds=seconds) for path in sounds])
     if (size := 4 * design.units * len(read) * len(read[0])) > _MOST_BYTES:
         _refuse(f"The model would take {size / 1e9:.1f} GB. Lower --seconds, --rate or --units.")
-    if grain:
-        bounds = slicing.constant(read[0], grain)
-    else:
-        bounds = slicing.at_zero_crossings(read[0], design.shortest)
+    bounds = at_intervals(read[0], grain) if grain else at_zero_crossings(read[0], design.shortest)
     leaks = (leak,) if leak else fitting.LEAKS
     with progress("Fitting") as report:
         model, error = fitting.fit(

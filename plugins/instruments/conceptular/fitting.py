@@ -1,23 +1,59 @@
-"""From one or two sounds to a model: loading, conceptors, and the search for the leak rate."""
+"""Fits a model to one or two sounds: loading, conceptors, and the search for the leak rate."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cantilena_plugins.instruments.conceptular.driving import respond
 from cantilena_plugins.instruments.conceptular.mfcc import mfcc_error
 from cantilena_plugins.instruments.conceptular.model import Model
 from cantilena_plugins.instruments.conceptular.playing import Controls, play
-from cantilena_plugins.instruments.conceptular.slicing import LONGEST
+from cantilena_plugins.instruments.conceptular.sounds import LONGEST
 from cantilena_plugins.reservoir.algebra import Correlation
-from cantilena_plugins.reservoir.loading import RandomReservoir, Ridge, least_attenuating
+from cantilena_plugins.reservoir.loading import WASHOUT, RandomReservoir, Ridge, least_attenuating
 from cantilena_plugins.reservoir.reservoir import Reservoir
+
+_BATCH = 64  # patterns that are driven at a time
+
+
+@dataclass(frozen=True, slots=True)
+class Response:
+    """The reservoir's states while one pattern drives it."""
+
+    samples: np.ndarray  # (length,)
+    states: np.ndarray  # (length + 1, units): before the first sample, then after each
+
+
+def respond(
+    network: RandomReservoir, drive: np.ndarray, sound: np.ndarray, cuts: np.ndarray, *, loop: bool
+) -> Iterator[Response]:
+    """The response to each segment between two cuts. The (period, units) drive restarts at each.
+
+    With ``loop`` the washout repeats the segment, as in the paper. Without it, the washout is the
+    preceding sound, so that the reservoir also learns the transition.
+    """
+    ticks = np.arange(len(sound)) - np.repeat(cuts[:-1], np.diff(cuts))
+    ticks = np.append(np.arange(-WASHOUT, 0), ticks) % len(drive)
+    samples = np.append(np.zeros(WASHOUT), sound)
+    for first in range(0, len(cuts) - 1, _BATCH):
+        starts, lengths = cuts[:-1][first : first + _BATCH], np.diff(cuts)[first : first + _BATCH]
+        rows = np.append(0, np.cumsum(lengths + 1))
+        states = np.empty((rows[-1], drive.shape[1]))
+        x = np.zeros((len(starts), drive.shape[1]))
+        for step in range(-WASHOUT, lengths.max()):
+            on = np.flatnonzero(step < lengths)
+            at = WASHOUT + starts[on] + (step % lengths[on] if loop else step)
+            x[on] = network.step(x[on], samples[at, None] * network.input.T + drive[ticks[at]])
+            if step >= -1:
+                states[rows[on] + step + 1] = x[on]
+        for start, length, row in zip(starts, lengths, rows, strict=False):
+            yield Response(sound[start : start + length], states[row : row + length + 1])
+
 
 LEAKS = tuple(round(0.05 + 0.1 * step, 2) for step in range(10))
 RIDGE = 1e-5
 _APERTURES = (10.0, 100.0, 1000.0, 10_000.0)
-_SEARCH_SAMPLES = 5000  # the leak rate is chosen on so much of the sound
+_SEARCH_SAMPLES = 5000  # the leak rate is searched on this many samples
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,17 +64,17 @@ class Design:
     bias_scale: float
     clock_scale: float  # 0: no clock
     span: int  # the most samples that one conceptor holds
-    shortest: int  # grain, when slicing at zero crossings
+    shortest: int  # samples in a grain, when slicing at zero crossings
 
 
 PAPER = Design(900, 1.5, 1.2, 0.3, clock_scale=0, span=LONGEST, shortest=1)
-# A strong clock and a weak input make the states of a grain nearly orthogonal. Its conceptor then
-# restores the sample that the loaded weights, which serve all grains, can only guess.
+# A strong clock and a weak input make the states of a grain nearly orthogonal. The grain's
+# conceptor can then correct the error of the loaded weights, which all grains share.
 CLOCKED = Design(256, 0.6, 0.1, 0.3, clock_scale=1.5, span=48, shortest=32)
 
 
 def level(sound: np.ndarray) -> float:
-    """What a sound is divided by, so that it peaks at one half."""
+    """The divisor that normalizes a sound's peak to 0.5."""
     return max(2 * float(np.abs(sound).max()), 1e-9)
 
 
@@ -52,7 +88,7 @@ def fit_once(
 ) -> Model:
     """One random reservoir, loaded with sounds of the same length."""
     units, clocked = design.units, design.clock_scale > 0
-    network = RandomReservoir.draw(
+    network = RandomReservoir.create(
         rng,
         units,
         leak=leak,

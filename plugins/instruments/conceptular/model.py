@@ -25,7 +25,7 @@ class Model:
     bounds: np.ndarray  # (grains + 1,), samples
     sounds: tuple[tuple[Grain, ...], ...]
     cues: np.ndarray  # (sounds, units): the state before each sound's first sample
-    gains: np.ndarray  # (sounds,): back to the level that the sound had
+    gains: np.ndarray  # (sounds,): undo each sound's normalization
 
     def save(self, path: Path) -> None:
         conceptors = [part for sound in self.sounds for grain in sound for part in grain]

@@ -1,16 +1,55 @@
-"""Playing a model: one grain's conceptors after another's, in one unbroken run of the reservoir."""
+"""Plays a model: one continuous run of the reservoir, under each grain's conceptors in turn.
 
+A logic rule such as ``a or a[1] or random`` combines conceptors into a new one for each grain.
+"""
+
+import ast
 import functools
-from collections.abc import Iterator
+import operator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from cantilena_plugins.instruments.conceptular import logic
 from cantilena_plugins.instruments.conceptular.model import Model
 from cantilena_plugins.reservoir.algebra import Conceptor
 from cantilena_plugins.reservoir.reservoir import Packed, Reservoir
 from svs.plugin import SvsError
+
+Lookup = Callable[[str, int], Conceptor]  # by name, and by how many grains later
+Rule = Callable[[Lookup], Conceptor]
+_NAMES = ("a", "b", "random")
+_LONGEST = 200  # characters
+
+
+def parse_rule(text: str) -> Rule:
+    try:
+        if len(text) > _LONGEST:
+            raise ValueError(text)
+        return _rule(ast.parse(text.lower().strip(), mode="eval").body)
+    except (SyntaxError, TypeError, ValueError) as error:
+        raise SvsError(
+            f"--logic: '{text[:_LONGEST]}' is not a rule. Join a, b, a[1] (the next grain) and "
+            'random with and, or, not and brackets, as in "a and not (b or a[-1])".'
+        ) from error
+
+
+def _rule(node: ast.expr) -> Rule:
+    match node:
+        case ast.Name(name) if name in _NAMES:
+            return lambda lookup: lookup(name, 0)
+        case ast.Subscript(ast.Name(name), index) if name in _NAMES:
+            later = operator.index(ast.literal_eval(index))
+            return lambda lookup: lookup(name, later)
+        case ast.UnaryOp(ast.Not(), operand):
+            inner = _rule(operand)
+            return lambda lookup: ~inner(lookup)
+        case ast.BoolOp(word, operands):
+            join = operator.and_ if isinstance(word, ast.And) else operator.or_
+            rules = [_rule(operand) for operand in operands]
+            return lambda lookup: functools.reduce(join, (rule(lookup) for rule in rules))
+    raise ValueError(ast.dump(node))
+
 
 _PACKED = 128  # conceptors kept ready, for grains that repeat
 
@@ -18,11 +57,11 @@ _PACKED = 128  # conceptors kept ready, for grains that repeat
 @dataclass(frozen=True, slots=True)
 class Controls:
     speed: float = 1.0  # 0.5 plays each grain twice; below zero, the grains come last to first
-    crossfade: float = 0.0  # the share of a grain over which the last one's conceptor gives way
+    crossfade: float = 0.0  # the share of a grain that is cross-faded with the previous conceptor
     leak_scale: float = 1.0
     weight_scale: float = 1.0
     morph: float = 0.0  # 0 is the first sound and 1 the second; beyond them it extrapolates
-    morph_to: float | None = None  # where the morph has got to at the end
+    morph_to: float | None = None  # the morph at the end of a sweep
     logic: str | None = None
     seed: int = 0  # for `random` in the logic
 
@@ -52,8 +91,8 @@ def _one_sound(what: str) -> SvsError:
     )
 
 
-def _combined(model: Model, rule: logic.Rule, grain: int, part: int, seed: int) -> Conceptor:
-    rng = np.random.default_rng((seed, grain))  # the same draw for every part of the grain
+def _combined(model: Model, rule: Rule, grain: int, part: int, seed: int) -> Conceptor:
+    rng = np.random.default_rng((seed, grain))  # the same choice for every part of the grain
 
     def lookup(name: str, later: int) -> Conceptor:
         if name == "b" and len(model.sounds) < 2:
@@ -69,7 +108,7 @@ def _combined(model: Model, rule: logic.Rule, grain: int, part: int, seed: int) 
 def play(model: Model, controls: Controls) -> np.ndarray:
     """Samples at the model's rate. Some controls make them far louder than full scale."""
     _check(model, controls)
-    rule = None if controls.logic is None else logic.parse(controls.logic)
+    rule = None if controls.logic is None else parse_rule(controls.logic)
     leak = min(model.leak * controls.leak_scale, 1)
     reservoir = Reservoir(model.recurrent * controls.weight_scale, model.drive, leak)
 
@@ -93,7 +132,7 @@ def play(model: Model, controls: Controls) -> np.ndarray:
             morph = controls.morph + sweep * (start + steps)
             fade = np.minimum((steps + 1) / (controls.crossfade * length + 1), 1)
             grains = {grain: 1} if before in (None, grain) else {grain: fade, before: 1 - fade}
-            # Equation 17, for the grain that is coming in and the one that is going.
+            # Equation 17, for the incoming and the outgoing grain.
             mix = {
                 (sound, which, part): weight
                 for sound, share in enumerate((1 - morph, morph))

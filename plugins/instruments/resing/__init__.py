@@ -1,1 +1,1 @@
-"""A recording's pitch and loudness go in, and singing comes out (Hantrakul et al. 2019)."""
+"""Resynthesis of a recording from its pitch and loudness alone (Hantrakul et al. 2019)."""

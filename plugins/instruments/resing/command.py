@@ -24,7 +24,7 @@ def resing(
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="OUT", help="WAV, FLAC, OGG or MP3.")
     ],
-    voice: Annotated[str, typer.Option(metavar="NAME|DIR", help="Who sings it again.")] = "pjs",
+    voice: Annotated[str, typer.Option(metavar="NAME|DIR", help="The singing voice.")] = "pjs",
     transpose: Annotated[
         float, typer.Option(metavar="SEMITONES", help="Move the pitch.", rich_help_panel=_PANEL)
     ] = 0,
@@ -44,7 +44,7 @@ def resing(
         bool, typer.Option("--measure", help="Print how well pitch and loudness were followed.")
     ] = False,
     keys: o.Keys = None,
-    seed: Annotated[int, typer.Option(metavar="N", min=0, help="Another take.")] = 0,
+    seed: Annotated[int, typer.Option(metavar="N", min=0, help="Seed of the sampling.")] = 0,
 ) -> None:  # fmt: skip
     """Sing a recording again from its pitch and loudness (Hantrakul 2019)."""
     import numpy as np

@@ -34,7 +34,7 @@ class Controls:
     def apply(
         self, contours: Contours, *, curve: PitchCurve | None = None, other: Contours | None = None
     ) -> Contours:
-        """As in rendering, a drawn ``curve`` is followed as it is: no transposition, no vibrato."""
+        """As in rendering, ``curve`` is followed exactly, with no transposition or vibrato."""
         if other is not None:
             contours = interpolate_loudness(contours, other, self.loudness_mix)
         times = np.arange(len(contours)) * FRAME_S
@@ -51,7 +51,7 @@ def interpolate_loudness(contours: Contours, other: Contours, mix: float) -> Con
     """Figure 4. ``other`` is stretched to the same length."""
     at = np.linspace(0, len(other) - 1, len(contours))
     rise_db = mix * (np.interp(at, np.arange(len(other)), other.loudness_db) - contours.loudness_db)
-    # A note that is made to outlast itself keeps its pitch, and does not turn into noise.
+    # Frames that the mix makes much louder become voiced, so a lengthened note is not noise.
     held = other.voiced[np.rint(at).astype(int)] & (rise_db > 6) & contours.voiced.any()
     return replace(
         contours, voiced=contours.voiced | held, loudness_db=contours.loudness_db + rise_db

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from cantilena_plugins.vocoders.excitation.rates import CHUNK, hann, segments
+from cantilena_plugins.vocoders.framing import CHUNK, hann, segments
 from svs.plugin import HOP, RATE, Acoustics, envelope_basis
 from svs.plugin.signal import ALPHA, DB, level_db, warp
 
@@ -38,7 +38,7 @@ def of_audio(audio: np.ndarray, amplitude: Amplitude = "loudness") -> np.ndarray
 
 
 def of_envelopes(acoustics: Acoustics, amplitude: Amplitude) -> np.ndarray:
-    """The power that each frame would have if it were held."""
+    """The power of each frame's spectral envelope, without smoothing over time."""
     levels = []
     for first in range(0, len(acoustics), 8 * CHUNK):
         chunk = acoustics[first : first + 8 * CHUNK]
@@ -49,7 +49,7 @@ def of_envelopes(acoustics: Acoustics, amplitude: Amplitude) -> np.ndarray:
 
 
 def of_acoustics(acoustics: Acoustics, amplitude: Amplitude) -> np.ndarray:
-    """What ``of_audio`` would find in their sound, without making it."""
+    """An estimate of ``of_audio`` for the sound of ``acoustics``, without synthesizing it."""
     reach = _WINDOW // 2 // HOP
     shares = np.square(hann(_WINDOW)[_WINDOW // 2 + HOP * np.arange(-reach, reach + 1)])
     power = np.pad(10 ** (of_envelopes(acoustics, amplitude) / 10), reach, mode="edge")

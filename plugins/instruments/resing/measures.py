@@ -22,12 +22,14 @@ class Example(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Measures:
-    """A figure that there is nothing to take from is NaN."""
+    """A measure that has no frames to average over is NaN."""
 
     loudness_l1_db: float
-    f0_l1_semitones: float  # over the frames with a pitch in both, in examples that are no outliers
+    f0_l1_semitones: (
+        float  # over the frames with a pitch in both, in examples that are not outliers
+    )
     f0_outliers: float  # the share of examples with no pitch, or more than an octave off
-    pitch_kept: float  # the share of pitched frames that still are; F0 L1 is blind to the rest
+    pitch_kept: float  # the share of pitched frames that stay pitched; F0 L1 ignores the others
 
 
 def compare(wanted: Contours, found: Contours) -> list[Example]:
@@ -46,7 +48,7 @@ def compare(wanted: Contours, found: Contours) -> list[Example]:
 
 
 def summarize(examples: Sequence[Example]) -> Measures:
-    """A rest has no pitch to miss, so it counts for loudness only."""
+    """An example without pitch counts for loudness only."""
     sung = [example for example in examples if example.pitched]
     tracked = [example.f0_l1 for example in sung if example.f0_l1 <= _OUTLIER_SEMITONES]
     return Measures(

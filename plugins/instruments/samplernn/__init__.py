@@ -1,4 +1,1 @@
-"""SampleRNN as Mehri et al. (2017) have it: 8-bit sound, and no conditioning.
-
-See docs/guide/instruments.md.
-"""
+"""SampleRNN as in Mehri et al. (2017): 8-bit samples, and no conditioning."""

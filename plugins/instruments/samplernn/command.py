@@ -17,7 +17,9 @@ def _warn(message: str) -> None:
 
 Folder = Annotated[Path, typer.Argument(metavar="FOLDER", help="Recordings, at any depth.")]
 ModelFile = Annotated[Path, typer.Argument(metavar="MODEL", help="From `svs samplernn train`.")]
-Seed = Annotated[int, typer.Option(metavar="N", min=0, max=2**32, help="For all that is random.")]
+Seed = Annotated[
+    int, typer.Option(metavar="N", min=0, max=2**32, help="Seed of the random numbers.")
+]
 
 
 def train(
@@ -34,9 +36,9 @@ def train(
     threads: o.Threads = None,
     device: Annotated[str, typer.Option(help="A torch device, such as cuda.")] = "cpu",
 ) -> None:
-    """Learn from all that no test.txt names. The same command carries on after a stop."""
-    from cantilena_plugins.instruments.samplernn.folder import read_folder
-    from cantilena_plugins.instruments.samplernn.options import FRAME_SIZES, Design
+    """Train on the recordings that test.txt does not name. Repeat the command to resume."""
+    from cantilena_plugins.instruments.samplernn.dataset import read_folder
+    from cantilena_plugins.instruments.samplernn.model import FRAME_SIZES, Design
     from svs.plugin import SvsError
     from svs.plugin.command import count_threads, parse_value, progress, require
     from svs.plugin.signal import AUDIO_SUFFIXES
@@ -49,7 +51,7 @@ def train(
         asked[key.strip()] = parse_value(value)
     design = Design.checked(asked)
     if output.suffix.lower() in AUDIO_SUFFIXES:
-        raise SvsError(f"{output}: a model is no recording. End its name with .safetensors.")
+        raise SvsError(f"{output}: a model is not an audio file. End its name with .safetensors.")
     found = read_folder(folder)
     check_output(output, [*found.train, *found.test])
     for warning in found.warnings:
@@ -76,7 +78,7 @@ def sample(
         Path, typer.Option("--output", "-o", metavar="OUT", help="WAV, FLAC, OGG or MP3.")
     ],
     seconds: Annotated[float, number(0.01, 3600, "How much sound to make.")] = 10,
-    temperature: Annotated[float, number(0, 4, "Divides the logits; lower is tamer.")] = 1,
+    temperature: Annotated[float, number(0, 4, "Divides the logits; lower is less random.")] = 1,
     seed: Seed = 0,
 ) -> None:
     """Make new sound from a model."""
@@ -98,8 +100,12 @@ def sample(
 
 def test(model: ModelFile, folder: Folder, threads: o.Threads = None) -> None:
     """Print the NLL of the recordings that test.txt names; without one, of all."""
-    from cantilena_plugins.instruments.samplernn import sequences
-    from cantilena_plugins.instruments.samplernn.folder import fingerprints, read_folder
+    from cantilena_plugins.instruments.samplernn.dataset import (
+        cut_recordings,
+        fingerprints,
+        read_folder,
+        read_sequences,
+    )
     from cantilena_plugins.instruments.samplernn.model import Model
     from svs.plugin import SvsError
     from svs.plugin.command import count_threads, require
@@ -107,18 +113,18 @@ def test(model: ModelFile, folder: Folder, threads: o.Threads = None) -> None:
     loaded, found = Model.load(model), read_folder(folder)
     for warning in found.warnings:
         _warn(warning)
-    cuts = sequences.cut(found.test or found.train, _warn)
+    cuts = cut_recordings(found.test or found.train, _warn)
     recordings = fingerprints({cut.path for cut in cuts})
     if known := sum(map(set(loaded.recordings).__contains__, recordings)):
-        _warn(f"the model was trained on {known} of these recordings, so this is no fair test.")
+        _warn(f"the model was trained on {known} of these recordings, so this is not a fair test.")
     require("torch", "train", "Testing")
     import torch
 
-    from cantilena_plugins.instruments.samplernn.likelihood import bits_per_sample, network_of
+    from cantilena_plugins.instruments.samplernn.training import bits_per_sample, network_of
 
     torch.set_num_threads(count_threads(threads))
     rate = loaded.design.rate
-    bits, count = bits_per_sample(network_of(loaded), sequences.read(cuts, rate, _warn))
+    bits, count = bits_per_sample(network_of(loaded), read_sequences(cuts, rate, _warn))
     if not count:
         raise SvsError(f"{folder}: has no sound to test on. Add recordings that are not silent.")
     print(f"{bits:.3f} bits a sample, over {count / rate:.1f} s of {len(recordings)} recordings")

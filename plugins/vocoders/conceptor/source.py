@@ -1,4 +1,4 @@
-"""The glottal source: the reservoir makes one cycle after another, at the speed of F0."""
+"""The glottal source: the reservoir generates one cycle after another, at a rate set by F0."""
 
 from collections.abc import Iterator
 
@@ -9,9 +9,9 @@ from cantilena_plugins.reservoir.reservoir import Reservoir
 from svs.plugin import HOP, RATE, Weights
 from svs.plugin.signal import Dense, native
 
-_CHUNK = 100  # frames made at a time
+_CHUNK = 100  # frames generated at a time
 _LOBES = 16  # of the sinc, on each side
-_CUTOFF_HZ = 23_000  # the filter is down 74 dB at 28 kHz, the first that folds back under 20 kHz
+_CUTOFF_HZ = 23_000  # gives -74 dB at 28 kHz, the lowest frequency that aliases to under 20 kHz
 _SPARE = 18  # samples that the kernel may read beyond the sinc
 
 
@@ -31,16 +31,18 @@ class GlottalSource:
         pitch = np.append(f0_hz, f0_hz[-1]).astype(float) / RATE  # cycles a sample
         per_step = self.readout.outputs
         size = self.steps * per_step
-        # Whole cycles run before the first sample, so that the sinc has something to its left.
+        # Whole cycles are run before the first sample, to fill the left half of the sinc.
         widest = _LOBES * max(pitch.max() * size * RATE / (2 * _CUTOFF_HZ), 1) + _SPARE
         cycles = np.ceil(widest / size) + np.append(0, np.cumsum(pitch[1:] + pitch[:-1]) * HOP / 2)
         state, done = self.reservoir.start(self.cue), 0
         stream = np.zeros(0, np.float32)  # ends with step `done`
         out = np.empty(len(f0_hz) * HOP, np.float32)
-        for at, speed, phase in _samples(pitch, cycles):
+        for at, speed, phase in _chunks(pitch, cycles):
             needed = int((phase[-1] * size + widest) / per_step) + 1
             frames = np.interp(np.arange(done, needed) / self.steps, cycles[:-1], range(len(mix)))
-            states = self.reservoir.run(state, self.conceptors, _between(mix, frames), phase=done)
+            states = self.reservoir.run(
+                state, self.conceptors, _interpolate_rows(mix, frames), phase=done
+            )
             kept = stream[-int(2 * widest) - 2 * per_step :]
             stream, done = np.append(kept, self.readout(states)), needed
             position = phase * size - (done * per_step - len(stream))
@@ -50,10 +52,10 @@ class GlottalSource:
         return out
 
 
-def _samples(
+def _chunks(
     pitch: np.ndarray, cycles: np.ndarray
 ) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
-    """For each chunk: its samples, the pitch gliding from frame to frame, and its integral."""
+    """For each chunk: its slice of the output, and F0 and its phase interpolated to each sample."""
     n = np.arange(HOP)
     for first in range(0, len(pitch) - 1, _CHUNK):
         last = min(first + _CHUNK, len(pitch) - 1)
@@ -62,7 +64,7 @@ def _samples(
         yield slice(first * HOP, last * HOP), (start + glide).ravel(), phase.ravel()
 
 
-def _between(rows: np.ndarray, at: np.ndarray) -> np.ndarray:
+def _interpolate_rows(rows: np.ndarray, at: np.ndarray) -> np.ndarray:
     before = at.astype(int)
     after = np.minimum(before + 1, len(rows) - 1)
     return rows[before] + (at - before)[:, None] * (rows[after] - rows[before])

@@ -4,16 +4,20 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from cantilena_plugins.vocoders.excitation.network import (
+from cantilena_plugins.vocoders.autoregressive.features import CHANNELS
+from cantilena_plugins.vocoders.autoregressive.network import (
     Inputs,
     SampleNetwork,
-    bell,
     cross_entropy,
+    initial_logits,
     log_step,
     quantize,
 )
-from cantilena_plugins.vocoders.excitation.sizes import LEVELS, PEAK
-from cantilena_plugins.vocoders.samplernn.sizes import SampleRnnSizes
+from cantilena_plugins.vocoders.autoregressive.options import LEVELS, PEAK
+from cantilena_plugins.vocoders.framing import LOW_HOP
+from cantilena_plugins.vocoders.generations import fit
+from cantilena_plugins.vocoders.samplernn.vocoder import SampleRnnSizes
+from svs.plugin import Job, Weights
 
 
 class NormalizedLinear(nn.Module):
@@ -33,18 +37,18 @@ class NormalizedLinear(nn.Module):
 class FrameTier(nn.Module):
     """Reads the last frame of samples and the next of the guide, and conditions the tier below."""
 
-    def __init__(self, shape: SampleRnnSizes, frame: int, ratio: int) -> None:
+    def __init__(self, sizes: SampleRnnSizes, frame: int, ratio: int) -> None:
         super().__init__()
-        self.frame, self.ratio, self.reach = frame, ratio, shape.reach
-        self.entry = NormalizedLinear(2 * frame, shape.units)
-        self.gru = nn.GRU(shape.units, shape.units, shape.layers, batch_first=True)
-        self.upsample = NormalizedLinear(shape.units, ratio * shape.units)
-        for layer in range(shape.layers):
+        self.frame, self.ratio, self.reach = frame, ratio, sizes.reach
+        self.entry = NormalizedLinear(2 * frame, sizes.units)
+        self.gru = nn.GRU(sizes.units, sizes.units, sizes.layers, batch_first=True)
+        self.upsample = NormalizedLinear(sizes.units, ratio * sizes.units)
+        for layer in range(sizes.layers):
             for gate in getattr(self.gru, f"weight_hh_l{layer}").detach().chunk(3):
                 nn.init.orthogonal_(gate)
 
     def forward(self, inputs: Inputs, above: Tensor, state: Tensor) -> tuple[Tensor, Tensor]:
-        past = inputs.departure[:, self.reach - self.frame : -self.frame]
+        past = inputs.residual[:, self.reach - self.frame : -self.frame]
         frames = torch.cat([x.unflatten(1, (-1, self.frame)) for x in (past, inputs.guide)], -1)
         hidden, state = self.gru(self.entry(frames) + above, state.contiguous())  # eq. 4 and 5
         return self.upsample(hidden).unflatten(2, (self.ratio, -1)).flatten(1, 2), state  # eq. 6
@@ -53,25 +57,25 @@ class FrameTier(nn.Module):
 class SampleTier(nn.Module):
     """The MLP over the last few samples."""
 
-    def __init__(self, shape: SampleRnnSizes) -> None:
+    def __init__(self, sizes: SampleRnnSizes) -> None:
         super().__init__()
-        self.history, self.reach = shape.history, shape.reach
-        self.taps = NormalizedLinear(shape.taps, shape.units)
-        self.hidden = NormalizedLinear(shape.units, shape.units, 2**0.5)
-        self.output = NormalizedLinear(shape.units, LEVELS, 0.1)
-        self.output.bias.detach().copy_(bell())
+        self.history, self.reach = sizes.history, sizes.reach
+        self.taps = NormalizedLinear(sizes.taps, sizes.units)
+        self.hidden = NormalizedLinear(sizes.units, sizes.units, 2**0.5)
+        self.output = NormalizedLinear(sizes.units, LEVELS, 0.1)
+        self.output.bias.detach().copy_(initial_logits())
         self.embedding: nn.Parameter | None = None
-        if shape.embedding:
-            # Random waves over the levels, and not noise: neighbours start out alike.
+        if sizes.embedding:
+            # Random sinusoids over the levels, so that neighbouring levels start out similar.
             values = torch.linspace(-PEAK, PEAK, LEVELS)[:, None]
-            speed, start = torch.randn(2, shape.embedding)
+            speed, start = torch.randn(2, sizes.embedding)
             self.embedding = nn.Parameter(torch.sin(2 * speed * values + 3 * start))
-            self.embedded = NormalizedLinear(shape.history * shape.embedding, shape.units, 0.5)
+            self.embedded = NormalizedLinear(sizes.history * sizes.embedding, sizes.units, 0.5)
 
     def forward(self, inputs: Inputs, above: Tensor) -> Tensor:
         x = self.taps(inputs.taps) + above
         if self.embedding is not None:
-            levels = quantize(inputs.departure[:, self.reach - self.history : -1])
+            levels = quantize(inputs.residual[:, self.reach - self.history : -1])
             vectors = functional.embedding(levels, self.embedding).flatten(1)
             size = self.embedding.shape[1]
             x = x + self.embedded(vectors.unfold(1, self.history * size, size))  # eq. 7 and 8
@@ -83,15 +87,15 @@ class SampleRnn(SampleNetwork):
 
     adam_only = (*SampleNetwork.adam_only, "mlp.embedding", "mlp.output", "mlp.taps")
 
-    def __init__(self, shape: SampleRnnSizes, channels: int, hop: int) -> None:
-        super().__init__(shape, channels, hop, len(shape.frame_sizes) * shape.layers, shape.units)
-        self.layers = shape.layers
-        self.repeats, *ratios = shape.ratios(hop)
-        self.drive = NormalizedLinear(shape.conditioning_channels, shape.units)
+    def __init__(self, sizes: SampleRnnSizes, channels: int, hop: int) -> None:
+        super().__init__(sizes, channels, hop, len(sizes.frame_sizes) * sizes.layers, sizes.units)
+        self.layers = sizes.layers
+        self.repeats, *ratios = sizes.ratios(hop)
+        self.drive = NormalizedLinear(sizes.conditioning_channels, sizes.units)
         self.tiers = nn.ModuleList(
-            FrameTier(shape, *sizes) for sizes in zip(shape.frame_sizes, ratios, strict=True)
+            FrameTier(sizes, *tier) for tier in zip(sizes.frame_sizes, ratios, strict=True)
         )
-        self.mlp = SampleTier(shape)
+        self.mlp = SampleTier(sizes)
 
     def forward(self, inputs: Inputs, state: Tensor) -> tuple[Tensor, Tensor]:
         """The logits of each sample."""
@@ -102,5 +106,10 @@ class SampleRnn(SampleNetwork):
             states.append(last)
         return self.mlp(inputs, above), torch.cat(states) if states else state
 
-    def surprise(self, outputs: Tensor, innovation: Tensor) -> Tensor:
+    def innovation_nll(self, outputs: Tensor, innovation: Tensor) -> Tensor:
         return cross_entropy(outputs, quantize(innovation)) + log_step(LEVELS)
+
+
+def train(job: Job) -> Weights:
+    torch.manual_seed(job.seed)
+    return fit(job, SampleRnn(job.options, CHANNELS, LOW_HOP))

@@ -1,4 +1,4 @@
-/* A matrix times one vector, in 8 bits or 32. plugins/vocoders/excitation/matrix.py packs it. */
+/* A matrix times one vector, in 8 bits or 32. autoregressive/sampler.py packs it. */
 #pragma once
 #include "layers.h"
 

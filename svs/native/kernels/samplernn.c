@@ -27,7 +27,7 @@ static void step_tier(const Tier *tier, count layers, const Block *block, count 
                       const float *above, float *state, Work work, float *below) {
     count frame = tier->frame, units = tier->entry.outputs;
     for (count i = 0; i < frame; i++) {
-        work.seen[i] = block->departure[t - frame + i];
+        work.seen[i] = block->residual[t - frame + i];
         work.seen[frame + i] = GUIDE_SCALE * block->guide[t + i];
     }
     dense(&tier->entry, work.seen, work.x);
@@ -79,8 +79,8 @@ KERNEL(samplernn)(const SampleRnn *net, const Block *block) {
             float predicted = read_taps(block, t, path, work.seen);
             step_mlp(net, block->history, tiers ? next[tiers - 1] : drive, work, logits);
             if (tiers) next[tiers - 1] += units;
-            count level = draw(logits, block->temperature[frame], block->chance[t]);
-            block->departure[t] = clamp(predicted + scale * value_of(level, LEVELS), -LIMIT, LIMIT);
+            count level = sample_level(logits, block->temperature[frame], block->random_numbers[t]);
+            block->residual[t] = clamp(predicted + scale * value_of(level, LEVELS), -LIMIT, LIMIT);
         }
     }
     release(work.seen), release(work.x), release(work.incoming), release(work.recurrent);

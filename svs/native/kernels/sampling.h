@@ -1,5 +1,5 @@
 /* What the sample loops of WaveRNN and SampleRNN share. The constants are those of
- * plugins/vocoders/excitation/sizes.py. */
+ * plugins/vocoders/autoregressive/options.py. */
 #pragma once
 #include "matrix.h"
 
@@ -8,14 +8,14 @@ enum { AHEAD = 3, LEVELS = 256 };
 #define PEAK 8.0f
 #define LIMIT 24.0f
 
-/* Some frames to be made. `guide` and `departure` can be read before their start. */
+/* The arguments of one call. `guide` and `residual` can be read before their start. */
 typedef struct {
     const float *drive;       /* (frames, padded): the conditioning, as the network adds it */
     const float *path;        /* (frames, padded(taps + 1)): the linear path, then its log scale */
     const float *temperature; /* (frames) */
-    const float *chance;      /* random numbers for every step */
+    const float *random_numbers; /* for every step */
     const float *guide;
-    float *departure; /* the result: each sample less the guide */
+    float *residual; /* the result: each sample minus the guide */
     float *state;     /* carried from block to block */
     count frames, hop, history;
 } Block;
@@ -38,7 +38,7 @@ INLINE float read_taps(const Block *block, count t, const float *path, float *ta
     for (count i = 0; i <= history + AHEAD; i++)
         sum += path[history + i] * (taps[history + i] = GUIDE_SCALE * block->guide[t - history + i]);
     for (count i = 0; i < history; i++)
-        sum += path[i] * (taps[i] = block->departure[t - history + i]);
+        sum += path[i] * (taps[i] = block->residual[t - history + i]);
     return sum;
 }
 
@@ -50,13 +50,13 @@ INLINE void gru_update(const float *incoming, const float *recurrent, count unit
     for (count i = first; i < last; i += LANES) {
         vec reset = vsigmoid(load(incoming + i) + load(recurrent + i));
         vec update = vsigmoid(load(incoming + units + i) + load(recurrent + units + i));
-        vec fresh = vtanh(load(incoming + 2 * units + i) + reset * load(recurrent + 2 * units + i));
-        store(state + i, fresh + update * (load(state + i) - fresh));
+        vec candidate = vtanh(load(incoming + 2 * units + i) + reset * load(recurrent + 2 * units + i));
+        store(state + i, candidate + update * (load(state + i) - candidate));
     }
 }
 
-/* The level at which the softmax's cumulative sum passes `chance`. Overwrites the logits. */
-static inline count draw(float *logits, float temperature, float chance) {
+/* The level at which the softmax's cumulative sum passes `variate`. Overwrites the logits. */
+static inline count sample_level(float *logits, float temperature, float variate) {
     enum { GROUP = 16 };
     vec most = load(logits);
     for (int i = LANES; i < LEVELS; i += LANES) most = vmax(most, load(logits + i));
@@ -65,13 +65,13 @@ static inline count draw(float *logits, float temperature, float chance) {
     for (int group = 0; group < LEVELS / GROUP; group++) {
         vec sum = splat(0);
         for (float *at = logits + group * GROUP; at < logits + (group + 1) * GROUP; at += LANES) {
-            vec odds = vexp((load(at) - top) * sharpness);
-            store(at, odds), sum += odds;
+            vec weight = vexp((load(at) - top) * sharpness);
+            store(at, weight), sum += weight;
         }
         before[group + 1] = before[group] + vsum(sum);
     }
     /* Counting, not searching: a branch here would be mispredicted every time. */
-    float wanted = chance * before[LEVELS / GROUP];
+    float wanted = variate * before[LEVELS / GROUP];
     int group = 0, within = 0;
     for (int i = 1; i < LEVELS / GROUP; i++) group += before[i] < wanted;
     float sum = before[group];

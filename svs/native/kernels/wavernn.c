@@ -15,20 +15,20 @@ INLINE void project(const Matrix *projection, const float *state, float *hidden)
     relu(hidden, projection->dense.outputs);
 }
 
-INLINE float gaussian(const WaveRnn *net, Work work, float temperature, float chance) {
+INLINE float gaussian(const WaveRnn *net, Work work, float temperature, float variate) {
     count units = net->recurrent.dense.inputs, width = net->projections[0].dense.outputs;
     gru_update(work.gates, work.recurrent, units, 0, units, work.state);
     project(net->projections, work.state, work.hidden);
-    vec mean = splat(0), log_spread = splat(0);
+    vec mean = splat(0), log_std = splat(0);
     for (count i = 0; i < width; i += LANES) {
         mean += load(work.hidden + i) * load(net->gaussian + i);
-        log_spread += load(work.hidden + i) * load(net->gaussian + width + i);
+        log_std += load(work.hidden + i) * load(net->gaussian + width + i);
     }
     const float *bias = net->gaussian + 2 * width;
-    return vsum(mean) + bias[0] + scale_from(vsum(log_spread) + bias[1]) * temperature * chance;
+    return vsum(mean) + bias[0] + scale_from(vsum(log_std) + bias[1]) * temperature * variate;
 }
 
-INLINE float dual_softmax(const WaveRnn *net, Work work, float temperature, const float *chance) {
+INLINE float dual_softmax(const WaveRnn *net, Work work, float temperature, const float *variate) {
     count units = net->recurrent.dense.inputs, half = units / 2, level = 0;
     for (int part = 0; part < 2; part++) {
         float coarse = level * (2.f / LEVELS) - 1;
@@ -40,7 +40,7 @@ INLINE float dual_softmax(const WaveRnn *net, Work work, float temperature, cons
         gru_update(work.gates, work.recurrent, units, part * half, (part + 1) * half, work.state);
         project(net->projections + part, work.state + part * half, work.hidden);
         multiply(net->logits + part, work.hidden, work.logits);
-        level = level * LEVELS + draw(work.logits, temperature, chance[part]);
+        level = level * LEVELS + sample_level(work.logits, temperature, variate[part]);
     }
     return value_of(level, LEVELS * LEVELS);
 }
@@ -58,9 +58,9 @@ KERNEL(wavernn)(const WaveRnn *net, const Block *block) {
             multiply(&net->recurrent, work.state, work.recurrent);
             float predicted = read_taps(block, t, path, taps);
             dense_from(&net->taps, taps, block->drive + frame * padded(3 * units), work.gates);
-            float innovation = net->gaussian ? gaussian(net, work, temperature, block->chance[t])
-                                             : dual_softmax(net, work, temperature, block->chance + 2 * t);
-            block->departure[t] = clamp(predicted + scale * innovation, -LIMIT, LIMIT);
+            float innovation = net->gaussian ? gaussian(net, work, temperature, block->random_numbers[t])
+                                             : dual_softmax(net, work, temperature, block->random_numbers + 2 * t);
+            block->residual[t] = clamp(predicted + scale * innovation, -LIMIT, LIMIT);
         }
     }
     memcpy(block->state, work.state, units * sizeof(float));

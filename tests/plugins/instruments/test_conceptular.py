@@ -9,11 +9,13 @@ import soundfile
 import typer
 from typer.testing import CliRunner
 
-from cantilena_plugins.instruments.conceptular import baseline, fitting, slicing
+from cantilena_plugins.instruments.conceptular import fitting
 from cantilena_plugins.instruments.conceptular.command import register
+from cantilena_plugins.instruments.conceptular.experiment import esn_resynthesis
 from cantilena_plugins.instruments.conceptular.mfcc import mfcc_error
 from cantilena_plugins.instruments.conceptular.model import Model
 from cantilena_plugins.instruments.conceptular.playing import Controls, play
+from cantilena_plugins.instruments.conceptular.sounds import at_intervals, at_zero_crossings
 from cantilena_plugins.reservoir.loading import RandomReservoir
 from svs.plugin import SvsError
 
@@ -37,21 +39,21 @@ def peak_hz(sound):
 
 @pytest.fixture(scope="module")
 def tom():
-    return fitted([TOM], slicing.at_zero_crossings(TOM, 32))
+    return fitted([TOM], at_zero_crossings(TOM, 32))
 
 
 @pytest.fixture(scope="module")
 def pair():
-    return fitted([TOM, HISS], slicing.constant(TOM, 40))
+    return fitted([TOM, HISS], at_intervals(TOM, 40))
 
 
 def test_grains_begin_where_the_sound_falls_through_zero():
-    bounds = slicing.at_zero_crossings(HISS, 32)
+    bounds = at_zero_crossings(HISS, 32)
     assert (bounds[0], bounds[-1]) == (0, len(HISS))
     assert (HISS[bounds[1:-1] - 1] >= 0).all()
     assert (HISS[bounds[1:-1]] < 0).all()
     assert np.diff(bounds)[:-1].min() >= 32
-    assert slicing.at_zero_crossings(np.ones(2500), 1).tolist() == [0, 1024, 2048, 2500]
+    assert at_zero_crossings(np.ones(2500), 1).tolist() == [0, 1024, 2048, 2500]
 
 
 def test_the_mfcc_error_hears_timbre_and_not_level():
@@ -121,7 +123,7 @@ def test_wild_controls_stay_finite(pair):
 
 
 def test_the_search_finds_the_leak_rate_that_noise_needs():
-    bounds = slicing.constant(HISS[:320], 32)
+    bounds = at_intervals(HISS[:320], 32)
     model, error = fitting.fit([HISS[:320]], bounds, RATE, leaks=(0.05, 0.95, 0.15), trials=1)
     assert model.leak == 0.95
     assert error < 0.2
@@ -129,12 +131,12 @@ def test_the_search_finds_the_leak_rate_that_noise_needs():
 
 def test_the_papers_reservoir_and_its_baseline_hold_a_tone_without_a_clock():
     tone = -0.5 * np.sin(2 * np.pi * (np.arange(200) + 0.5) / 20)
-    bounds = slicing.at_zero_crossings(tone, 1)
+    bounds = at_zero_crossings(tone, 1)
     model = fitted([tone], bounds, replace(fitting.PAPER, units=100, spectral_radius=1.0))
     assert nrmse(play(model, Controls()), tone) < 0.1
     scales = {"spectral_radius": 0.5, "input_scale": 0.5, "bias_scale": 0.5}
-    network = RandomReservoir.draw(np.random.default_rng(0), 100, leak=0.5, **scales)
-    assert nrmse(baseline.resynthesize(network, tone, bounds), tone) < 0.1
+    network = RandomReservoir.create(np.random.default_rng(0), 100, leak=0.5, **scales)
+    assert nrmse(esn_resynthesis(network, tone, bounds), tone) < 0.1
 
 
 def test_a_saved_model_plays_the_same(pair, tmp_path):

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 from cantilena_plugins.instruments.resing import loudness
-from cantilena_plugins.instruments.resing.contours import Contours
+from cantilena_plugins.instruments.resing.contours import LOWEST, Contours, encode, encode_pitch
 from cantilena_plugins.instruments.resing.controls import Controls
-from cantilena_plugins.instruments.resing.encoding import LOWEST, encode, encode_pitch
 from cantilena_plugins.instruments.resing.measures import compare, summarize
 from cantilena_plugins.vocoders.world import World
 from svs.dsp.acoustics import COEFFICIENTS, hz_to_midi

@@ -9,11 +9,21 @@ import safetensors.numpy
 import soundfile
 import torch
 
-from cantilena_plugins.instruments.samplernn import levels, sequences, training
-from cantilena_plugins.instruments.samplernn.folder import read_folder
-from cantilena_plugins.instruments.samplernn.likelihood import bits_per_sample, network_of
-from cantilena_plugins.instruments.samplernn.model import Model
-from cantilena_plugins.instruments.samplernn.options import Design
+from cantilena_plugins.instruments.samplernn import training
+from cantilena_plugins.instruments.samplernn.dataset import (
+    cut_recordings,
+    random_subset,
+    read_folder,
+    read_sequences,
+)
+from cantilena_plugins.instruments.samplernn.model import (
+    Design,
+    Model,
+    to_levels,
+    to_sound,
+    to_values,
+)
+from cantilena_plugins.instruments.samplernn.training import bits_per_sample, network_of
 from svs.audio.read import read_audio
 from svs.plugin import SvsError
 from svs.training.engine import loop
@@ -85,22 +95,22 @@ def test_a_model_that_knows_nothing_needs_eight_bits(model):
     network = network_of(Model.load(model))
     for parameter in (network.mlp.output.gain, network.mlp.output.bias):
         torch.nn.init.zeros_(parameter)
-    found = bits_per_sample(network, [levels.to_levels(NOISE[:n]) for n in (7, 700)])
+    found = bits_per_sample(network, [to_levels(NOISE[:n]) for n in (7, 700)])
     assert found == (pytest.approx(8), 707)
 
 
 def test_the_nll_does_not_depend_on_how_it_is_batched(model, monkeypatch):
     network = network_of(Model.load(model))
-    tested = [levels.to_levels(NOISE[:700]), levels.to_levels(TONE[:100])]
+    tested = [to_levels(NOISE[:700]), to_levels(TONE[:100])]
     together = bits_per_sample(network, tested)
-    monkeypatch.setattr("cantilena_plugins.instruments.samplernn.likelihood._STEPS", 64)
-    monkeypatch.setattr("cantilena_plugins.instruments.samplernn.likelihood._ROWS", 1)
+    monkeypatch.setattr("cantilena_plugins.instruments.samplernn.training._STEPS", 64)
+    monkeypatch.setattr("cantilena_plugins.instruments.samplernn.training._ROWS", 1)
     assert bits_per_sample(network, tested) == pytest.approx(together, rel=1e-5)
 
 
 def test_levels_give_the_sound_back_and_keep_silence():
     sound = np.array([-1, -0.3, -1e-4, 0, 1e-4, 0.7, 1])
-    back = levels.to_sound(levels.to_values(levels.to_levels(sound)))
+    back = to_sound(to_values(to_levels(sound)))
     np.testing.assert_allclose(back, sound, atol=0.01)
     assert not back[2:5].any()
 
@@ -167,9 +177,9 @@ def test_long_recordings_are_cut_and_bad_ones_named(tmp_path):
     long = record(tmp_path / "long.wav", np.concatenate([np.tile(TONE, 96), np.zeros(96_000)]))
     (tmp_path / "bad.wav").write_text("words")
     warnings = []
-    cuts = sequences.cut([tmp_path / "bad.wav", long], warnings.append)
-    assert [len(s) for s in sequences.read(cuts, 8000, pytest.fail)] == [48_000, 48_000]
-    assert len(sequences.draw(cuts, 10 / 60)) == 2
+    cuts = cut_recordings([tmp_path / "bad.wav", long], warnings.append)
+    assert [len(s) for s in read_sequences(cuts, 8000, pytest.fail)] == [48_000, 48_000]
+    assert len(random_subset(cuts, 10 / 60)) == 2
     assert "bad.wav: cannot be read" in warnings[0]
 
 

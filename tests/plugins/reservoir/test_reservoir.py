@@ -100,7 +100,7 @@ def test_and_and_not_follow_jaegers_formulas():
 def test_loading_is_the_ridge_regression_of_equation_4():
     rng = np.random.default_rng(6)
     scales = {"spectral_radius": 1.5, "input_scale": 1.2, "bias_scale": 0.3}
-    net = RandomReservoir.draw(rng, UNITS, leak=0.5, **scales)
+    net = RandomReservoir.create(rng, UNITS, leak=0.5, **scales)
     assert np.abs(np.linalg.eigvals(net.recurrent.toarray())).max() == pytest.approx(1.5, rel=0.03)
     x, a = rng.standard_normal((100, UNITS)), rng.standard_normal((100, 1))
     sums = Ridge(UNITS, 1)

@@ -9,11 +9,9 @@ import pytest
 import safetensors.numpy
 from scipy import signal
 
-from cantilena_plugins.vocoders.conceptor import ConceptorVocoder
-from cantilena_plugins.vocoders.conceptor.cycles import HARMONICS
-from cantilena_plugins.vocoders.conceptor.options import ConceptorOptions
-from cantilena_plugins.vocoders.conceptor.patterns import likeness
+from cantilena_plugins.vocoders.conceptor.patterns import HARMONICS, cycle_correlation
 from cantilena_plugins.vocoders.conceptor.training import train
+from cantilena_plugins.vocoders.conceptor.vocoder import ConceptorOptions, ConceptorVocoder
 from svs import native
 from svs.plugin import HOP, RATE, Acoustics, Job, SvsError, envelope_basis
 from svs.voice.recipe import read_recipe
@@ -79,8 +77,8 @@ def weights(tmp_path_factory):
 @pytest.mark.parametrize(("f0_hz", "other_hz"), [(LOW_HZ, HIGH_HZ), (HIGH_HZ, LOW_HZ)])
 def test_it_sings_the_cycle_that_the_singer_has_at_that_pitch(weights, f0_hz, other_hz):
     made = cycle(sing(weights, held(np.repeat([other_hz, f0_hz], 50))), f0_hz)
-    assert likeness(made, CYCLES[f0_hz]) > 0.98
-    assert likeness(made, CYCLES[other_hz]) < 0.85
+    assert cycle_correlation(made, CYCLES[f0_hz]) > 0.98
+    assert cycle_correlation(made, CYCLES[other_hz]) < 0.85
     np.testing.assert_allclose(np.abs(made[0]), np.abs(CYCLES[f0_hz]), rtol=0.12)
 
 
@@ -158,7 +156,7 @@ def test_the_paper_recipe_trains_and_sings(tmp_path):
     options = read_recipe("conceptor-paper").options("vocoder", ConceptorOptions)
     options = options.model_copy(update={"units": 300, "trials": 1, "patterns": 2, "cycles": 32})
     made = cycle(sing(train(job(tmp_path, options=options)), held(HIGH_HZ), options), HIGH_HZ)
-    assert likeness(made * (NUMBERS < 20), CYCLES[HIGH_HZ]) > 0.9
+    assert cycle_correlation(made * (NUMBERS < 20), CYCLES[HIGH_HZ]) > 0.9
 
 
 def test_singing_and_the_help_load_neither_torch_nor_scipy():

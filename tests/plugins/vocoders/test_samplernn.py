@@ -2,11 +2,10 @@ import pydantic
 import pytest
 import torch
 
-from cantilena_plugins.vocoders.excitation.network import Crop
-from cantilena_plugins.vocoders.excitation.sizes import AHEAD
-from cantilena_plugins.vocoders.samplernn import SampleRnnOptions
+from cantilena_plugins.vocoders.autoregressive.network import Crop
+from cantilena_plugins.vocoders.autoregressive.options import AHEAD
 from cantilena_plugins.vocoders.samplernn.network import NormalizedLinear, SampleRnn
-from cantilena_plugins.vocoders.samplernn.sizes import SampleRnnSizes
+from cantilena_plugins.vocoders.samplernn.vocoder import SampleRnnOptions, SampleRnnSizes
 
 HOP = 16
 TIERS = pytest.mark.parametrize("frame_sizes", [[], [4], [8, 2]], ids=["1", "2", "3"])
@@ -20,38 +19,38 @@ def build(frame_sizes, **keys):
 
 
 def crop(network, samples):
-    frames = (samples.shape[1] - network.shape.reach) // HOP
+    frames = (samples.shape[1] - network.sizes.reach) // HOP
     return Crop(samples, torch.zeros(1, samples.shape[1] + AHEAD), torch.zeros(1, frames, 0))
 
 
 @TIERS
 def test_a_sample_is_predicted_from_earlier_ones_only(frame_sizes):
     network = build(frame_sizes)
-    samples = torch.randn(1, network.shape.reach + 3 * HOP)
+    samples = torch.randn(1, network.sizes.reach + 3 * HOP)
     before = network(network.inputs(crop(network, samples)), network.initial_state)[0]
-    samples[0, network.shape.reach + 9] += 2
+    samples[0, network.sizes.reach + 9] += 2
     after = network(network.inputs(crop(network, samples)), network.initial_state)[0]
     moved = (after != before).any(dim=2)[0].nonzero().flatten()
     assert moved[0] == 10
     # Only the frame-level tiers remember beyond the MLP's window.
-    assert (moved[-1] > 9 + network.shape.history) == bool(frame_sizes)
+    assert (moved[-1] > 9 + network.sizes.history) == bool(frame_sizes)
 
 
 @TIERS
 def test_two_truncated_crops_score_as_the_whole(frame_sizes):
     network = build(frame_sizes, layers=2)
-    samples = torch.randn(1, network.shape.reach + 2 * HOP)
-    whole = network.score(crop(network, samples), network.initial_state)
-    first = network.score(crop(network, samples[:, :-HOP]), network.initial_state)
-    second = network.score(crop(network, samples[:, HOP:]), first.state)
-    torch.testing.assert_close((first.nats + second.nats) / 2, whole.nats)
+    samples = torch.randn(1, network.sizes.reach + 2 * HOP)
+    whole = network.teacher_forced(crop(network, samples), network.initial_state)
+    first = network.teacher_forced(crop(network, samples[:, :-HOP]), network.initial_state)
+    second = network.teacher_forced(crop(network, samples[:, HOP:]), first.state)
+    torch.testing.assert_close((first.nll + second.nll) / 2, whole.nll)
     torch.testing.assert_close(second.state, whole.state)
 
 
 def test_the_initial_state_the_upsampling_and_the_embedding_are_learned():
     network = build([8, 2])
-    samples = torch.randn(1, network.shape.reach + HOP)
-    network.score(crop(network, samples), network.initial_state).loss.backward()
+    samples = torch.randn(1, network.sizes.reach + HOP)
+    network.teacher_forced(crop(network, samples), network.initial_state).loss.backward()
     upsampling = [tier.upsample.direction for tier in network.tiers]
     for parameter in (
         *network.initial_state.grad,

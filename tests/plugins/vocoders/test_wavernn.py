@@ -1,11 +1,11 @@
 import pytest
 import torch
 
-from cantilena_plugins.vocoders.excitation.network import ConditioningStack, Crop
-from cantilena_plugins.vocoders.excitation.sizes import AHEAD, LEVELS
+from cantilena_plugins.vocoders.autoregressive.network import ConditioningStack, Crop
+from cantilena_plugins.vocoders.autoregressive.options import AHEAD, LEVELS
 from cantilena_plugins.vocoders.wavernn.gru import run_gru
 from cantilena_plugins.vocoders.wavernn.network import WaveRnn
-from cantilena_plugins.vocoders.wavernn.sizes import WaveRnnSizes
+from cantilena_plugins.vocoders.wavernn.vocoder import WaveRnnSizes
 
 
 def test_the_written_out_gru_has_torchs_states_and_gradients():
@@ -52,5 +52,5 @@ def test_both_heads_give_a_density_so_their_likelihoods_compare(head):
     network = WaveRnn(WaveRnnSizes(head=head), 0, 8)
     values = torch.linspace(-7.999, 7.999, 4001)[None]
     outputs = torch.cat([each.output.bias for each in network.heads]).expand(1, 4001, -1)
-    area = torch.trapezoid(torch.exp(-network.surprise(outputs, values)), values)
+    area = torch.trapezoid(torch.exp(-network.innovation_nll(outputs, values)), values)
     assert area.item() == pytest.approx(1, abs=0.01)

@@ -1,1 +1,0 @@
-"""The frame-rate half of WaveRNN and SampleRNN: it shapes the harmonics and filters the breath."""
