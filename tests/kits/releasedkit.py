@@ -43,6 +43,29 @@ SWEEP = (
     "experiment sweep corpus -o sweep --recipe tiny.toml --vary timing.units=4,8 --seconds 100 "
     "--json"
 )
+SAMPLED = "later/data/voices/sampled"
+TRAIN_SAMPLED = "train later/people --recipe choir --threads 1 " + " ".join(
+    f"--set {key}"
+    for key in (
+        "timing.units=8",
+        *(f"{stage}.max_steps=12" for stage in ("timing", "f0", "spectrum")),
+        *(
+            f"{stage}.{key}"
+            for stage in ("f0", "spectrum")
+            for key in (
+                *(f"{layer}_units=16" for layer in ("context", "feedback", "linear")),
+                "dense_units=32",
+                *("phoneme_units=2", "convolutions=0", "batch_size=2", "crop_frames=48"),
+            )
+        ),
+        *(f"spectrum.{key}" for key in ("prenet_units=16", "tone_units=16", "components=16")),
+    )
+)
+TRAIN_FROM_ALTO = (
+    "train corpus -o later/stopped-from-alto --from alto --threads 1 --set timing.max_steps=4 "
+    "--set f0.max_steps=1 --set f0.batch_size=2 --set spectrum.max_steps=1 "
+    "--set spectrum.batch_size=2"
+)
 VOCODERS = ("world", "pyworld", "wavernn", "samplernn", "conceptor", "resing")
 TAKES = {
     **{
@@ -77,6 +100,24 @@ CHOIR_TAKES = {
         if vocoder != "wavernn"  # the default
     },
 }
+LATER_TAKES = {
+    **{
+        f"sampled-{vocoder}": {"score": "japanese.musicxml", "voice": SAMPLED, "vocoder": vocoder}
+        # It has its own shaped WaveRNN, and borrows the other two from the choir.
+        for vocoder in ("world", "wavernn", "samplernn", "conceptor")
+    },
+    "sampled-second-person": {
+        "score": "japanese.musicxml",
+        "voice": SAMPLED,
+        "keys": {"expression.style": "ben"},
+    },
+    "pitch-curve-2": {
+        "score": "later/duet.musicxml",
+        "voice": "pjs",
+        "parts": ["=Low"],
+        "pitch_curve": "later/curves.csv",
+    },
+}
 PLAYS = {
     "conceptular": "conceptor play conceptular.safetensors --morph 0.25 --speed 0.5 -o",
     "samplernn": "samplernn sample samplernn.safetensors --seconds 1 -o",
@@ -90,6 +131,11 @@ LISTINGS = {
     "divisi": "notes divisi.musicxml --part 'Voice (2)' --json",
 }
 
+LATER_LISTINGS = {
+    "respellings": "notes english.musicxml --lexicon later/respellings.txt --json",
+    "lyrics": "notes english.musicxml --lyrics later/lyrics.txt --verses all --json",
+}
+
 
 def run(line):
     """``svs LINE`` in this process, and what it printed."""
@@ -98,8 +144,16 @@ def run(line):
     return result.stdout
 
 
-def stored(name):
-    return json.loads((FIXTURES / name).read_text("utf-8"))
+def stored(name, folder=FIXTURES):
+    return json.loads((folder / name).read_text("utf-8"))
+
+
+def add_recordings_of_people():
+    """Fills the folders that later/people/people.toml names, from the first release's corpus."""
+    for folder, songs in {"anna": "song[01].*", "recordings/ben": "song[23].*"}.items():
+        Path("later/people", folder).mkdir(parents=True)
+        for file in Path("corpus").glob(songs):
+            shutil.copy(file, Path("later/people", folder))
 
 
 @pytest.fixture
@@ -117,7 +171,7 @@ def render_as_released(score, *, voice, keys=None, **keywords):
 
 
 def sing(take):
-    return render_as_released(**(TAKES | CHOIR_TAKES)[take])
+    return render_as_released(**(TAKES | CHOIR_TAKES | LATER_TAKES)[take])
 
 
 def outline(samples):

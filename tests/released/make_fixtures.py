@@ -125,7 +125,7 @@ def released(name):
     return importlib.import_module(f"svs.{name}")
 
 
-def stop(line, owner, method, when):
+def stop(line, owner, method, when, loop="training.loop"):
     """Runs the command with a checkpoint after every step, until ``when`` holds of a call."""
     original = getattr(owner, method)
 
@@ -136,7 +136,7 @@ def stop(line, owner, method, when):
 
     with (
         mock.patch.object(owner, method, interrupted),
-        mock.patch.object(released("training.loop"), "CHECKPOINT_S", -1),
+        mock.patch.object(released(loop), "CHECKPOINT_S", -1),
         contextlib.suppress(Stopped),
     ):
         run(line)
@@ -217,15 +217,15 @@ def experiment():
     dump("printed.json", printed)
 
 
-def describe_interface():
+def describe_interface(folder=Path()):
     options = {
         f"{kind}.{point.name}": point.load().Options().model_dump()
         for kind in ("timing", "f0", "postprocess", "spectrum", "vocoder")
         for point in metadata.entry_points(group=f"svs.{kind}")
     }
     options["expression"] = released("synthesis.expression").Expression().model_dump()
-    dump("options.json", options)
-    dump("command-line.json", kit.command_line())
+    dump(folder / "options.json", options)
+    dump(folder / "command-line.json", kit.command_line())
 
 
 def record_sound():

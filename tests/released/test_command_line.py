@@ -10,10 +10,13 @@ from pathlib import Path
 
 import pytest
 from packaging.requirements import Requirement
-from releasedkit import command_line, missing, run, stored
+from releasedkit import LATER_FIXTURES, command_line, missing, run, stored
 from scorekit import part, write
 
-RELEASED = stored("command-line.json")
+RELEASED = {
+    "7812ab3": stored("command-line.json"),
+    "2d75cd0": stored("command-line.json", LATER_FIXTURES),
+}
 ROOT = Path(__file__).parents[2]
 
 
@@ -22,9 +25,9 @@ def commands():
     return command_line()
 
 
-@pytest.mark.parametrize("command", RELEASED)
-def test_every_flag_is_parsed_as_it_was(commands, command):
-    then, now = RELEASED[command], commands[command]
+@pytest.mark.parametrize(("release", "command"), [(r, c) for r in RELEASED for c in RELEASED[r]])
+def test_every_flag_is_parsed_as_it_was(commands, release, command):
+    then, now = RELEASED[release][command], commands[command]
     assert then.keys() <= now.keys()
     assert {name for name in now if now[name]["required"]} <= {
         name for name in then if then[name]["required"]
@@ -37,7 +40,7 @@ def test_every_flag_is_parsed_as_it_was(commands, command):
 
 def test_the_list_keeps_every_name(fixtures):
     old, new = stored("printed.json")["list"], json.loads(run("list --json"))
-    assert missing(old, new) == []
+    assert missing(old, new) == missing(stored("printed.json", LATER_FIXTURES)["list"], new) == []
     assert all(Path(new["scores"][name]).is_file() for name in old["scores"])
     assert "BROKEN" not in str(new)
 
@@ -69,7 +72,9 @@ def test_the_environment_places_and_limits_the_cache(fixtures, monkeypatch):
 
 def test_the_extras_and_the_make_targets():
     extras = metadata.metadata("cantilena").get_all("Provides-Extra")
-    assert {"train", "cluster", "studio", "whisper", "bench", "dev"} <= set(extras)
+    assert {"train", "cluster", "studio", "whisper", "bench", "dev", "analysis", "kanji"} <= set(
+        extras
+    )
     rules = re.findall(r"^([\w -]+):(?!=)", (ROOT / "Makefile").read_text(), re.MULTILINE)
     assert {"song", "test", "lint"} <= set(" ".join(rules).split())
 

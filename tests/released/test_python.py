@@ -23,7 +23,8 @@ from svs.score import ScoreOptions, read_song, read_xml
 ENTRY_POINTS = {
     "language": "de en es fr it ja la zh",
     "vocoder": "conceptor pyworld resing samplernn wavernn world",
-    "command": "conceptor resing samplernn",
+    "command": "conceptor musescore resing samplernn",
+    "reader": "abc midi musescore ust ustx",
     "timing": "learned rule",
     "f0": "baseline dar",
     "spectrum": "baseline dar",
@@ -44,7 +45,9 @@ def test_the_names():
     assert issubclass(svs.SvsWarning, Warning)
     for name in ("FIXED", "Job", "Options", "Stage", "TrainingOptions", "Vocoder", "Weights"):
         assert getattr(plugin, name) is not None
-    assert Reading is not None
+    for name in ("Clip", "Task", "Reader", "Source", "Conversion"):
+        assert getattr(plugin, name) is not None
+    assert (plugin.Word, plugin.Reading) == (Word, Reading)
     word = Word(("a", "men"), 3, True, False)
     assert (word.text, word.notes, word.pause, word.elided) == ("amen", 3, True, False)
     assert Word(syllables=("a",)) == Word(("a",), notes=1, pause=False, elided=False)
@@ -70,6 +73,21 @@ def test_every_keyword_of_singing(fixtures):
     for suffix in ("wav", "flac", "ogg", "mp3"):
         svs.Audio(samples=samples, rate=rate).save(path=f"song.{suffix}")
         assert soundfile.info(f"song.{suffix}").duration == pytest.approx(len(samples) / rate, 0.1)
+
+
+def test_every_keyword_that_2d75cd0_added(fixtures):
+    keywords = {
+        "tune": 1, "sing": "High", "play": ["=Low"], "octaves": {"High": -1}, "ornaments": False,
+        "as_written": True, "singers": {"High": 2}, "count_in": 1, "click": True, "tempo": 600,
+        "starting_notes": False, "accompaniment": True, "voice": {"High": svs.Voice("pjs")},
+    }  # fmt: skip
+    tracks = svs.stems("later/duet.musicxml", **keywords)
+    assert list(tracks) == ["High", "Accompaniment", "Click"]
+    assert list(svs.stems("later/duet.musicxml", practice="forward", **keywords)) == ["High"]
+    (high,) = svs.notes("later/duet.musicxml", **keywords)["parts"]
+    assert high["notes"][0]["midi"] == 52
+    listed = svs.notes("english.musicxml", lyrics="later/lyrics.txt", voice=["alto", "1=pjs"])
+    assert listed["parts"][0]["notes"][0]["syllable"] == "Bring"
 
 
 def test_every_keyword_of_vocode_and_evaluate(fixtures):

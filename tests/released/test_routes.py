@@ -57,6 +57,29 @@ def test_the_page_and_what_it_offers(ask):
     assert ask("POST /api/scores?name=a.xml", 400, content=b"no score").json()["message"]
 
 
+def test_recent_scores_and_the_followed_file(ask):
+    tunes = "".join(f"X:{n}\nT:Tune {n}\nL:1/4\nK:C\nC D|\nw:la la\n\n" for n in (1, 2))
+    first = ask("POST /api/scores?name=a.abc", content=tunes.encode()).json()
+    second = ask(f"POST /api/scores/{first['key']}/tunes/2").json()
+    assert second["title"] == "Tune 2"
+    recent = f"/api/recent/{second['recent']}"
+    ask(f"PATCH {recent}", 204, json={"choices": {"transpose": 3}})
+    assert ask(f"POST {recent}").json()["choices"]["transpose"] == 3
+    assert "Tune 2" in ask("GET /api/recent").text
+    ask(f"DELETE {recent}", 204)
+    assert "Tune 2" not in ask("GET /api/recent").text
+    assert ask("GET /api/followed").json() is None
+    ask("POST /api/followed", 404)
+
+
+def test_saving_a_lexicon_and_a_pitch_curve(ask, score):
+    lexicon = ask("POST /api/lexicon", json={"words": {"amen": "ay-men"}}).text
+    assert lexicon.startswith("cantilena-lexicon ") and "ay-men" in lexicon
+    stroke = {"part": "Voice", "bar": "1", "points": [[0, 60], [0.5, 62]]}
+    curve = ask(f"POST {score}/pitch-curve", json={"strokes": [stroke]}).text
+    assert curve.startswith("# cantilena-pitch-curve ") and "\nVoice," in curve
+
+
 def test_engravings(ask, score):
     assert ask(f"GET {score}/engravings/800").json()
     assert "<svg" in ask(f"GET {score}/engravings/800/0").text

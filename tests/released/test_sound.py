@@ -8,6 +8,7 @@ from releasedkit import (
     CHOIR_TAKES,
     FIXTURES,
     LATER_FIXTURES,
+    LATER_TAKES,
     PLAYS,
     TAKES,
     distances,
@@ -37,7 +38,7 @@ def check(name, samples, most_db=None):
     assert db < (most_db or (MOST_AUTOREGRESSIVE_DB if name.endswith(AUTOREGRESSIVE) else MOST_DB))
 
 
-@pytest.mark.parametrize("take", TAKES)
+@pytest.mark.parametrize("take", TAKES | LATER_TAKES)
 def test_a_voice_sings_what_it_sang(fixtures, take):
     check(take, sing(take))
 
@@ -65,5 +66,5 @@ def test_so_it_does_on_the_other_cpu_paths(fixtures, monkeypatch, path):
 @pytest.mark.parametrize("name", PLAYS)
 def test_an_instrument_plays_what_it_played(fixtures, name):
     run(f"{PLAYS[name]} played.wav")
-    # This model samples its whole waveform, and another seed is 1.1 dB off. Its likelihood is exact.
+    # This model samples all of its sound: another seed is 1.1 dB off. Its likelihood is exact.
     check(f"play-{name}", soundfile.read("played.wav")[0], 2 if name == "samplernn" else None)

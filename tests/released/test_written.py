@@ -7,39 +7,44 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from releasedkit import LISTINGS, missing, run, stored
+from releasedkit import LATER_FIXTURES, LATER_LISTINGS, LISTINGS, missing, run, stored
 
 import svs
 from svs.voice.recipe import from_keys, read_recipe
 
 PRINTED, OPTIONS = stored("printed.json"), stored("options.json")
+LATER_PRINTED = stored("printed.json", LATER_FIXTURES)
+LATER_OPTIONS = stored("options.json", LATER_FIXTURES)
 SONGS = ("song0", "song1", "song2", "song3")
 
 
-@pytest.mark.parametrize("name", LISTINGS)
+@pytest.mark.parametrize("name", LISTINGS | LATER_LISTINGS)
 def test_notes_lexicons_and_phonemes_in_lyrics(fixtures, name):
-    old, new = PRINTED["notes"][name], json.loads(run(LISTINGS[name]))
+    old = (PRINTED["notes"] | LATER_PRINTED["notes"])[name]
+    new = json.loads(run((LISTINGS | LATER_LISTINGS)[name]))
     assert missing(old, new) == []
     for then, now in zip(*(each["parts"][0]["notes"] for each in (old, new)), strict=True):
         assert {key: now[key] for key in then} == then
 
 
+@pytest.mark.parametrize("released", [OPTIONS, LATER_OPTIONS], ids=["7812ab3", "2d75cd0"])
 @pytest.mark.parametrize("table", [name for name in OPTIONS if "." in name])
-def test_every_recipe_key_takes_the_value_that_it_had(table):
+def test_every_recipe_key_takes_the_value_that_it_had(table, released):
     kind, _, name = table.partition(".")
-    keys = {f"{kind}.{key}": value for key, value in OPTIONS[table].items()}
+    keys = {f"{kind}.{key}": value for key, value in released[table].items()}
     recipe = from_keys({f"{kind}.name": name, **keys})
     options = recipe.options(kind, recipe.plugin(kind).Options).model_dump()
-    assert {key: options[key] for key in OPTIONS[table]} == OPTIONS[table]
+    assert {key: options[key] for key in released[table]} == released[table]
 
 
 def test_so_does_every_key_of_the_expression(fixtures):
-    keys = {f"expression.{k}": v for k, v in OPTIONS["expression"].items() if v is not None}
+    released = OPTIONS["expression"] | LATER_OPTIONS["expression"]
+    keys = {f"expression.{k}": v for k, v in released.items() if v is not None}
     given = svs.render("japanese.musicxml", voice="voice", keys=keys).samples
     assert (given == svs.render("japanese.musicxml", voice="voice").samples).all()
 
 
-@pytest.mark.parametrize("name", PRINTED["list"]["recipes"])
+@pytest.mark.parametrize("name", PRINTED["list"]["recipes"] | LATER_PRINTED["list"]["recipes"])
 def test_a_recipe_keeps_its_name(name):
     recipe = read_recipe(name).over(read_recipe("default"))
     for kind in ("timing", "f0", "postprocess", "spectrum", "vocoder"):
