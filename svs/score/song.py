@@ -71,6 +71,7 @@ class Part:
     staff: tuple[int, int] | None = None  # its <part> in the file from 0, and <staff> from 1
     former_name: str | None = None  # another name that it answers to
     drawn_pitch: tuple[tuple[float, float], ...] = ()  # seconds and MIDI pitch; NaN leaves it free
+    vocalise: bool = False  # a backing vocal on one vowel, which takes no other part's words
     # The file's other control curves, in the same form, by the names of a curve file's columns.
     curves: Mapping[str, tuple[tuple[float, float], ...]] = field(default_factory=dict, hash=False)
 
@@ -112,4 +113,5 @@ class Song:
     tempo: float = 100.0  # the opening tempo, in quarter notes a minute
     composer: str = ""
     accompaniment_warnings: tuple[Notice, ...] = ()  # these matter only if it is played
+    routine: tuple[Notice, ...] = ()  # decisions that went as anyone would expect
     roster: tuple[PartNames, ...] = ()  # every singer of the score, also those not in ``parts``

@@ -101,7 +101,7 @@ def test_a_pianos_interlude_is_played(case):
     heard = case("piano-interlude-sung")
     assert (heard.names, heard.text()) == (["Piano"], "Sing to me now Sing once a- gain")
     assert max(note.midi for note in heard.song.accompaniment) == 89
-    assert "--sing 1" in heard.warnings
+    assert heard.warnings == "" and "--sing 1" in str(heard.song.routine[-1])
     assert max(case("piano-interlude-sung", sing=("1",)).pitches()) == 89
 
 

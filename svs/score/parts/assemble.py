@@ -44,7 +44,9 @@ def sing(
     parts = []
     for singer, tones in zip(singers, rows, strict=True):
         tones = merge_ties(tones)
-        if not sung:
+        if singer.staff.vocalise:
+            tones = _on_one_vowel(tones, singer.staff.vocalise)
+        elif not sung:
             tones = [replace(tone, lyric=_LA) for tone in tones]
         link_words(tones, unrolled)
         if singer.optional:
@@ -64,6 +66,7 @@ def sing(
                 section=singer.section,
                 staff=(written.place, singer.staff.number),
                 former_name=singer.former_name,
+                vocalise=bool(singer.staff.vocalise),
             )
         )
     return parts, sung
@@ -81,6 +84,8 @@ def _share_words(singers: Sequence[VocalLine], rows: list[list[Tone]], unrolled:
         rows[first] = borrow_openings(rows[first], others, unrolled)
     done: list[int] = []
     for at in order:
+        if singers[at].staff.vocalise:
+            continue
         beside = [other for other in done if singers[other].staff is singers[at].staff]
         donors = [rows[other] for other in beside or done]
         if donors:
@@ -88,6 +93,15 @@ def _share_words(singers: Sequence[VocalLine], rows: list[list[Tone]], unrolled:
             rows[at] = borrow_words(rows[at], donor, singers[at].line.main_voice, unrolled)
         if any(tone.lyric for tone in rows[at]):
             done.append(at)
+
+
+def _on_one_vowel(tones: Sequence[Tone], text: str) -> list[Tone]:
+    """Legato: the vowel begins anew only after a rest."""
+    lyric = Lyric((Syllable(text),))
+    return [
+        replace(tone, lyric=None if at and tones[at - 1].end == tone.start else lyric)
+        for at, tone in enumerate(tones)
+    ]
 
 
 def _has_dynamics(part: WrittenPart) -> bool:

@@ -1,10 +1,12 @@
 """The wordless bars of an instrument's staves whose other bars are sung."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from svs.score.notation.model import WrittenNote
+from svs.core.errors import Advice, Message
+from svs.score.notation.model import WrittenNote, WrittenPart
 from svs.score.song import Notice
+from svs.score.staves.evidence import Ensemble, Name, Sound, name_of
 from svs.score.staves.names import is_accompaniment, is_keyboard, is_voice
 from svs.score.staves.staff import Staff, as_argument
 
@@ -12,10 +14,7 @@ _HIGHEST_SUNG = 81  # A5, for a note without a word on an instrument's staff
 
 
 def take_interludes(
-    sung: Sequence[Staff],
-    every: Sequence[Staff],
-    is_instrument: Callable[[str], bool],
-    notices: list[Notice],
+    sung: Sequence[Staff], every: Sequence[Staff], notices: list[Notice]
 ) -> list[Staff]:
     """Take the introduction, the interludes and the close from those staves, to be played."""
     worded = {index for staff in sung for index, _ in staff.syllables()}
@@ -30,21 +29,31 @@ def take_interludes(
         taken: set[int] = set()
         for run, surely in _wordless_runs(lead, worded, keyboard):
             sounds = any(n.midi for staff in staves for at in run for n in staff.bars.get(at, ()))
-            if not sounds or not (keyboard or surely or is_instrument(part.name)):
+            instrument = sounds and (keyboard or _is_instrument(part, every))
+            if not (instrument or (sounds and surely)):
                 continue
             taken.update(run)
-            remedy = " ".join(f"--sing {as_argument(staff, every)}" for staff in staves)
             bar, last = run.start or run.stop, part.measures[run[-1]].number
             what = f"From here to the end of bar {last}" if run.start else "Before this bar"
-            message = f"{what} there are no words, so it is left to the accompaniment. "
-            message += f"To have it sung, use {remedy}."
-            notices.append(Notice(message, part.name or None, part.measures[bar].number))
+            arguments = tuple(as_argument(staff, every) for staff in staves)
+            message = Message(
+                f"{what} there are no words, so it is left to the accompaniment. ",
+                Advice("sing", "To have it sung, use {}.", arguments),
+            )
+            place = part.name or None, part.measures[bar].number
+            notices.append(Notice(message, *place, kind="interlude", routine=instrument))
         for staff in staves if taken else ():
             played.append(
                 Staff(part, staff.number, {i: n for i, n in staff.bars.items() if i in taken})
             )
             staff.bars = {index: notes for index, notes in staff.bars.items() if index not in taken}
     return played
+
+
+def _is_instrument(part: WrittenPart, staves: Sequence[Staff]) -> bool:
+    """By its name or its sound. A karaoke file's melody track often plays the introduction."""
+    sound = Ensemble(staves).sound(part)
+    return name_of(part) is Name.INSTRUMENT or sound in (Sound.INSTRUMENT, Sound.NAMESAKE)
 
 
 def _wordless_runs(staff: Staff, worded: set[int], keyboard: bool) -> Iterator[tuple[range, bool]]:

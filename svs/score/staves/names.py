@@ -58,7 +58,22 @@ _ABBREVIATION = late_pattern(
 _INITIALS = {"s": "Soprano", "a": "Alto", "t": "Tenor", "b": "Bass"}
 _ANY_VOICE = late_pattern(
     r"\b(?:voices?|vocals?|vox|voix|voce|voci|voz|(?:sing)?stimme|gesang|chant|canto|singer|"
-    r"choir|chorus|chor|coro|ch(?:oe|œ)ur|cantor|congregation|satb|s/?a|t/?b)\b|歌|ボーカル|合唱|声"
+    r"choir|chorus|chor|coro|ch(?:oe|œ)ur|cantor|congregation|satb|s/?a|t/?b|voc|vocs|"
+    r"contra|quint(?:us|o)|sextus|vagans|triplex|triplum|duplum|motetus|medius|meane)(?![^\W\d])|"
+    r"歌|ボーカル|コーラス|合唱|声"
+)
+_BACKING = late_pattern(
+    r"\b(?:b\.?g?\.?v\.?s?|b\.?vox|b\.?vocs?|ad[- ]?libs?|o{2,}hs?|a+h+s|a{2,}h+|humming)"
+    r"(?![^\W\d])|\b(?:back\w*|bg|harm\w*|double\w*|dbl)\W*(?:vo[cx]|voice|sing)|"
+    r"\b(?:vo[cx]\w*|voices?)\W*(?:back\w*|bg|harm\w*|double\w*|dbl)|ハモリ?|和声"
+)
+_HARMONY = late_pattern(r"\b(?:harms?|harmony|harmonies|double[sd]?|dbl)(?![^\W\d])")
+_MELODY = late_pattern(r"\b(?:lead|melod(?:y|ie|ia|ía)|mélodie|tune|topline)(?![^\W\d])|メロディ")
+_CHOIR_PATCH = late_pattern(r"(?:choir ?aahs?|voice ?oohs?|synth? ?(?:voice|vox|choir))\W*\d*")
+_PLAIN_BASS = late_pattern(r"bass[eo]?|baß|bas|bajo|baixo|бас")
+_VOWELS = {"ooh": r"o{2,}h*s?", "ah": r"a+h+s?", "mm": r"hums?|humming|h?m{2,}"}
+_BAND = late_pattern(
+    r"guitar|gitarr|\bgtr|drum|schlagzeug|batterie|synth|chords|\b(?:keys|pads?)\b|ギター|ドラム"
 )
 _CHOIR = late_pattern(
     r"\b(?:choir|chorus|chor|coro|ch(?:oe|œ)ur|congregation|men|women|tutti)\b|合唱"
@@ -66,8 +81,9 @@ _CHOIR = late_pattern(
 # Instruments that borrow a voice's name for their size.
 _SIZED = late_pattern(
     r"sax|clari|klari|flut|flöt|flaut|recorder|tromb|posaun|horn|tuba|viol|guitar|gitarr|drum|"
-    r"continuo|double|string|electri|acoustic|upright|synth|contre(?![- ]?t[eé]n|\b)|ukulele|banjo|"
-    r"pedal|ギター"
+    r"continuo|doubl\w*[- ]?ba|string|[eé]l[eé][ck]?t+ri|a[ck][oú]?u?sti[ckq]|upright|synth|"
+    r"contre(?![- ]?t[eé]n|\b)|[ck]ontra[- ]?b|banjo|pedal|fretless|slap|finger|pick|\bsub\b|"
+    r"\b(?:e|el|elec|ac)\.?[- ]?bass|\bgtr|ukulele|ギター"
 )
 _KEYBOARD = late_pattern(r"pian|klavier|keyboard|org[ae]|harp|cembalo|guitar|ピアノ|钢琴")
 _ORGAN = late_pattern(r"[oó]rg[aeuã]|\borg\b|オルガン")
@@ -77,6 +93,7 @@ _ACCOMPANIMENT = late_pattern(
     r"riduzione|auszug|rehears|practi[cs]e|r[eé]p[eé]tit|a[ck]?comp|begleit|or[cq][hku]est|"
     r"instrument|[oó]rg[uã]|clavecin|clavier|harmonium|theorb|tiorba|\blute|liuto|laute|strings|"
     r"streicher|handbell|synth|percussion|drum|metronom|伴奏|反奏|반주|"
+    r"\b(?:pads?|arps?|s?fx|riffs?|kick|snare|hi-? ?hats?|rhodes|chords?|gtrs?)(?![^\W\d])|"
     r"^(?:b\.? ?c|g\.? ?b|b\.? ?cont|cont|acc|red|keys|kbd|keyb|pno|pf|pft?e|klav|org|cemb|hpsd|"
     r"orch|str|archi|cordes|brass|winds|band|bells|chords|click|vln?|vla|vl?c|cb|kb|db|fl|ob|cl|"
     r"bsn|fg|hn|tpt|trp|tbn|trb|timp|perc|gtr|git|hp|[lr]\.? ?h)\.? ?[\di]*$"
@@ -93,11 +110,58 @@ def voice_type(name: str) -> VoiceType | None:
 
 
 def is_voice(name: str) -> bool:
-    text = name.lower()
+    text = _words(name)
     if _SIZED.search(text) or is_keyboard(text) or is_accompaniment(text):
         return False
     vocal = _HIGH_NAME.search(text) or _LOW_NAME.search(text) or _ANY_VOICE.search(text)
-    return bool(vocal or voice_type(name) or split_name(name))
+    return bool(vocal or _BACKING.search(text) or voice_type(name) or split_name(name))
+
+
+def is_backing_vocal(name: str) -> bool:
+    """Such as "BV", "Backing Vocals" or "Oohs"."""
+    return is_voice(name) and bool(_BACKING.search(_words(name)))
+
+
+def is_harmony(name: str) -> bool:
+    """Such as "Harm Hi" or "Double", which do not say who performs them."""
+    return bool(_HARMONY.search(_words(name))) and not _SIZED.search(name.lower())
+
+
+def is_melody(name: str) -> bool:
+    """Such as "Lead" or "Melody", which do not say who performs them."""
+    return bool(_MELODY.search(_words(name))) and not _SIZED.search(name.lower())
+
+
+def is_plain_bass(name: str) -> bool:
+    """The one word, which in a band or a baroque score means an instrument."""
+    return bool(_PLAIN_BASS.fullmatch(name.lower()))
+
+
+def is_sized_instrument(name: str) -> bool:
+    """An instrument with a voice's name for its size, such as "Alto Sax" or "Electric Bass"."""
+    text = name.lower()
+    return bool(_SIZED.search(text) and _TYPE_WORD.search(text))
+
+
+def is_band_instrument(name: str) -> bool:
+    return bool(_BAND.search(name.lower()))
+
+
+def is_choir_patch(name: str) -> bool:
+    """The name of one of General MIDI's three vocal sounds."""
+    return bool(_CHOIR_PATCH.fullmatch(name.lower()))
+
+
+def vowel_in(name: str) -> str | None:
+    """What a part such as "BV Oohs" sings."""
+    words = [] if is_choir_patch(name) else re.findall(r"[^\W\d]+", _words(name))
+    found = (sung for sung, forms in _VOWELS.items() for w in words if re.fullmatch(forms, w))
+    return next(found, None)
+
+
+def _words(name: str) -> str:
+    """In lower case, with spaces where a track's name has underscores or inner capitals."""
+    return re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", name).lower()
 
 
 def is_section(name: str) -> bool:

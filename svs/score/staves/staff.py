@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from svs.core.errors import SvsError, choices
+from svs.core.errors import Message, Option, SvsError, choices
 from svs.score.notation.model import Clef, WrittenNote, WrittenPart
 
 Place = tuple[int, int]  # a bar's place in the file, and a tick in it
@@ -18,6 +18,7 @@ class Staff:
     bars: dict[int, list[WrittenNote]]  # by the bar's place in the file
     tune_only: bool = False  # an instrument's staff, of which the top line is sung
     chosen: bool = False  # the user has said that it is sung
+    vocalise: str | None = None  # what it sings instead of taking another staff's words
 
     @property
     def clef(self) -> Clef:
@@ -62,8 +63,11 @@ def pick(staves: Sequence[Staff], wanted: Sequence[str], option: str) -> dict[in
         if not named and not counted:
             names = {staff.part.name or "Voice" for staff in staves}
             raise SvsError(
-                f"{option}: there is no staff '{item}'. {choices(item, names)} "
-                f"Or give its number from the top, 1 to {len(staves)}."
+                Message(
+                    Option(option),
+                    f": there is no staff '{item}'. {choices(item, names)} "
+                    f"Or give its number from the top, 1 to {len(staves)}.",
+                )
             )
         picked |= dict.fromkeys(named, False) | picked if named else dict.fromkeys(counted, True)
     return picked
