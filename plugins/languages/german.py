@@ -16,6 +16,12 @@ _OLD_SPELLINGS = (
     ("^th|th(?!eit|aus|äus|aft|alt|ält|and|ol|üll|eb|ob|in$|erz|imm)", "t"),
     ("^gieb", "gib"),
 )
+# ä, ö and ü typed as ae, oe and ue. In "Quelle" and "Frauen" the u belongs to the letter before.
+_TYPED_UMLAUT = re.compile("ae|oe|(?<![aeqä])ue")
+_NO_UMLAUT = re.compile(
+    "(?:isr|mich|raph|isma|nathan)ael|^aer|maest|poe[mst]|^noel$|^soeben|^aloe|oboe|(?:man|sam)uel"
+    "|[dn]uett|uell|uen[tz]|statue|^(?:ge)?tue(?:n|s?t)?$|^zue(?:rst|ig|in|nde$|rk)"
+)
 # What eSpeak gets wrong: a pattern of the spelling, its spaced phonemes, and the right ones.
 _MENDED = (
     ("^(?:der|er|wer|werd.*|erst.*|schwert.*)$", "ɛ ɾ", "e ɾ"),
@@ -96,7 +102,10 @@ def _with_onsets(words: Sequence[Word], spoken: Sequence[list[str] | None]) -> l
 
 
 def _pronounce(word: Word) -> list[str] | None:
-    text = "".join(_modern(syllable) for syllable in word.syllables).strip("'")
+    syllables = word.syllables
+    if not _NO_UMLAUT.search(word.text):
+        syllables = tuple(_TYPED_UMLAUT.sub(_umlaut, syllable) for syllable in syllables)
+    text = "".join(_modern(syllable) for syllable in syllables).strip("'")
     text = _LONG_BEFORE_SS.sub("ß", text)
     phonemes = espeak.transcribe(text.replace("th", "t h"), "de", _ESPEAK)
     if phonemes is None:
@@ -139,6 +148,10 @@ def _with_vocalic_r(text: str, phonemes: list[str]) -> list[str]:
         if phoneme == "ɐ" and after in VOWELS:  # "Wanderer": the r opens the next syllable
             sung[-1:] = ["ə", "ɾ"]
     return sung
+
+
+def _umlaut(match: re.Match[str]) -> str:
+    return {"ae": "ä", "oe": "ö", "ue": "ü"}[match[0]]
 
 
 def _modern(syllable: str) -> str:

@@ -35,7 +35,6 @@ _RULES = LetterRules({
     "à": "a", "é": "e", "ò": "ɔ", "ó": "o",
     **{letter: letter for letter in "aeobdfklmnprstv"},
 })  # fmt: skip
-_ESPEAK = {"ɪ": "i", "ʊ": "u", "tː": "t t", "tʃː": "t tʃ", "ss": "s s"}
 
 
 class Italian:
@@ -43,11 +42,6 @@ class Italian:
 
     def pronounce(self, words: Sequence[Word]) -> list[Reading]:
         return [_RULES.read(_respell(word.syllables)) for word in words]
-
-    def speak(self, words: Sequence[Word]) -> list[Reading]:
-        numbers = [espeak.number(word.text, "it", _ESPEAK) for word in words]
-        sung = self.pronounce(words)
-        return [[said] if said else other for said, other in zip(numbers, sung, strict=True)]
 
 
 def _respell(syllables: Sequence[str]) -> list[str]:

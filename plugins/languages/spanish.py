@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from cantilena_plugins.languages.shared.letter_rules import LetterRules
 from svs.plugin import Reading, Word
-from svs.plugin.phonetics import espeak, without_accents
+from svs.plugin.phonetics import without_accents
 
 _VOWEL = "[aeiouáéíóú]"
 _RULES = LetterRules({
@@ -25,11 +25,6 @@ class Spanish:
     def pronounce(self, words: Sequence[Word]) -> list[Reading]:
         alone = [_RULES.read([_plain(text) for text in word.syllables]) for word in words]
         return _linked(words, alone)
-
-    def speak(self, words: Sequence[Word]) -> list[Reading]:
-        numbers = [espeak.number(word.text, "es-419", {}) for word in words]
-        sung = self.pronounce(words)
-        return [[said] if said else other for said, other in zip(numbers, sung, strict=True)]
 
 
 def _linked(words: Sequence[Word], readings: list[Reading]) -> list[Reading]:

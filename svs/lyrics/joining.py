@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from svs.core.errors import Advice, Message
 from svs.lyrics.language import Word
 from svs.lyrics.lexicon import Lexicon
 from svs.lyrics.phonetics.spelling import script, vowel_groups
 from svs.lyrics.plugins import lost_hyphens
 from svs.lyrics.words import PlacedWord
+from svs.score.song import Notice
 
 _MOST_NAMED = 5
 _FEWEST_TO_TELL = 12  # distinct syllables, before having no hyphen is a sign of anything
@@ -22,24 +24,30 @@ def rejoin(
     spans = lost_hyphens(_with_stops(words, lexicon), language, _is_bare(words))
     for first, last in reversed(spans):
         joined[first:last] = [_merge(words[first:last])]
-        names.insert(0, "-".join(piece.written for piece in joined[first].pieces))
-    return joined, names
+        names.append("-".join(piece.written for piece in joined[first].pieces))
+    return joined, names[::-1]
 
 
-def joining_remark(words: Sequence[PlacedWord], language: str, joined: Sequence[str]) -> str | None:
+def joining_remark(
+    words: Sequence[PlacedWord], language: str, joined: Sequence[str], part: str
+) -> Notice | None:
     """The warning for a part, given the words that ``rejoin`` made."""
+    routine = language == "la"  # its rules read nearly every syllable the same, joined or not
     if names := list(dict.fromkeys(joined)):
         more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
-        return (
-            f"Syllables without hyphens are joined: {', '.join(names[:_MOST_NAMED])}{more}. "
-            "To keep one apart, give it an entry in --lexicon."
+        message = Message(
+            f"Syllables without hyphens are joined: {', '.join(names[:_MOST_NAMED])}{more}. ",
+            Advice("lexicon", "To keep one apart, give it an entry in {}."),
         )
-    many = len(_texts(words)) >= _FEWEST_TO_TELL
+        return Notice(message, part, kind="joined-syllables", routine=routine)
+    many = sum(len(text) > 1 for text in _texts(words)) >= _FEWEST_TO_TELL
     if many and _is_bare(words) and language not in ("en", "ja", "zh", "vi"):
-        return (
-            "No syllable has a hyphen, so each is read as a word. Add the hyphens to the score, "
-            "or correct single syllables with --lexicon."
+        message = Message(
+            "No syllable has a hyphen, so each is read as a word. Add the hyphens to the score",
+            Advice("lexicon", ", or correct single syllables with {}"),
+            ".",
         )
+        return Notice(message, part, routine=routine)
     return None
 
 

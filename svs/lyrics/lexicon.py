@@ -9,7 +9,7 @@ from pathlib import Path
 from svs.core.errors import SvsError
 from svs.core.files import read_text
 from svs.core.lazy import late_pattern
-from svs.lyrics.phonetics.spelling import normalize, script, vowel_groups, without_accents
+from svs.lyrics.phonetics.spelling import MARKS, normalize, script, vowel_groups, without_accents
 from svs.lyrics.respelling import Correction
 
 FORMAT_VERSION = 1
@@ -137,7 +137,7 @@ def _check_version(version: str) -> None:
 
 
 def _key(word: str) -> str:
-    return re.sub(r"[^\w']", "", normalize(word))
+    return re.sub(rf"[^\w'&{MARKS}]", "", normalize(word))
 
 
 def _entry(word: str, sound: str) -> tuple[str, Correction]:

@@ -51,11 +51,11 @@ def find_passages(
             if guessed and (message := _remark(passage)) not in said:
                 said.add(message)
                 bar = part.notes[passage.words[0].pieces[0].note].bar
-                notices.append(Notice(message, part.name, bar))
+                notices.append(Notice(message, part.name, bar, kind="phrase-language"))
             if code == "en" and not fixed:
                 notices += _not_english(part, passage.words, lexicon)
-    if remark := joining_remark([w for _, row in verses for w in row], language, joined):
-        notices.append(Notice(remark, part.name))
+    if remark := joining_remark([w for _, row in verses for w in row], language, joined, part.name):
+        notices.append(remark)
     return passages, notices
 
 
@@ -90,7 +90,7 @@ def _verse_languages(
         if own != language and own not in registry.plugins("language"):
             notices.append(Notice(lacking(own, f"The words of verse {number}"), part.name))
         elif found and own not in (language, declared):
-            message = f"Verse {number} is read as '{own}', and not as '{language}'. {REMEDY}"
+            message = f"Verse {number} is read as '{own}', and not as '{language}'. " + REMEDY
             notices.append(Notice(message, part.name))
         if not found:
             language = own
@@ -103,7 +103,7 @@ def _not_english(part: Part, words: Sequence[PlacedWord], lexicon: Lexicon) -> l
     span = strange_phrase([placed.word for placed in words])
     if span is None:
         return []
-    message = f"'{_quote(words[slice(*span)])}' is read as English, which is a guess. {REMEDY}"
+    message = f"'{_quote(words[slice(*span)])}' is read as English, which is a guess. " + REMEDY
     return [Notice(message, part.name, part.notes[words[span[0]].pieces[0].note].bar)]
 
 
@@ -111,7 +111,7 @@ def _remark(passage: Passage) -> str:
     quoted = _quote(passage.words)
     if passage.language not in registry.plugins("language"):
         return lacking(passage.language, f"The words '{quoted}'")
-    return f"'{quoted}' is read as {language_name(passage.language)}. {REMEDY}"
+    return f"'{quoted}' is read as {language_name(passage.language)}. " + REMEDY
 
 
 def _quote(words: Sequence[PlacedWord]) -> str:

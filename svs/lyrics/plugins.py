@@ -10,6 +10,7 @@ from svs.lyrics.language import BREAK, Reading, Word
 from svs.lyrics.phonetics import espeak
 from svs.lyrics.phonetics.espeak_language import EspeakLanguage
 from svs.lyrics.phonetics.inventory import INVENTORY
+from svs.lyrics.phonetics.normalization import read_normalized
 from svs.lyrics.phonetics.spelling import script
 
 _LANGUAGE_OF_SCRIPT = {"kana": "ja", "han": "zh", "latin": "en"}
@@ -20,11 +21,18 @@ _NAMES = {
 _SYMBOLS = INVENTORY | {BREAK}
 
 
-def read_words(words: Sequence[Word], language: str, method: str = "pronounce") -> list[Reading]:
-    """What the language cannot read goes to the usual language of its script.
+def read_words(
+    words: Sequence[Word], written: Sequence[str], language: str, method: str = "pronounce"
+) -> list[Reading]:
+    """A reading for each word. ``written`` has the same words with their capitals.
 
-    ``method`` may name an optional one, for which ``pronounce`` stands in.
+    ``method`` may name an optional method of the plugin, which defaults to ``pronounce``.
     """
+    return read_normalized(words, written, language, lambda row: _read_all(row, language, method))
+
+
+def _read_all(words: Sequence[Word], language: str, method: str) -> list[Reading]:
+    """Words that the language cannot read go to the usual language of their script."""
     readings = _read(words, language, method)
     unread = [at for at, reading in enumerate(readings) if all(run is None for run in reading)]
     for name, other in _LANGUAGE_OF_SCRIPT.items():
@@ -80,7 +88,7 @@ def lost_hyphens(words: Sequence[Word], language: str, bare: bool) -> list[tuple
 def respell(pieces: Sequence[str], language: str) -> list[tuple[str, ...] | None]:
     """The phonemes of each piece of a spelling such as "is-ray-el", each read by itself."""
     words = [Word((piece,), notes=len(piece), pause=True) for piece in pieces]
-    readings = read_words(words, language, "respell")
+    readings = _read_all(words, language, "respell")
     return [None if None in row else tuple(p for run in row for p in run or ()) for row in readings]
 
 

@@ -98,7 +98,7 @@ def _verses(
 def _read(passages: Sequence[Passage]) -> Iterator[tuple[PlacedWord, Reading, str]]:
     for language, group in itertools.groupby(passages, lambda passage: passage.language):
         words = [placed for passage in group for placed in passage.words]
-        readings = read_words([placed.word for placed in words], language)
+        readings = read_words([w.word for w in words], [w.written for w in words], language)
         yield from zip(words, readings, itertools.repeat(language))
 
 
@@ -158,9 +158,11 @@ def _correct(
     for at, piece in enumerate(placed.pieces):
         if piece.brackets is not None:
             try:
-                given[at], _ = Correction.parse(piece.brackets).read(
-                    placed.written or "?", language
+                correction = Correction.parse(piece.brackets)
+                given[at], doubt = correction.read(
+                    placed.written or "?", language, in_brackets=True
                 )
+                problems += [(piece.note, doubt)] if doubt else []
             except SvsError as error:
                 problems.append((piece.note, f"[{piece.brackets}] is ignored: {error}"))
     if len(given) == 1 and len(spoken_syllables(*given.values())) >= len(written):

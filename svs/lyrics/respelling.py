@@ -53,18 +53,31 @@ class Correction:
             return f"<{self.spelling}>"
         return self.spelling or f"/{' '.join(self.phonemes)}/"
 
-    def read(self, word: str, language: str) -> tuple[tuple[str, ...], str | None]:
+    def read(
+        self, word: str, language: str, *, in_brackets: bool = False
+    ) -> tuple[tuple[str, ...], str | None]:
         """The phonemes for ``word``, and a warning if plain letters could be meant otherwise."""
-        if self.spelling is None:
+        letters = self.spelling
+        if letters is None:
             return self.phonemes or (), None
-        if self.phonemes is None or _is_spelling(self.spelling, word, language):
-            return _sound_out(self.spelling, language), None
-        if language != "en" or self.spelling in INVENTORY:
-            return self.phonemes, None
-        return self.phonemes, (
-            f"'{self.spelling}' is read as the phonemes {' '.join(self.phonemes)}. Write "
-            f"/{self.spelling}/ if that is meant, or <{self.spelling}> for an English spelling."
+        if self.phonemes is None:
+            return _sound_out(letters, language), None
+        is_spelling = _is_spelling(letters, word, language)
+        ways = [
+            (f"the phonemes {' '.join(self.phonemes)}", f"/{letters}/"),
+            ("a spelling", f"<{letters}>"),
+        ]
+        (reading, mark), (other, other_mark) = reversed(ways) if is_spelling else ways
+        warning = (
+            f"'{letters}' is read as {reading}. Write {mark} if that is meant, or {other_mark} "
+            f"for {other}."
         )
+        if in_brackets:  # where plain IPA is usual
+            in_doubt = _has_silent_e(letters)
+        else:
+            in_doubt = language == "en" and not is_spelling and letters not in INVENTORY
+        phonemes = _sound_out(letters, language) if is_spelling else self.phonemes
+        return phonemes, warning if in_doubt else None
 
 
 def read_pronunciation(text: str, language: str, word: str = "") -> tuple[str, ...]:
@@ -108,6 +121,11 @@ def _is_spelling(spelling: str, word: str, language: str) -> bool:
         is_safe = bool(own and _ENGLISH_SHAPE.fullmatch(spelling))
         return too_long or (is_safe and knows(spelling, "en"))
     return any(piece[-1] not in "aeiou" for piece in pieces)
+
+
+def _has_silent_e(letters: str) -> bool:
+    """Whether they are an English word that has a syllable more when read as IPA: "sine"."""
+    return bool(re.fullmatch("[^aeiou]+[aeiou][^aeiou]e", letters)) and knows(letters, "en")
 
 
 def _sound_out(spelling: str, language: str) -> tuple[str, ...]:

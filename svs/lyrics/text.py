@@ -6,12 +6,12 @@ import unicodedata
 from svs.core.lazy import late_pattern
 from svs.lyrics.detection.choice import likeliest_language, require_language
 from svs.lyrics.language import BREAK, Word
-from svs.lyrics.phonetics.spelling import normalize, script, vowel_groups
+from svs.lyrics.phonetics.spelling import MARKS, normalize, script, vowel_groups
 from svs.lyrics.plugins import read_words
 
 _APOSTROPHE = "['’ʼ´`]"
 _ASIAN = "ぁ-ゖゝゞァ-ヺー-ヾ々〇\u3400-\u9fff\uf900-\ufaff"
-_LETTERS = rf"(?:(?![{_ASIAN}])[^\W_])+"
+_LETTERS = rf"(?:(?![{_ASIAN}])[^\W_]|[{MARKS}])+"
 _WORD = late_pattern(
     rf"[{_ASIAN}]+|\d+(?:[.,]\d+)+|(?:{_APOSTROPHE}(?=t(?:is|was)\b|em\b))?"
     rf"{_LETTERS}(?:(?:{_APOSTROPHE}|-){_LETTERS})*|[&%$€£+=@]",
@@ -28,13 +28,15 @@ def pronounce_text(text: str, language: str) -> list[tuple[str, tuple[str, ...] 
     text = unicodedata.normalize("NFKC", text)
     found = list(_WORD.finditer(text))
     words: list[Word] = []
+    written: list[str] = []
     sizes = []
     for match, after in zip(found, [*found[1:], None], strict=False):
         pause = after is None or bool(_PAUSE.search(text, match.end(), after.start()))
         *inner, last = normalize(match[0]).split("-")
         words += [*(_word(part, False) for part in inner), _word(last, pause)]
+        written += match[0].split("-")
         sizes.append(len(inner) + 1)
-    readings = iter(read_words(words, require_language(language), "speak"))
+    readings = iter(read_words(words, written, require_language(language), "speak"))
     said: list[tuple[str, tuple[str, ...] | None]] = []
     for match, size in zip(found, sizes, strict=True):
         runs = [run for _ in range(size) for run in next(readings)]

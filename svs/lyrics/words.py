@@ -9,11 +9,13 @@ from dataclasses import dataclass, replace
 
 from svs.core.lazy import late_pattern
 from svs.lyrics.language import Word
-from svs.lyrics.phonetics.spelling import normalize, script
+from svs.lyrics.phonetics.numbers import without_group_separators
+from svs.lyrics.phonetics.spelling import MARKS, normalize, script
 from svs.lyrics.phrasing import SHORTEST_REST
 from svs.score.song import Note, Syllable
 
 _TOKEN = late_pattern(r"([^\s\[\]‿]*)\s*\[([^\[\]]*)\]|([^\s\[\]‿]+)")
+_NOT_SUNG = late_pattern(rf"(?!(?<=\d)[.,]\d)[^\w'&{MARKS}]|_")  # but a decimal point is
 _LONG_VOWEL = late_pattern(r"(?<![a-z0-9])[-−―—~〜]")
 
 
@@ -94,7 +96,7 @@ def _pieces(note: int, syllable: Syllable) -> Iterator[Piece]:
         if script(text) != "latin":
             text = _LONG_VOWEL.sub("ー", text)
         text = re.sub(r"(?<=^[ln])u:(?=e|\d)", "ü", text)
-        text = re.sub(r"[^\w'&\u0900-\u0dff]|_", "", text)  # Indic vowel signs are not in \w
+        text = _NOT_SUNG.sub("", without_group_separators(text))
         is_symbol = any(unicodedata.category(sign).startswith("S") for sign in written)
         if text.strip("'") or brackets is not None or is_symbol:  # punctuation is not sung
             punctuated = syllable.punctuated and match.end() == len(syllable.text)
@@ -102,4 +104,4 @@ def _pieces(note: int, syllable: Syllable) -> Iterator[Piece]:
 
 
 def _is_latin(piece: Piece) -> bool:
-    return script(piece.text) == "latin" or not piece.text.strip("'")
+    return script(piece.text) == "latin" or not piece.text.strip("'&0123456789")

@@ -21,11 +21,18 @@ CASES = Path(__file__).parent / "cases"
         ("hymn-apostrophes", "niθ ðə stɑɹz ðaʊlt ɔɹ teɪk", None),
         ("bible-names", "næ zə ɹin ɪn dɑɹk ɡɛθ sɛ mə ni", None),
         ("syllables-dealt-wrongly", "mɪ stɪɹ jəs bæp tɪzm", None),
+        ("middle-after-single", "sin ðə tʃɪl dɹən pleɪ", None),
+        ("old-lexicon", "nɛ sine", "Write /sine/ if that is meant, or <sine>"),
+        ("backing-vowels", "u u ðə naɪt ɪz lɔŋ ænd wi sɪŋ u", None),
+        ("letter-names", "eɪ bi si di wi kæn spɛl ɪt ɛl ɛm ɛn fɔɹ", None),
+        ("latin-u-for-v", "a vɛ vir ɡɔ nɔ va luks ɛt vi ta nɔ stra in ju sti tsi a", None),
+        ("umlauts-spelled-out", "di bɔɪ mə zɪnt zo ɡɾyn ʔʊnt deʁ fɾy lɪŋ", None),
+        ("midi-bare-latin", "dɔ na nɔ bis pa tʃɛm dɔ na", None),
         ("syllables-without-hyphens", "bju ti ʌv ði ɔ ɹi ɛnt", "beau-ty, or-i-ent"),
     ],
 )
 def test_the_words_are_read_as_a_choir_director_would(name, phonemes, warning):
-    (sung,) = pronounce_song(read_song(CASES / f"{name}.musicxml"))
+    (sung,) = pronounce_song(read_song(next(CASES.glob(f"{name}.*"))))
+    warnings = [notice.message for notice in sung.warnings if not notice.routine]
     assert phonemes in spelled(sung)
-    assert len(sung.warnings) == bool(warning)
-    assert all(warning in notice.message for notice in sung.warnings)
+    assert len(warnings) == bool(warning) and all(warning in message for message in warnings)

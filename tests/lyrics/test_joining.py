@@ -38,5 +38,5 @@ def test_a_comma_or_a_lexicon_keeps_syllables_apart():
 
 
 def test_where_nothing_can_be_joined_there_is_a_warning():
-    sung = pronounce(part("glo ri a in ex cel sis de o et in ter ra pax"), language="la")
+    sung = pronounce(part("ca ro mio ben cre di mi al men sen za di te"), language="it")
     assert "No syllable has a hyphen" in sung.warnings[0].message

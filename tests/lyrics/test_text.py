@@ -19,8 +19,9 @@ def said(text, language):
         ("你好。", "zh", "nixaʊ"),
         ("さくら、さくら", "ja", "sakɯɾa sakɯɾa"),
         ("3", "de", "dʁaɪ"),
+        ("1,000 & 2.5", "en", "wʌnθaʊzənd ænd tupɔɪntfaɪv"),
         ("3", "es", "tɾes"),
-        ("pax 3 Ω", "la", "paks ? ?"),
+        ("pax 3 Ω", "la", "paks trɛs ?"),
     ],
 )
 def test_a_sentence_is_read_as_it_is_spoken(text, language, expected):

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from cantilena_plugins.languages.english.bible import NAMES
-from cantilena_plugins.languages.english.joining import lost_hyphens
+from cantilena_plugins.languages.english.joining import SHORT_WORDS, lost_hyphens
 from cantilena_plugins.languages.english.metre import fit
 from cantilena_plugins.languages.english.respelling import by_key, is_plain
 from cantilena_plugins.languages.english.spelling import derived, listed, variants
@@ -170,6 +170,8 @@ def _undrawn(written: tuple[str, ...]) -> tuple[str, ...]:
 
 def _compound(written: tuple[str, ...]) -> list[tuple[str, ...]]:
     """The known words that "sweet-and-twen-ty" is made of, or none."""
+    if len(written) > 2 and written[0] in SHORT_WORDS and listed("".join(written[1:])):
+        return [written[:1], written[1:]]
     parts = []
     while written:
         for size in range(min(len(written), 5), 0, -1):

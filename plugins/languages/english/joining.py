@@ -8,7 +8,7 @@ from cantilena_plugins.languages.english.spelling import listed, variants
 from svs.plugin import Word
 
 # The dictionary lists most short runs of letters, as names and abbreviations. These are words.
-_SHORT_WORDS = frozenset("""
+SHORT_WORDS = frozenset("""
     a i o ah am an as at ay be by do go ha he if in is it lo me my no of oh on or ox so to up us we
     ye ace act add age ago aid aim air ale all and any apt arc are ark arm art ash ask ass ate awe
     axe aye bad bag bar bay bed bee beg bet bid big bit bow box boy bud but buy can cap car cat cow
@@ -45,7 +45,8 @@ def lost_hyphens(
     fragment = [_is_fragment(word.text, bare) for word in words]
     if not any(fragment):
         return []
-    best: list[tuple[float, list[tuple[int, int]]]] = [(0.0, [])]
+    # For the first n words: the most points, and the last span that is joined to get them.
+    best: list[tuple[float, tuple[int, int] | None]] = [(0.0, None)]
     for last in range(1, len(words) + 1):
         best.append(best[-1])
         for first in range(max(last - _LONGEST, 0), last - 1):
@@ -65,13 +66,18 @@ def lost_hyphens(
                 doubt = 0.15 * edges + 0.05 * (not listed(text))
                 points = best[first][0] + found + 0.1 * len(written) - doubt
                 if points > best[last][0]:
-                    best[last] = (points, [*best[first][1], (first, last)])
-    return best[-1][1]
+                    best[last] = (points, (first, last))
+    spans = []
+    end = len(words)
+    while span := best[end][1]:
+        spans.append(span)
+        end = span[0]
+    return spans[::-1]
 
 
 def _is_fragment(text: str, bare: bool) -> bool:
     if not text.isascii() or not re.search("[aeiouy]", text) or _VOCABLE.fullmatch(text):
         return False
     if bare and "'" not in text and (len(text) < 4 or _ENDING.fullmatch(text)):
-        return text not in _SHORT_WORDS and not _RHYMES.fullmatch(text)
+        return text not in SHORT_WORDS and not _RHYMES.fullmatch(text)
     return not variants(text)

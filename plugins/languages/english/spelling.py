@@ -24,7 +24,7 @@ _SUNG = {
     "bade": "B AE1 D", "lo": "L OW1", "ye": "Y IY1", "yea": "Y EY1", "nought": "N AO1 T",
     "mm": "M", "m": "M", "n": "N", "ng": "NG", "s": "S", "t": "T", "d": "D", "oo": "UW1",
     "fa": "F AA1", "tra": "T R AA1", "na": "N AA1", "da": "D AA1", "aa": "AA1", "'ve": "V",
-    "'ll": "L", "'re": "R", "'m": "M", "'em": "AH0 M", "&": "AE1 N D", "ay": "AY1",
+    "'ll": "L", "'re": "R", "'m": "M", "'em": "AH0 M", "ay": "AY1",
     "ear": "IH1 R", "ears": "IH1 R Z", "psalm": "S AA1 M", "palm": "P AA1 M", "yours": "Y AO1 R Z",
     "resound": "R IH0 Z AW1 N D", "subject": "S AH1 B JH EH0 K T",
     "lullay": "L UH0 L EY1", "excelsis": "EH0 K S CH EH1 L S IY0 S", "deo": "D EY1 OW0",
@@ -68,6 +68,7 @@ _BRITISH = (
     (r"ence(?=s?$)", "ense"), (r"ll(?=ed$|ing$|ers?$|ous$)", "l"), ("y'd$", "ied"),
     (r"(?<=\w{3})ick$", "ic"),
 )  # fmt: skip
+_DRAWN_OUT = re.compile(r"([a-z])\1{2,}")
 _VOICELESS = ("P", "T", "K", "F", "TH", "S", "SH", "CH")
 _SIBILANTS = ("S", "Z", "SH", "ZH", "CH", "JH")
 
@@ -80,6 +81,11 @@ def variants(word: str, depth: int = 2) -> list[str]:
         return [re.sub("NG$", "N", variant) for variant in found]
     if re.fullmatch("h?m+", word):
         return ["HH M" if word[0] == "h" else "M"]
+    if _DRAWN_OUT.search(word) and re.search("[aeiouy]", word):
+        once, twice = (_DRAWN_OUT.sub(r"\1" * count, word) for count in (1, 2))
+        # "Sooo" is "so", but "goood" is "good".
+        is_open = re.fullmatch("[^aeiou]+[eo]", once) and once not in ("do", "lo", "wo", "bo")
+        return (not is_open and listed(twice)) or variants(once, depth)
     for short, full, spoken, sung in _CONTRACTED:
         if short in word and (found := variants(word.replace(short, full), depth)):
             return [re.sub(spoken, sung, variant, count=1) for variant in found]

@@ -4,14 +4,14 @@ import re
 from collections.abc import Sequence
 
 from svs.core import registry
-from svs.core.errors import SvsError, choices
+from svs.core.errors import Advice, Message, SvsError, choices
 from svs.lyrics.detection.clues import LANGUAGES, SPELLED
 from svs.lyrics.detection.scores import DEFAULT, PLAIN, best, english_share, overrule, score
 from svs.lyrics.phonetics import espeak
 from svs.lyrics.plugins import language_name
 from svs.score.song import Notice, Part
 
-REMEDY = "Choose another with --language."
+REMEDY = Message(Advice("language", "Choose another with {}."))
 _OTHER_CODES = {
     "eng": "en", "english": "en", "jp": "ja", "jpn": "ja", "japanese": "ja", "lat": "la",
     "latin": "la", "ita": "it", "italian": "it", "deu": "de", "ger": "de", "german": "de",
@@ -48,10 +48,10 @@ def choose_languages(
         elif tag and not declared and best(together) != DEFAULT:
             message = (
                 f"The file's language '{tag}' is not installed, so the words are read as "
-                f"'{language}'. {REMEDY}"
+                f"'{language}'. " + REMEDY
             )
         elif not declared and language == song and _is_doubtful(song, together, everything):
-            message = f"The words are read as {language_name(song)}, which is a guess. {REMEDY}"
+            message = f"The words are read as {language_name(song)}, which is a guess. " + REMEDY
         # What holds for the whole song is said once.
         if message and not any(message == n.message for _, row in chosen for n in row):
             chosen.append((language, [Notice(message, None if language == song else part.name)]))
@@ -63,7 +63,7 @@ def choose_languages(
 def lacking(language: str, subject: str) -> str:
     return (
         f"{subject} are read as {language_name(language)} ('{language}'), a language that "
-        f"Cantilena does not know, so eSpeak NG pronounces them. {REMEDY}"
+        "Cantilena does not know, so eSpeak NG pronounces them. " + REMEDY
     )
 
 

@@ -64,6 +64,7 @@ _FILLER = late_pattern(
     "|amen|h?allelu[ij]ah?|h?osanna|jesus?|no[eë]l"
 )
 _LISTS = {code: frozenset(text.split()) for code, text in _COMMON_WORDS.items()}
+_LISTS["la"] |= {word.replace("v", "u").replace("j", "i") for word in _LISTS["la"]}  # old prints
 
 SPELLED = tuple(_COMMON_WORDS)  # the languages in Latin letters that have a plugin
 LANGUAGES = frozenset((*SPELLED, "ja", "zh"))

@@ -3,16 +3,20 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from svs.core.lazy import late_pattern
 from svs.lyrics.detection import ngrams
 from svs.lyrics.detection.clues import SPELLED, has_foreign_letters, is_filler, weigh
+from svs.lyrics.language import Word
 from svs.lyrics.phonetics.spelling import script, vowel_groups
-from svs.lyrics.plugins import knows
+from svs.lyrics.plugins import knows, lost_hyphens
 
 DEFAULT = "en"
 LEAST = 1.0  # one telling word, or three telling spellings
 PLAIN = 3.0  # about three telling words
 _LEAD = 8.0  # by which the detector must prefer a language that has a plugin
 _FOREIGN_LEAD = 20.0  # and any other: it has many to go wrong among
+_SAMPLE = 200  # syllables
+_LATIN_ENDING = late_pattern("[^aeo](?:[aeu]m|us|[ai]t|is|[aeiu]nt|ur|ae)$")
 
 
 def score(words: Sequence[str]) -> dict[str, float]:
@@ -29,6 +33,8 @@ def score(words: Sequence[str]) -> dict[str, float]:
         return {code: float("inf")} if code else {}
     latin = [word for word in dict.fromkeys(words) if script(word) == "latin"]
     scores = weigh(set(latin))
+    if _is_latin_without_hyphens(words[:_SAMPLE], scores):
+        return scores | {"la": 2 * max(*scores.values(), PLAIN)}
     telling = [word for word in latin if not is_filler(word)]
     return scores if _settled(scores, telling) else _with_detector(scores, telling)
 
@@ -49,6 +55,26 @@ def english_share(words: Sequence[str]) -> float:
     """Of the distinct words, how many the English dictionary has."""
     sample = list(dict.fromkeys(words))[:100]
     return sum(knows(word, "en") for word in sample) / max(len(sample), 1)
+
+
+def _is_latin_without_hyphens(syllables: Sequence[str], scores: dict[str, float]) -> bool:
+    """Syllable by syllable, Latin looks like the short words of Italian or French."""
+    distinct = set(syllables)
+    if len(distinct) < 4 or 10 * sum(vowel_groups(text) > 1 for text in distinct) > len(distinct):
+        return False
+    if best(scores) in ("en", "de", "ja", "zh") and scores[best(scores)] >= PLAIN:
+        return False
+    if has_foreign_letters(distinct, "la") or any("'" in text for text in distinct):
+        return False
+    spans = lost_hyphens([Word((text,)) for text in syllables], "la", bare=True)
+    listed = [(a, b) for a, b in spans if knows("".join(syllables[a:b]), "la")]
+    words = {"".join(syllables[a:b]) for a, b in listed} - {"amen", "alleluia", "hosanna"}
+    if len(words) >= 2 and sum(b - a for a, b in listed) >= 0.6 * len(syllables):
+        return True
+    signs = len(words) + sum(bool(_LATIN_ENDING.search(text)) for text in distinct)
+    if signs < max(2, 0.08 * len(distinct)) or english_share(syllables) == 1:
+        return False
+    return ngrams.likeliest(["".join(syllables)], SPELLED)[0] == "la"
 
 
 def _settled(scores: dict[str, float], words: Sequence[str]) -> bool:

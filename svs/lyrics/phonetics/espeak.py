@@ -66,11 +66,6 @@ def transcribe(word: str, voice: str, respelled: Mapping[str, str]) -> list[str]
     return phonemes or None
 
 
-def number(text: str, voice: str, respelled: Mapping[str, str]) -> list[str] | None:
-    """A number in digits as it is said; None for any other text."""
-    return transcribe(text, voice, respelled) if re.fullmatch("[0-9][0-9.,]*", text) else None
-
-
 def symbols(word: str, voice: str) -> list[str]:
     """eSpeak's own phonemes, with stress marks. Other scripts give none: it would spell them."""
     letters = [letter for letter in word if letter.isalpha()]

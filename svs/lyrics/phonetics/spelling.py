@@ -5,6 +5,12 @@ import unicodedata
 
 from svs.core.lazy import late_pattern
 
+# Vowel signs and points, which are part of a word although a regular expression's \w lacks them:
+# Hebrew, Arabic, Indic, Thai, Lao, Tibetan, Burmese and Khmer.
+MARKS = (
+    "\u05b0-\u05bd\u05c1\u05c2\u064b-\u065f\u0670\u0900-\u0963\u0970-\u0dff\u0e31-\u0e3a"
+    "\u0e47-\u0e4e\u0eb1-\u0ecd\u0f71-\u0f84\u102b-\u103e\u17b6-\u17d3"
+)
 _APOSTROPHES = str.maketrans(dict.fromkeys("’‘ʼ´`′", "'") | {"゛": "\u3099", "゜": "\u309a"})
 _KANA = late_pattern("[ぁ-ゖゝゞァ-ヺヽヾ]")
 _HAN = late_pattern("[々〇\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003134f]")

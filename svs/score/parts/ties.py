@@ -43,7 +43,14 @@ def link_words(tones: Sequence[Tone], unrolled: Unrolled) -> None:
     written = [tone.lyric.syllables for tone in worded if tone.lyric]
     # Some exporters call a word's first syllable "middle", and a whole word "end".
     begins = any(syllables[-1].starts_word and not syllables[-1].ends_word for syllables in written)
-    for (left, right), syllables in zip(pairwise(worded), written, strict=False):
+    # A "middle" between two words is a "begin", since a hyphen is printed only after it.
+    openers = {
+        at
+        for at in range(1, len(written) - 1)
+        if written[at - 1][-1].ends_word and written[at + 1][0].starts_word
+        if not (written[at][0].starts_word or written[at][-1].ends_word)
+    }
+    for at, ((left, right), syllables) in enumerate(zip(pairwise(worded), written, strict=False)):
         assert left.lyric and right.lyric
         before, after = left.lyric.syllables[-1], right.lyric.syllables[0]
         if before.ends_word == after.starts_word:
@@ -54,9 +61,10 @@ def link_words(tones: Sequence[Tone], unrolled: Unrolled) -> None:
         middle = not after.starts_word and not after.ends_word
         parted = left.lyric.punctuated or after.text.istitle()
         ended = before.ends_word and not (syllables[-1].starts_word and begins)
-        joined = (
-            typed or ((seam or middle) and not (ended and (middle or not begins)))
-        ) and not parted
+        lost = (seam or (middle and at + 1 not in openers)) and not (
+            ended and (middle or not begins)
+        )
+        joined = (typed or lost or at in openers) and not parted
         left.lyric = _with_edges(left.lyric, ends=not joined)
         right.lyric = _with_edges(right.lyric, starts=not joined)
     if worded and worded[0].lyric:
