@@ -1,6 +1,9 @@
 """What lies between two rests, with phonemes: the unit of threading, caching and seeding."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from svs.score.contour import Contour, MannerChanges
+from svs.score.markings import Manner
 
 
 @dataclass(frozen=True, slots=True)
@@ -10,6 +13,9 @@ class SungNote:
     A written note with several syllables or morae becomes several of these. In a melisma
     every note names the same vowel (a diphthong stays whole), all but the first are ``held``,
     and only the last has the ``coda``.
+
+    A phrase's random seed is a hash of this class's ``repr``. The fields that are left out of
+    it shape a take without replacing it by another.
     """
 
     start: float
@@ -22,6 +28,10 @@ class SungNote:
     level_db: tuple[float, float] = (0.0, 0.0)
     accent: bool = False
     slurred: bool = False
+    contour: Contour = field(default=(), repr=False)  # added to the line of ``level_db``
+    manner: Manner = field(default=Manner.NONE, repr=False)
+    manner_changes: MannerChanges = field(default=(), repr=False)
+    glide_s: float = field(default=0.0, repr=False)  # how early it starts towards the next pitch
 
 
 @dataclass(frozen=True, slots=True)

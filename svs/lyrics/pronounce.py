@@ -17,6 +17,7 @@ from svs.lyrics.phrasing import SHORTEST_REST, make_phrases
 from svs.lyrics.plugins import read_words
 from svs.lyrics.respelling import Correction
 from svs.lyrics.syllabify import Sound, deal_notes, deal_word, spoken_syllables
+from svs.lyrics.vocables import HUSHES, hushed, is_open_vowel, vocable_reading, with_humming
 from svs.lyrics.words import PlacedWord, declared_language, join_words
 from svs.score.song import Bar, Notice, Part, Song
 
@@ -38,13 +39,22 @@ class ListedNote:
 
 
 @dataclass(frozen=True, slots=True)
+class SungWord:
+    placed: PlacedWord
+    language: str
+    is_vocable: bool  # such as "ah" or "mm"
+
+
+@dataclass(frozen=True, slots=True)
 class SungPart:
     name: str
     language: str
     male: bool
     notes: tuple[ListedNote, ...]
-    phrases: tuple[Phrase, ...]
+    phrases: tuple[Phrase, ...]  # as written, until ``svs.lyrics.prosody`` adds its phrasing
     warnings: tuple[Notice, ...]
+    words: tuple[SungWord, ...] = ()
+    sounds: tuple[tuple[Sound, ...], ...] = ()  # of each note
 
 
 def pronounce(
@@ -112,8 +122,15 @@ def _sing(
     runs: list[list[Sequence[str]]] = [[] for _ in part.notes]
     names: dict[int, str] = {}
     languages: dict[int, str] = {}
+    words: list[SungWord] = []
+    hushes: list[tuple[slice, str]] = []
     for placed, reading, own in _read(passages):
-        phonemes, problems = _correct(placed, reading, lexicon, own)
+        vocable = vocable_reading(placed.word, after_pause=_is_apart(words))
+        words.append(SungWord(placed, own, bool(vocable) or is_open_vowel(placed.word)))
+        phonemes, problems = _correct(placed, [vocable] if vocable else reading, lexicon, own)
+        if vocable and vocable[0] in HUSHES and phonemes == [vocable] and not placed.word.elided:
+            first = placed.pieces[0].note
+            hushes.append((slice(first, first + placed.word.notes), vocable[0]))
         for piece, run in zip(placed.pieces, phonemes, strict=True):
             runs[piece.note].append(run)
             names.setdefault(piece.note, placed.written)
@@ -124,6 +141,9 @@ def _sing(
         message = 'The first note has no syllable and is sung on "la".'
         notices.append(Notice(message, part.name, part.notes[0].bar))
     sounds = deal_notes(part.notes, runs)
+    for span, consonant in hushes:
+        sounds[span] = hushed(sounds[span], consonant)
+    sounds = with_humming(part.notes, sounds)
     listed = tuple(
         ListedNote(
             note.start,
@@ -137,8 +157,15 @@ def _sing(
         )
         for at, note in enumerate(part.notes)
     )
-    phrases = make_phrases(part.notes, sounds)
-    return SungPart(part.name, language, part.male, listed, phrases, tuple(dict.fromkeys(notices)))
+    return SungPart(
+        part.name, language, part.male, listed, make_phrases(part.notes, sounds, male=part.male),
+        tuple(dict.fromkeys(notices)), tuple(words), tuple(map(tuple, sounds)),
+    )  # fmt: skip
+
+
+def _is_apart(before: Sequence[SungWord]) -> bool:
+    """Whether the next word begins a phrase, or follows a vocable."""
+    return not before or before[-1].placed.word.pause or before[-1].is_vocable
 
 
 def _correct(

@@ -6,18 +6,31 @@ from svs.score.notation.model import WrittenPart
 from svs.score.song import Notice
 from svs.score.staves.staff import Staff
 
+_MOST_NAMED = 20
+
 
 def unperformed(
     parts: Sequence[WrittenPart], sung: Sequence[Staff], *, of_singers: bool
 ) -> list[Notice]:
-    """Once for each kind of notation in a part: the singers' parts, or the others."""
+    """One warning for the singers' parts, or for the others. It names each marking once."""
     singing = {id(staff.part) for staff in sung}
-    return [
-        Notice(f"{plural[0].upper()}{plural[1:]} are not performed.", part.name or None, bar)
-        for part in parts
-        if (id(part) in singing) == of_singers
-        for plural, bar in part.unperformed.items()
-    ]
+    places: dict[str, tuple[str, str]] = {}
+    for part in parts:
+        if (id(part) in singing) == of_singers:
+            for name, bar in part.unperformed.items():
+                if of_singers or not name.startswith("'"):  # the piano follows no such words
+                    places.setdefault(name, (part.name, bar))
+    if not places:
+        return []
+    (first, (part_name, bar)), *others = places.items()
+    names = [first, *(f"{name} (bar {bar})" for name, (_, bar) in others[:_MOST_NAMED])]
+    if len(others) > _MOST_NAMED:
+        names.append(f"{len(others) - _MOST_NAMED} more markings")
+    listed = " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+    verb = "is" if not others and first.startswith("'") else "are"
+    message = f"{listed[0].upper()}{listed[1:]} {verb} not performed."
+    kind = "unperformed" if of_singers else "unperformed-accompaniment"
+    return [Notice(message, part_name or None, bar, kind)]
 
 
 def unsung_words(staves: Sequence[Staff]) -> list[Notice]:

@@ -1,12 +1,17 @@
 """A score as it is performed: notes in seconds, in playing order, with their syllables."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import math
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from svs.core.errors import Message
+from svs.score.contour import Contour, MannerChanges, cut
+from svs.score.markings import Articulation, Manner
 
 VoiceType = Literal["soprano", "alto", "tenor", "bass"]
+_ROUNDING_S = 1e-3
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,6 +61,21 @@ class Note:
     slurred: bool = False  # joined to the next note by a slur
     breath: bool = False  # a breath follows
     pedal_end: float | None = None  # when the pedal that is down at its end is lifted
+    contour: Contour = ()  # added to the straight line of ``level_db``
+    articulations: Articulation = Articulation.NONE
+    manner: Manner = Manner.NONE  # at its start
+    manner_changes: MannerChanges = ()
+
+    def piece(self, start: float, end: float) -> "Note":
+        """Part of it. The first piece keeps the syllables and accent, and the last the release."""
+        note = cut(self, start, end)
+        if start > self.start:
+            rest = note.articulations & ~Articulation.AT_START
+            note = replace(note, syllables=(), accent=False, articulations=rest)
+        if end < self.end:
+            rest = note.articulations & ~Articulation.AT_END
+            note = replace(note, staccato=False, breath=False, articulations=rest)
+        return note
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,6 +119,18 @@ class Bar:
     meter: int = 4  # beats in a full bar
     offset: float = 0.0  # beats of a full bar that lie before its start: 2 for a pickup in 3/4
     beat_s: float = 0.6  # a beat's length at its start, without any fermata
+
+    def beat_at(self, seconds: float) -> float:
+        """The beats of a full bar that lie before a time in this one."""
+        passed = bisect_right(self.beats, seconds + _ROUNDING_S)
+        if not passed:
+            return self.offset + (seconds - self.start) / self.beat_s
+        fraction = min((seconds - self.beats[passed - 1]) / self.beat_s, 0.9)
+        return (math.ceil(self.offset - 1e-6) + passed - 1 + fraction) % self.meter
+
+
+def bar_at(bars: Sequence[Bar], seconds: float) -> Bar:
+    return bars[max(bisect_right(bars, seconds + _ROUNDING_S, key=lambda bar: bar.start) - 1, 0)]
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from svs.dsp.acoustics import RATE
+from svs.score.contour import value_at
 from svs.score.song import Note
 
 _ROW = 120  # samples
@@ -150,7 +151,7 @@ def _times(note: Note) -> tuple[int, int, int]:
 
 
 def _level_db(note: Note) -> float:
-    return note.level_db[0] + 3.0 * note.accent
+    return note.level_db[0] + value_at(note.contour, 0) + 3.0 * note.accent
 
 
 def _gains(note: Note) -> tuple[float, float]:

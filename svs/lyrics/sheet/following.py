@@ -23,13 +23,12 @@ def by_time(notes: Sequence[Note], lead: Sequence[Note]) -> list[Note]:
         if low and not on_time and (enters or used < low):
             low -= 1  # the syllable that the lead is on already
         elif low < high and not on_time and not enters:
-            result.append(replace(note, end=starts[low], syllables=(), breath=False))
-            note = replace(note, start=starts[low])
+            result.append(replace(note.piece(note.start, starts[low]), syllables=()))
+            note = note.piece(starts[low], note.end)
         cuts = [note.start, *starts[low + 1 : high], note.end]
         texts = [source.syllables for source in worded[low:high]] or [()]
         for start, end, syllables in zip(cuts, cuts[1:], texts, strict=False):
-            breath = note.breath and end == note.end
-            result.append(replace(note, start=start, end=end, syllables=syllables, breath=breath))
+            result.append(replace(note.piece(start, end), syllables=syllables))
         used = high
     return result
 

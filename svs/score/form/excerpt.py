@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from svs.core.errors import SvsError
 from svs.core.lazy import late_pattern
+from svs.score.contour import cut
 from svs.score.form.bar_grid import GridBar
 from svs.score.song import Bar, Note, Song, Syllable
 
@@ -97,6 +98,7 @@ def _cut(notes: Sequence[Note], stretches: Sequence[_Stretch]) -> tuple[Note, ..
         current = at
         start, end = max(note.start, stretch.start), min(note.end, stretch.end)
         lifted = note.pedal_end and min(note.pedal_end, stretch.end) + stretch.shift
+        note = cut(note, start, end) if end > start else note
         start, end = start + stretch.shift, end + stretch.shift
         kept.append(replace(note, start=start, end=end, pedal_end=lifted))
     return tuple(kept)

@@ -7,14 +7,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from xml.etree.ElementTree import Element
 
+from svs.core.lazy import late_pattern
+from svs.score.notation.markings.articulations import read_fermata
+from svs.score.notation.markings.dynamics import dynamics_text, read_wedge
 from svs.score.notation.model import QUARTER, Kind, Mark
 from svs.score.notation.passes import numbers_in, time_only
 from svs.score.notation.terms import read_words
 
-_LEVELS_DB = {
-    "pppp": -15, "ppp": -12, "pp": -9, "p": -6, "mp": -3, "mf": 0, "f": 3, "ff": 6, "fff": 8,
-    "fp": -6, "sfp": -6, "sfzp": -6, "sfpp": -9, "pf": 1.5,
-}  # fmt: skip
 _MEZZO_FORTE = 89  # MusicXML counts dynamics in percent of a forte
 _SOUND_JUMPS = {
     "segno": Kind.SEGNO,
@@ -27,6 +26,12 @@ _SOUND_JUMPS = {
 }
 _PEDALS = {"start": (1,), "resume": (1,), "change": (0, 1), "stop": (0,)}
 _DOUBLE_BARS = {"light-light": 0, "light-heavy": 1, "heavy-heavy": 1, "heavy": 1}
+_EXPRESSIVE = (
+    Kind.LEVEL, Kind.LEVEL_STEP, Kind.NIENTE, Kind.STRESS, Kind.HAIRPIN, Kind.MANNER,
+    Kind.ARTICULATION,
+)  # fmt: skip
+_SIGN = "\0"  # sets the dynamics off from the words beside them
+_QUALIFIER = late_pattern(r"\b(?:sub(?:ito)?|pi[uù]|meno|poco|al)\b", re.IGNORECASE)
 _FARTHEST = 1e6  # quarter notes
 
 
@@ -57,6 +62,7 @@ def read_direction(direction: Element, at: int, divisions: float) -> list[Mark]:
     for sound in sounds:
         marks += read_sound(sound, heard, levels=direction.find("*/dynamics") is None)
     staff = int(number(direction.findtext("staff")) or 1)
+    marks = [replace(m, staff=staff) if m.kind is Kind.MANNER else m for m in marks]
     passes = next(filter(None, map(time_only, sounds)), None)
     only = next((mark for mark in marks if mark.kind is Kind.ONLY), None)
     if only and len(marks) > 1:  # the words are about the dynamic beside them
@@ -71,32 +77,48 @@ def read_direction(direction: Element, at: int, divisions: float) -> list[Mark]:
 
 def _printed(direction: Element, at: int, shifted: int) -> Iterator[Mark]:
     """``shifted`` is where it is drawn, which for a hairpin or a pedal is where it is meant."""
-    words = ""
+    # A small offset only tidies the page. A large one puts a marking inside a held note.
+    meant = shifted if abs(shifted - at) >= QUARTER else at
+    words, dashes = "", None
     for item in direction.iterfind("direction-type/*"):
         if item.tag in ("words", "symbol"):
             words += " " + (item.text or "")
         elif item.tag == "dynamics":
-            yield from read_dynamics(item, at)
+            words += f" {_SIGN}{dynamics_text(item)}{_SIGN}"
         elif item.tag == "metronome":
             yield from _metronome(item, at)
         elif item.tag == "wedge":
-            key, kind = item.get("number", "1"), item.get("type")
-            if kind == "stop":
-                yield Mark(Kind.HAIRPIN_END, shifted, text=key)
-            elif kind in ("crescendo", "diminuendo"):
-                yield Mark(Kind.HAIRPIN, shifted, 1 if kind == "crescendo" else -1, key)
+            yield from read_wedge(item, shifted)
+        elif item.tag == "dashes" and item.get("type") == "stop":
+            yield Mark(Kind.HAIRPIN_END, shifted, text=f"dashes {item.get('number', '1')}")
+        elif item.tag == "dashes":
+            dashes = f"dashes {item.get('number', '1')}"
         elif item.tag == "pedal":
             for down in _PEDALS.get(item.get("type", ""), ()):
                 yield Mark(Kind.PEDAL, shifted, down)
         elif item.tag in ("segno", "coda"):
             words += " " + item.tag
-    if (plain := words.strip()) in _LEVELS_DB:
-        yield Mark(Kind.LEVEL, at, _LEVELS_DB[plain])
-    elif plain:
-        marks = read_words(plain, at)
-        yield from marks
+    if words.strip():
+        marks = _read_text(direction, words, at)
+        for mark in marks:
+            if mark.kind is Kind.HAIRPIN and dashes:
+                mark = replace(mark, text=dashes)
+            yield replace(mark, at=meant) if mark.kind in _EXPRESSIVE else mark
         if not any(mark.kind in _SOUND_JUMPS.values() for mark in marks):
             yield from _signs(direction, at)
+
+
+def _read_text(direction: Element, words: str, at: int) -> list[Mark]:
+    """Words and dynamics are read apart, unless the words qualify a dynamic, as in "più f"."""
+    pieces = words.split(_SIGN)
+    texts = [*pieces[1::2], " ".join(pieces[::2])]
+    if _QUALIFIER.search(texts[-1]) and len(texts[-1].split()) <= 3:
+        texts = [" ".join(pieces)]
+    marks = [mark for text in texts if text.strip() for mark in read_words(text.strip(), at)]
+    states_tempo = any(
+        direction.find(path) is not None for path in (".//metronome", "sound[@tempo]")
+    )
+    return [mark for mark in marks if not (states_tempo and mark.kind is Kind.UNKNOWN)]
 
 
 def read_sound(sound: Element, at: int, *, levels: bool = True) -> list[Mark]:
@@ -119,14 +141,9 @@ def _sounded(sound: Element, at: int, levels: bool) -> Iterator[Mark]:
         yield Mark(Kind.SWING, at, min(max(first / (first + second), 0.1), 0.9), length=pair)
 
 
-def read_dynamics(dynamics: Element, at: int) -> Iterator[Mark]:
-    for item in dynamics:
-        name = (item.text or "").strip() if item.tag == "other-dynamics" else item.tag
-        name = re.sub(r"^(pppp)p+$|^(fff)f+$", r"\1\2", name)
-        if name in _LEVELS_DB:
-            yield Mark(Kind.LEVEL, at, _LEVELS_DB[name])
-        if re.match("[sr]f|fz|fp", name):
-            yield Mark(Kind.STRESS, at)
+def read_dynamics(dynamics: Element, at: int) -> list[Mark]:
+    """It may hold words too, as in "p dolce"."""
+    return read_words(dynamics_text(dynamics), at)
 
 
 def read_barline(barline: Element, at: int) -> Iterator[Mark]:
@@ -146,7 +163,7 @@ def read_barline(barline: Element, at: int) -> Iterator[Mark]:
         elif item.tag == "ending":
             yield Mark(Kind.ENDING_END, at)
         elif item.tag == "fermata":
-            yield Mark(Kind.FERMATA, at)
+            yield read_fermata(item, at)
     yield from _signs(barline, at)
 
 

@@ -23,6 +23,11 @@ _LABEL = late_pattern(
     r"|\(?(?:refrain|chorus):\)?\s(?=\S)",
     re.IGNORECASE,
 )
+_HUMMING = late_pattern(  # a direction in the place of a syllable
+    r"^(?:[(\[] ?(?:hum(?:ming|med)?|summen|gesummt|b\.? ?[cf]\.?) ?[)\]]|b\. ?[cf]\b\.?"
+    r"|\(?(?:(?:a )?bocca chiusa|(?:à )?bouche fermée|boca cerrada|ハミング)\)?)(?=[_.,]*$)",
+    re.IGNORECASE,
+)
 _KANA = "ぁ-ヿ"
 _LONG_VOWEL = late_pattern(f"(?<=[{_KANA}])[-−―—–~〜]")
 _SPACE_IN_KANA = late_pattern(f"(?<=[{_KANA}]) (?=[{_KANA}])")
@@ -49,11 +54,12 @@ def read_lyric(element: Element, language: str | None) -> tuple[Lyric | None, tu
             kinds.append((child.text or "").strip())
         elif child.tag == "humming":
             text += "mm"
-    text = " ".join(unicodedata.normalize("NFKC", text[:_LONGEST].translate(_RESPELLED)).split())
+    text = " ".join(_normalized(text[:_LONGEST].translate(_RESPELLED)).split())
     verses: tuple[int, ...] = ()
     if label := _LABEL.match(text):
         verses = tuple(numbers_in(label[1] or ""))
         text = text[label.end() :]
+    text = _HUMMING.sub("mm", text)
     text = _SPACE_IN_KANA.sub("", _LONG_VOWEL.sub("ー", text))
     pieces = _pieces(text)
     if not pieces:
@@ -77,6 +83,11 @@ def read_lyric(element: Element, language: str | None) -> tuple[Lyric | None, tu
     typed = continues or goes_on
     lyric = Lyric(syllables, extended, punctuated, refrain, typed, verses, time_only(element))
     return lyric, verses
+
+
+def _normalized(text: str) -> str:
+    """NFKC, but without turning the IPA letters ʰ and ʲ into h and j."""
+    return re.sub("[^ʰʲ]+", lambda run: unicodedata.normalize("NFKC", run[0]), text)
 
 
 def _pieces(text: str) -> list[str]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
+from svs.score.markings import Articulation, Manner
 from svs.score.song import Syllable
 
 QUARTER = 161_280  # ticks: divisible by 512 and by every tuplet up to ten
@@ -58,6 +59,7 @@ class WrittenNote:
     staccato: bool = False
     accent: bool = False
     breath: bool = False
+    articulations: Articulation = Articulation.NONE
     cue: bool = False
     small: bool = False
     hidden: bool = False
@@ -86,15 +88,23 @@ class Kind(Enum):
     HELD_BACK = auto()  # value: a factor until "a tempo", at once
     TEMPO_RAMP = auto()  # value: the same, but reached gradually
 
-    FERMATA = auto()  # length: that of its note; on a barline, none
+    # length: that of its note, or none for a pause on a barline or a caesura; value: how long it
+    # holds, as a multiple of a plain fermata
+    FERMATA = auto()
     SWING = auto()  # value: the first note's share of a pair; length: the pair's; text: any words
     PEDAL = auto()  # value: 1 for down and 0 for up; text: any words
     ONLY = auto()  # text: words such as "2nd time only"; value: 1 if they say nothing else
 
-    LEVEL = auto()  # value: dB
-    STRESS = auto()  # a sforzando
-    HAIRPIN = auto()  # value: 1 or -1; text: the number that pairs it with its end
+    LEVEL = auto()  # value: dB; text: "subito" if no hairpin leads to it
+    LEVEL_STEP = auto()  # value: dB to add, as for "più f"
+    NIENTE = auto()
+    STRESS = auto()  # text: its kind; value: the dB that it adds, or else goal: its own level
+    HAIRPIN = auto()  # value: its size, below 0 if it falls; text: what pairs it with its end
     HAIRPIN_END = auto()
+
+    MANNER = auto()  # begins, ends; value: 1 if it has a capital, as a heading does
+    ARTICULATION = auto()  # words such as "ten." for the note at their place
+    UNKNOWN = auto()  # text: a direction that is not understood
 
     FORWARD = auto()
     BACKWARD = auto()  # value: times, or 0 if not given
@@ -123,6 +133,10 @@ class Mark:
     length: int = 0
     passes: Passes | None = None
     staff: int = 0  # for words about a staff's notes
+    goal: float | None = None  # the level that a hairpin leads to, where it names one
+    begins: Manner = Manner.NONE
+    ends: Manner = Manner.NONE
+    articulations: Articulation = Articulation.NONE
 
 
 @dataclass(frozen=True, slots=True)

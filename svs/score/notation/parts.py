@@ -3,6 +3,8 @@
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import reduce
+from operator import or_
 from xml.etree.ElementTree import Element
 
 from svs.core.errors import SvsError
@@ -18,12 +20,11 @@ from svs.score.notation.directions import (
 from svs.score.notation.graces import Chord, Grace, place_graces
 from svs.score.notation.harmony import read_harmony
 from svs.score.notation.lyric_lines import LyricReader, declared_languages, number_lines
+from svs.score.notation.markings.articulations import read_articulations, read_fermata
 from svs.score.notation.meter import read_time
 from svs.score.notation.model import (
     QUARTER,
     Clef,
-    Kind,
-    Mark,
     Measure,
     Passes,
     WrittenNote,
@@ -37,15 +38,6 @@ from svs.score.notation.values import first_divisions, printed_length, read_divi
 
 _LONGEST = 1e6  # quarter notes
 _FULLEST = 64  # notes in a bar that a repeat sign copies
-_ARTICULATIONS = {
-    "staccato": "staccato",
-    "staccatissimo": "staccato",
-    "spiccato": "staccato",
-    "accent": "accent",
-    "strong-accent": "accent",
-    "breath-mark": "breath",
-    "caesura": "breath",
-}
 
 
 def tidy(text: str | None) -> str:
@@ -113,8 +105,8 @@ class _PartReader:
             except SvsError as error:
                 place = f"{self.part.name or 'Voice'}, bar {self.measure.number}"
                 raise SvsError(f"{place}: {error} Correct it, or export the score again.") from None
-            for plural in unperformed(element):
-                self.part.unperformed.setdefault(plural, printed)
+            for name in unperformed(element, self.measure.marks):
+                self.part.unperformed.setdefault(name, printed)
             self.part.measures.append(self.measure)
 
     def _read_measure(self, element: Element) -> None:
@@ -307,18 +299,15 @@ class _PartReader:
             if item.tag == "tied":
                 _tie(note, item)
             elif item.tag == "fermata" and note.end > note.start:
-                length = note.end - note.start
-                self.measure.marks.append(
-                    Mark(Kind.FERMATA, note.start, length=length, passes=note.passes)
-                )
+                fermata = read_fermata(item, note.start, note.end - note.start)
+                self.measure.marks.append(replace(fermata, passes=note.passes))
             elif item.tag == "arpeggiate":
                 note.arpeggio = -1 if item.get("direction") == "down" else 1
             elif item.tag == "dynamics":
                 self.measure.marks += read_dynamics(item, note.start)
             elif item.tag == "articulations":
-                for mark in item:
-                    if mark.tag in _ARTICULATIONS:
-                        setattr(note, _ARTICULATIONS[mark.tag], True)
+                caesuras = read_articulations(item, note)
+                self.measure.marks += [replace(mark, passes=note.passes) for mark in caesuras]
         # One slur may end and the next begin on a note, in either order and with one number.
         for slur in notations.iterfind("slur[@type='stop']"):
             key = slur.get("number", "1")
@@ -333,8 +322,9 @@ def _share_marks(chord: Chord) -> None:
         if any(getattr(note, flag) for note in chord):
             for note in chord:
                 setattr(note, flag, True)
+    articulations = reduce(or_, (note.articulations for note in chord))
     for note in chord:
-        note.lyrics, note.slurred = lyrics, chord[-1].slurred
+        note.lyrics, note.slurred, note.articulations = lyrics, chord[-1].slurred, articulations
 
 
 def _tie(note: WrittenNote, element: Element) -> None:

@@ -1,5 +1,6 @@
 """Spoken notes, which have words and no pitch."""
 
+from collections.abc import Sequence
 from statistics import median_low
 
 from svs.score.notation.model import WrittenNote, WrittenPart
@@ -31,6 +32,11 @@ def voice_spoken_notes(part: WrittenPart) -> None:
 
 def _pitch(part: WrittenPart, staff: int) -> float:
     sung = [n.midi for bar in part.measures for n in bar.notes if n.midi and n.staff == staff]
+    return speaking_pitch(sung, male=staff in part.clefs and part.clefs[staff].low)
+
+
+def speaking_pitch(sung: Sequence[float], *, male: bool) -> float:
+    """For a singer whose sung notes have these pitches."""
     centre = median_low(sung) if sung else 64
-    low, high = _SPEAKING[centre < 60 or (staff in part.clefs and part.clefs[staff].low)]
+    low, high = _SPEAKING[centre < 60 or male]
     return min(max(centre - _BELOW_SINGING, low), high) if sung else low + 2

@@ -1,11 +1,16 @@
-"""What the words over a staff ask for: a tempo, a swell or a jump."""
+"""What the words over a staff ask for: a tempo, a dynamic, a manner of singing or a jump."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 
 from svs.core.lazy import late_pattern
+from svs.score.markings import Manner
+from svs.score.notation.markings.articulations import caesura
+from svs.score.notation.markings.dynamics import as_letters, dynamics_in
+from svs.score.notation.markings.manner import is_direction, manners_in
 from svs.score.notation.model import QUARTER, Kind, Mark
 from svs.score.notation.passes import is_always, read_passes
 
@@ -42,6 +47,8 @@ _LAST_VERSE = late_pattern(
     r"(?:only |coda:? )?after (?:the )?(?:last|final) (?:verse|stanza)(?: only)?"
 )
 _PEDAL = {"ped": 1, "𝆮": 1, "\ue650": 1, "*": 0, "✱": 0, "𝆯": 0, "\ue655": 0}
+_CAESURAS = ("//", "𝄓", "\ue4d1", "caesura")
+_CLAUSES = late_pattern(r"[,;]| (?:ed?|and|und|et|y) ")
 _FORM = (Kind.DA_CAPO, Kind.DAL_SEGNO, Kind.AL_CODA, Kind.AL_FINE, Kind.TO_CODA, Kind.FINE)
 _NEGATED = late_pattern(r"\b(?:non|senza|no|not|sans|ohne|nicht|without) \w+")
 _DA_CAPO = late_pattern(r"\b(?:d\. ?c\b|dc(?= al|$)|da capo)")
@@ -64,7 +71,13 @@ _TEMPO_WORD = late_pattern(
 
 
 def read_words(words: str, at: int) -> list[Mark]:
-    words = re.sub(r"<[^<>]*>", " ", words[:300]).strip()  # MuseScore leaves markup in
+    return [replace(mark, at=at) for mark in _read_words(words[:300])]
+
+
+@functools.lru_cache(maxsize=1024)  # a score repeats a few markings many times
+def _read_words(words: str) -> list[Mark]:
+    at = 0
+    words = as_letters(re.sub(r"<[^<>]*>", " ", words))  # MuseScore leaves markup in
     for sign, name in _SIGNS.items():
         words = words.replace(sign, name)
     letters = unicodedata.normalize("NFKD", words.lower())
@@ -75,8 +88,17 @@ def read_words(words: str, at: int) -> list[Mark]:
         return [Mark(Kind.LAST_VERSE, at)]
     if bare in _PEDAL:
         return [Mark(Kind.PEDAL, at, _PEDAL[bare], shown)]
-    marks = [*_terms(_NEGATED.sub("", text), at, words[:1].isupper()), *_swing(text, at, shown)]
-    if named := read_passes(text):
+    if bare in _CAESURAS:
+        return [caesura(at)]
+    original, positive = unicodedata.normalize("NFKC", words), _NEGATED.sub("", text)
+    marks = [*_terms(positive, at, words[:1].isupper()), *_swing(text, at, shown)]
+    if not any(mark.kind in (Kind.METRONOME, Kind.MODULATION) for mark in marks):
+        marks += dynamics_in(positive, original, at)
+    manners, named = manners_in(text, original, at), read_passes(text)
+    # "Solo, 2nd time only" and "Sing last time only" say when the staff is sung.
+    if not (named and named[1]) or any(mark.begins & ~Manner.SOLO for mark in manners):
+        marks += manners
+    if named:
         passes, restricts, is_bare = named
         # As in "rit. last time". A jump's words are left to the playing order.
         if marks and (restricts or 1 not in passes.numbers):
@@ -85,7 +107,18 @@ def read_words(words: str, at: int) -> list[Mark]:
             return [Mark(Kind.ONLY, at, float(is_bare), shown, passes=passes)]
     elif is_always(text):
         marks.append(Mark(Kind.ONLY, at, 1, shown))
+    elif not marks and is_direction(text, original):
+        marks.append(Mark(Kind.UNKNOWN, at, text=shown))
+    elif marks:
+        clauses = (clause.strip(" .()") for clause in _CLAUSES.split(shown))
+        unknown = [c for c in clauses if c != shown.strip(" .()") and _is_unknown(c)]
+        marks += [Mark(Kind.UNKNOWN, at, text=clause) for clause in unknown]
     return marks
+
+
+def _is_unknown(clause: str) -> bool:
+    """A clause beside one that is understood. After a tempo heading, a capital starts its text."""
+    return clause[:1].islower() and [m.kind for m in read_words(clause, 0)] == [Kind.UNKNOWN]
 
 
 def _value(dotted: str | None, sign: str | None, dot: str | None) -> str:
@@ -110,10 +143,6 @@ def _terms(text: str, at: int, heading: bool) -> Iterator[Mark]:
         old, new = match.groups()[:3], match.groups()[3:]
         yield Mark(Kind.MODULATION, at, text=f"{_value(*old)}={_value(*new)}")
     yield from _tempo(text, at, heading=heading)
-    if re.search(r"\bcres(?:c|\b)", text):
-        yield Mark(Kind.HAIRPIN, at, 1)
-    elif re.search(r"\b(?:dim\b|dimin|decres|morendo|smorz|calando)", text):
-        yield Mark(Kind.HAIRPIN, at, -1)
 
 
 def _jumps(text: str, at: int) -> Iterator[Mark]:

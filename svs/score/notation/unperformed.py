@@ -1,12 +1,20 @@
 """The notation that would change the sound, and that is not performed."""
 
+from collections.abc import Iterable
 from xml.etree.ElementTree import Element
 
 from svs.score.notation.directions import number
+from svs.score.notation.model import Kind, Mark
 
 _ELEMENTS = {
     "tremolo": "tremolos",
     "other-ornament": "unnamed ornaments",
+    "other-articulation": "unnamed articulations",
+    "other-technical": "unnamed techniques",
+    "stopped": "stopped-note signs",
+    "half-muted": "mutes",
+    "flip": "flips",
+    "smear": "smears",
     "bend": "bends",
     "harmonic": "harmonics",
     "figured-bass": "bass figures",
@@ -37,9 +45,9 @@ _ATTRIBUTES = {
 _TAGS = {*_ELEMENTS, *_ATTRIBUTES, "pedal", "tied"}
 
 
-def unperformed(measure: Element) -> list[str]:
-    """What the bar has of it, in the plural."""
-    found = []
+def unperformed(measure: Element, marks: Iterable[Mark]) -> list[str]:
+    """What the bar has of it: kinds of notation in the plural, and words in quotes."""
+    found = [f"'{mark.text}'" for mark in marks if mark.kind is Kind.UNKNOWN]
     for item in measure.iter():
         if item.tag not in _TAGS:
             continue

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import chain, groupby
 
 from svs.score.form.unrolled import Unrolled
 from svs.score.notation.model import Lyric, WrittenPart
@@ -17,6 +17,7 @@ from svs.score.parts.underlay import underlay
 from svs.score.song import Part, Syllable
 from svs.score.time.clock import Clock
 from svs.score.time.dynamics import KINDS, read_dynamics
+from svs.score.time.manner import read_directions
 
 _LA = Lyric((Syllable("la"),))
 
@@ -54,12 +55,13 @@ def sing(
         written = singer.staff.part
         # A hymn prints its dynamics, like its words, once for everyone.
         guide = written if written.has_lyrics or _has_dynamics(written) else lead
-        dynamics = read_dynamics(guide, unrolled)
+        dynamics = read_dynamics(guide, unrolled, [tone.start for tone in tones])
+        directions = read_directions(tones, written, singer.staff.number, guide, unrolled)
         sounding = Sounding(unrolled, clock, dynamics, ornaments, shift=singer.shift)
         parts.append(
             Part(
                 singer.name,
-                tuple(note for tone in tones for note in sounding.notes(tone)),
+                tuple(chain.from_iterable(map(sounding.notes, tones, directions))),
                 (written.languages or lead.languages).get(min(sung, default=1)),
                 singer.male,
                 voice_type=singer.voice_type,

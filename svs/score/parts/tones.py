@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from svs.score.form.unrolled import Unrolled
+from svs.score.markings import Articulation
 from svs.score.notation.model import Lyric, WrittenNote
 from svs.score.parts.divisi import Line
 
@@ -20,17 +21,26 @@ class Tone:
     lyric: Lyric | None = None
     plain: int = 0  # the ticks before its ornament begins
     borrows: bool = False  # its words are surely those of another singer
+    accents: tuple[int, ...] = ()  # the ticks of accents on the notes that it is tied to
 
     def tie(self, tone: "Tone") -> None:
         """Go on through the next tone. It starts as this one does, and ends as that one does."""
         first, last = self.note, tone.note
         if last.ornament and not first.ornament:
             self.plain = tone.start - self.start
+        if last.accent:
+            self.accents += (tone.start,)
+        articulations = first.articulations & ~Articulation.AT_END
+        articulations |= last.articulations & Articulation.TENUTO
+        if last.staccato or last.articulations & Articulation.PORTATO:
+            articulations |= Articulation.LIFTED
         self.end = tone.end
         self.own |= tone.own
         self.note = replace(
             last,
-            lyrics={},
+            lyrics=first.lyrics,
+            spoken=first.spoken,
+            articulations=articulations,
             accent=first.accent,
             staccato=False,
             arpeggio=first.arpeggio,

@@ -1,4 +1,4 @@
-"""Ticks to seconds, through the tempo and the fermatas."""
+"""Ticks to seconds, through the tempo, the fermatas and the caesuras."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -8,7 +8,7 @@ from svs.score.form.unrolled import Unrolled
 from svs.score.notation.model import QUARTER, Kind
 from svs.score.time.ramp import Ramp
 
-_HOLD_SECONDS = (0.4, 3.0)  # the least and the most that a fermata adds
+_HOLD_SECONDS = (0.4, 3.0)  # the least and the most that a plain fermata adds
 
 
 class Clock:
@@ -27,6 +27,10 @@ class Clock:
     def end(self, tick: int) -> float:
         return self._strict(tick) + self._held[bisect_left(self._hold_ticks, tick)]
 
+    def holds_until(self, tick: int) -> bool:
+        """Whether a note that ends at ``tick`` is held by a fermata."""
+        return bisect_left(self._hold_ticks, tick - 1) < bisect_left(self._hold_ticks, tick)
+
     def _strict(self, tick: int) -> float:
         at = bisect_right(self._tempo.ticks, tick) - 1
         return self._elapsed[at] + self._since(at, tick)
@@ -41,15 +45,16 @@ class Clock:
 
     def _holds(self, unrolled: Unrolled) -> list[tuple[int, float]]:
         """Where everyone waits, and how long. Fermatas that overlap are one."""
-        spans = {
-            (start + mark.at + mark.length, start + mark.at)
-            for at, (visit, start) in enumerate(zip(unrolled.visits, unrolled.starts, strict=False))
-            for mark in unrolled.grid[visit.index].marks
-            if mark.kind is Kind.FERMATA and unrolled.includes(mark.passes, at)
-        }
+        spans: dict[tuple[int, int], float] = {}
+        for at, (visit, start) in enumerate(zip(unrolled.visits, unrolled.starts, strict=False)):
+            for mark in unrolled.grid[visit.index].marks:
+                if mark.kind is Kind.FERMATA and unrolled.includes(mark.passes, at):
+                    span = start + mark.at + mark.length, start + mark.at
+                    spans[span] = max(spans.get(span, 0), mark.value)
         holds: list[tuple[int, float]] = []
         covered = 0
         for end, start in sorted(spans, key=lambda span: (span[0], -span[1])):
+            size = spans[end, start]
             if start == end and 0 < end < unrolled.end:
                 tick, start = end, max(0, end - QUARTER)  # a silent beat
             elif covered <= start < end:
@@ -57,5 +62,5 @@ class Clock:
             else:
                 continue
             seconds = self._strict(end) - self._strict(start)
-            holds.append((tick, min(max(seconds, _HOLD_SECONDS[0]), _HOLD_SECONDS[1])))
+            holds.append((tick, size * min(max(seconds, _HOLD_SECONDS[0]), _HOLD_SECONDS[1])))
         return sorted(holds)

@@ -78,16 +78,9 @@ def _notes(note: Note, steps: Sequence[tuple[float, float]]) -> list[Note]:
         if not edges or step != edges[-1][1]:
             edges.append((time, step))
 
-    def level(time: float) -> float:
-        first, last = note.level_db
-        return first + (last - first) * (time - note.start) / (note.end - note.start)
-
     notes: list[Note] = []
     for (start, step), (end, _) in pairwise([*edges, (note.end, 0.0)]):
-        piece = replace(note, start=start, end=end, midi=note.midi + step)
-        if notes:
-            piece = replace(piece, syllables=(), accent=False)
+        notes.append(replace(note.piece(start, end), midi=note.midi + step))
         if end < note.end:
-            piece = replace(piece, slurred=True, staccato=False, breath=False)
-        notes.append(replace(piece, level_db=(level(start), level(end))))
+            notes[-1] = replace(notes[-1], slurred=True)
     return notes

@@ -18,6 +18,12 @@ class Ramp:
         share = (tick - self.ticks[after - 1]) / (self.ticks[after] - self.ticks[after - 1])
         return self.values[after - 1] + share * (self.values[after] - self.values[after - 1])
 
+    def between(self, start: int, end: int) -> list[tuple[int, float]]:
+        """The corners from one tick to another. A step is two corners at one tick."""
+        inside = slice(bisect_right(self.ticks, start), bisect_left(self.ticks, end))
+        corners = zip(self.ticks[inside], self.values[inside], strict=True)
+        return [(start, self.at(start)), *corners, (end, self.at(end, before=True))]
+
     def step(self, tick: int, value: float) -> None:
         self.ramp(tick, tick, value)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from svs.core.errors import Advice, Message
 from svs.score.form.unrolled import Moment, Unrolled
 from svs.score.notation import music21
 from svs.score.notation.model import QUARTER, Kind
@@ -28,10 +29,8 @@ def tempo_curve(unrolled: Unrolled, opening: float | None, notices: list[Notice]
     early = unrolled.starts[min(2, len(unrolled.visits))]
     first = next((tempo for tick, tempo in stated.items() if tick < early), None)
     if first is None and opening is None:
-        message = (
-            f"The score opens with no tempo, so it is {_DEFAULT:g} a minute. Set it with --tempo."
-        )
-        notices.append(Notice(message))
+        message = f"The score opens with no tempo, so it is {_DEFAULT:g} a minute. "
+        notices.append(Notice(Message(message, Advice("tempo", "Set it with {}."))))
     curve = _follow(moments, stated, first or _DEFAULT, unrolled.end)
     scale = opening / curve.at(0) if opening else 1.0
     curve.values = [value * scale for value in curve.values]

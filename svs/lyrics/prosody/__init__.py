@@ -1,0 +1,1 @@
+"""Phrasing where the score is silent: breaths, and the weight of each syllable."""

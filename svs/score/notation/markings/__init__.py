@@ -1,0 +1,1 @@
+"""Dynamics, articulations and words of expression, from the XML and from text."""
