@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
+from svs.core.errors import Advice, Message
 from svs.score.notation.model import WrittenPart
+from svs.score.parts.singers import VocalLine
 from svs.score.song import Notice
 from svs.score.staves.staff import Staff
 
@@ -49,12 +51,28 @@ def unsung_words(staves: Sequence[Staff]) -> list[Notice]:
     return notices
 
 
+def silent_staves(sung: Sequence[Staff], singers: Sequence[VocalLine]) -> list[Notice]:
+    """Staves that were cast as sung, and turn out to have nothing for a singer."""
+    singing = {id(singer.staff) for singer in singers}
+    message = "It has only cue notes or hidden notes, and is left out."
+    return [
+        Notice(message, staff.part.name or f"Staff {staff.part.place + 1}")
+        for staff in sung
+        if id(staff) not in singing and staff.notes()
+    ]
+
+
 def left_over(lines: set[int]) -> list[Notice]:
     if not lines:
         return []
     listed = ", ".join(map(str, sorted(lines)))
     which = f"line {listed} is" if len(lines) == 1 else f"lines {listed} are"
-    return [Notice(f"Lyric {which} not sung. Choose verses or translations with --verses.")]
+    advice = Advice(
+        "verses",
+        "Choose verses or translations with {}.",
+        page="Choose verses or translations under {}.",
+    )
+    return [Notice(Message(f"Lyric {which} not sung. ", advice), kind="verses-left")]
 
 
 def fitted(lines: set[int]) -> list[Notice]:
@@ -63,4 +81,5 @@ def fitted(lines: set[int]) -> list[Notice]:
     listed = ", ".join(map(str, sorted(lines)))
     which = f"Verse {listed} is" if len(lines) == 1 else f"Verses {listed} are"
     message = "printed as text, and fitted to the tune by counting syllables. "
-    return [Notice(f"{which} {message}--as-written leaves such verses out.")]
+    advice = Advice("as-written", "{} leaves such verses out.")
+    return [Notice(Message(f"{which} {message}", advice))]

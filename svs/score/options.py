@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numbers import Real
 from string import ascii_lowercase
 
-from svs.core.errors import SvsError
+from svs.core.errors import Message, Option, SvsError
 from svs.core.lazy import late_pattern
 from svs.score.limits import MAX_VERSES
 
@@ -32,21 +32,21 @@ class ScoreOptions:
 
     def __post_init__(self) -> None:
         for option, names, noun in (
-            ("--part", self.parts, "part"),
-            ("--sing", self.sing, "staff"),
-            ("--play", self.play, "staff"),
+            ("part", self.parts, "part"),
+            ("sing", self.sing, "staff"),
+            ("play", self.play, "staff"),
         ):
             if not _are_names(names):
-                raise SvsError(
-                    f"{option} {names!r} names no {noun}. Give names or numbers, such as Alto or 2."
+                raise _wrong(
+                    option, f"{names!r} names no {noun}. Give names or numbers, such as Alto or 2."
                 )
         if not _within(self.transpose, -48, 48):
-            raise SvsError(
-                f"--transpose {self.transpose} is out of range. Give -48 to 48 semitones."
+            raise _wrong(
+                "transpose", f"{self.transpose} is out of range. Give -48 to 48 semitones."
             )
         if self.tempo is not None and not _within(self.tempo, 10, 1000):
-            raise SvsError(
-                f"--tempo {self.tempo} is out of range. Give 10 to 1000 quarter notes a minute."
+            raise _wrong(
+                "tempo", f"{self.tempo} is out of range. Give 10 to 1000 quarter notes a minute."
             )
         self.verse_numbers(1)
         self.bar_range()
@@ -63,9 +63,10 @@ class ScoreOptions:
         for item in text.split(","):
             first, last = _span(item) or (0, 0)
             if last is None or not 1 <= first <= last <= MAX_VERSES:
-                raise SvsError(
-                    f"--verses '{self.verses}' is not a list of verses. "
-                    "Write all, or numbers from 1 such as 1,3 or 2-4."
+                raise _wrong(
+                    "verses",
+                    f"'{self.verses}' is not a list of verses. "
+                    "Write all, or numbers from 1 such as 1,3 or 2-4.",
                 )
             numbers += range(first, last + 1)
         return tuple(numbers)
@@ -84,9 +85,10 @@ class ScoreOptions:
             return None
         match = _BARS.fullmatch(_plain(self.bars))
         if match is None or (match[5] and int(match[5]) < int(match[2])):
-            raise SvsError(
-                f"--bars '{self.bars}' is not a range of bars. "
-                "Write the first and the last, such as 9-16, or 9- to go on to the end."
+            raise _wrong(
+                "bars",
+                f"'{self.bars}' is not a range of bars. "
+                "Write the first and the last, such as 9-16, or 9- to go on to the end.",
             )
         return match[1], match[4] if match[3] else match[1]
 
@@ -96,12 +98,17 @@ class ScoreOptions:
         for item in self.octaves if _are_names(self.octaves) else [repr(self.octaves)]:
             match = _OCTAVES.fullmatch(unicodedata.normalize("NFKC", item).strip())
             if match is None:
-                raise SvsError(
-                    f"--octave '{item}' is not a part and a number of octaves from -3 to 3. "
-                    "Write, for instance, Tenor=-1."
+                raise _wrong(
+                    "octave",
+                    f"'{item}' is not a part and a number of octaves from -3 to 3. "
+                    "Write, for instance, Tenor=-1.",
                 )
             shifts.append((match[1], int(match[3]) * (1 if match[2] in "+" else -1)))
         return shifts
+
+
+def _wrong(option: str, problem: str) -> SvsError:
+    return SvsError(Message(Option(option), " ", problem))
 
 
 def _are_names(names: object) -> bool:

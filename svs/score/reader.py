@@ -21,8 +21,9 @@ from svs.score.form.swing import apply_swing
 from svs.score.form.unrolled import Unrolled
 from svs.score.form.verses import count_verses, plan_verses
 from svs.score.limits import MAX_NOTES, MAX_SECONDS, too_long
+from svs.score.notation.annotations import remove_annotations
 from svs.score.notation.parts import read_parts
-from svs.score.notices import fitted, left_over, unperformed, unsung_words
+from svs.score.notices import fitted, left_over, silent_staves, unperformed, unsung_words
 from svs.score.options import ScoreOptions
 from svs.score.parts.assemble import sing
 from svs.score.parts.octaves import place_octaves
@@ -73,6 +74,8 @@ class ScoreReading:
 
     def _find_singers(self) -> None:
         options, notices = self._options, self._notices
+        if not options.as_written:
+            remove_annotations(self._document.root, notices)
         self._written = written = read_parts(self._document.root)
         if not written:
             raise SvsError(_NO_NOTES)
@@ -90,6 +93,7 @@ class ScoreReading:
         singers = find_singers(sung, accompanied=bool(played))
         if not singers:
             raise SvsError(_NO_NOTES)
+        notices += silent_staves(sung, singers)
         self._singers = place_octaves(singers, options.octave_shifts(), notices)
         self._chosen = choose_parts([singer.names for singer in self._singers], options.parts)
 
@@ -97,21 +101,22 @@ class ScoreReading:
     def printed_verses(self) -> PrintedVerses:
         """The verses that are printed as text. Fitting them to the tune needs pronunciation."""
         stanzas = [] if self._options.as_written else find_stanzas(self._document.root)
-        return PrintedVerses(stanzas, self._singers, self._grid, self._sections)
+        return PrintedVerses(stanzas, self._singers, self._grid, self._sections, self._jumps)
 
-    def perform(self, fits: Sequence[Fit | None] = ()) -> Song:
+    def perform(self, fits: Sequence[Fit | None] | None = None) -> Song:
         """All singers and all bars. ``fits`` has one for each of ``printed_verses.stanzas``."""
         with _naming(self._source), _no_collection():
-            printed = self.printed_verses.lay_under(fits, self._notices) if fits else []
-            return self._perform(printed)
+            printed = [] if fits is None else self.printed_verses.lay_under(fits, self._notices)
+            return self._perform(printed, self.printed_verses.passes if printed else 1)
 
-    def _perform(self, printed: Sequence[SharedVerses]) -> Song:
+    def _perform(self, printed: Sequence[SharedVerses], passes: int) -> Song:
         options, notices, grid = self._options, self._notices, self._grid
         written, singers, sung = self._written, self._singers, self._sung
         shared = [*self._shared, *printed]
         lines = _lyric_lines(singers, shared, len(grid))
         verses = count_verses(lines)
-        visits = plan_verses(lines, self._sections, self._jumps, options.verse_numbers(verses))
+        wanted = options.verse_numbers(verses)
+        visits = plan_verses(lines, self._sections, self._jumps, wanted, lines_per_stanza=passes)
         if not options.as_written:
             visits = close_once(visits, singers, grid, notices)
         unrolled = Unrolled(grid, visits, verses)
@@ -125,7 +130,7 @@ class ScoreReading:
 
         parts, heard = sing(singers, shared, unrolled, clock, ornaments=options.ornaments)
         notices += unsung_words(sung) + unperformed(written, sung, of_singers=True)
-        notices += fitted({verse for passage in printed for verse in passage.verses} & heard)
+        notices += fitted(self.printed_verses.added_lines & heard) if printed else []
         if options.verses is None and verses > 1:
             notices += left_over(set().union(*lines) - heard)
         return Song(

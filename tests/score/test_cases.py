@@ -128,3 +128,36 @@ def test_the_second_alto_has_the_whole_line(case):
     heard = case("divisi")
     assert heard.text(1) == heard.text(0)
     assert heard.pitches(1) == [*heard.pitches(0)[:-1], 60]
+
+
+def span(heard, at):
+    return min(heard.pitches(at)), max(heard.pitches(at))
+
+
+def test_a_choirs_bass_sings_though_it_has_a_bass_guitars_sound(case):
+    heard = case("choir-bass-played")
+    assert (heard.names, span(heard, 3)) == (["Sopran", "Alt", "Tenor", "Bass"], (48, 55))
+
+
+def test_a_contra_sings(case):
+    assert case("contra-dropped").names == ["superius", "contra", "tenor", "bassus"]
+
+
+def test_an_electric_bass_is_played(case):
+    heard = case("electric-bass-sings")
+    assert (heard.names, len(heard.song.accompaniment), heard.warnings) == (["Soprano"], 8, "")
+
+
+def test_a_credit_is_no_lyric(case):
+    heard = case("credit-as-lyric")
+    assert (heard.names, len(heard.song.accompaniment)) == (["Soprano", "Alto"], 8)
+    assert heard.text(0) == heard.text(1) == " ".join(["la"] * 8)
+
+
+def test_a_transposition_on_every_staff_is_kept_only_for_the_tenor(case):
+    heard = case("women-octave-low")
+    assert [span(heard, at) for at in range(4)] == [(69, 76), (66, 71), (62, 67), (50, 57)]
+
+
+def test_a_label_of_two_verses(case):
+    assert case("verse-label-two-numbers").text() == "I can see the har- bour lights now"

@@ -97,3 +97,21 @@ def test_a_word_that_is_never_finished_does_not_swallow_the_next(hear):
 def test_the_declared_language_is_passed_on(hear):
     assert hear(part("C4*4=Ave", language="la")).song.parts[0].language == "la"
     assert hear("C4*4=Ave").song.parts[0].language is None
+
+
+@pytest.mark.parametrize(
+    "label",
+    ["1.3.", "1.·3.·", "1)2)·", "1.,2.·", "1·and·2.·", "1.·u.·2.·", "Strophe·2:·", "II.·", "All:·"],
+)
+def test_a_label_in_any_usual_form_is_not_sung(hear, label):
+    assert hear(f"C4={label}I C4=can").text() == "I can"
+
+
+@pytest.mark.parametrize("label", ["(Refrain)·", "[Chorus]", "Ref.·", "Refrain:·"])
+def test_a_refrains_label_is_not_sung(hear, label):
+    assert hear(f"C4={label}Sing C4=now").text() == "Sing now"
+
+
+@pytest.mark.parametrize("text", ["10,000", "10.000", "3.5", "21.", "R&B", "&", "1st", "שָׁלוֹם"])
+def test_numbers_ampersands_and_vowel_points_stay_in_their_syllable(hear, text):
+    assert hear(f"C4=just C4={text}").text() == f"just {text.rstrip('.')}"

@@ -163,3 +163,12 @@ def test_a_name_is_the_same_with_its_accent_typed_apart(hear):
     for typed, asked in (("Te\u0301nor", "Ténor"), ("Ténor", "Te\u0301nor")):
         (singer,) = hear(part("C4*4=a", name=typed), parts=(asked,)).song.parts
         assert (singer.name, singer.voice_type) == ("Ténor", "tenor")
+
+
+@pytest.mark.parametrize("alto", [f"{DOWN} G4*2=a A4*2=b", "G3*2=a A3*2=b"])
+def test_an_alto_does_not_stay_under_the_tenor(hear, alto):
+    tenor = part("D4*2=a E4*2=b", name="Tenor", clef="G8")
+    heard = hear(part(TUNE, name="Soprano"), part(alto, name="Alto"), tenor)
+    assert heard.pitches(1) == [67, 69]
+    assert "--octave Alto=0" in heard.warnings
+    assert hear(part(alto, name="Alto")).pitches() == ([67, 69] if DOWN in alto else [55, 57])

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 from scorekit import part, score
 
@@ -72,3 +74,34 @@ def test_training_is_given_the_printed_verses_too(read, tmp_path):
     assert (len(found.notes), len(found.full.notes)) == (16, 32)
     assert [note.midi for note in found.full.notes] == [note["midi"] for note in listed]
     assert len(read_song(tmp_path / "hymn.xml", ScoreOptions(verses="all")).parts[0].notes) == 16
+
+
+def test_a_text_verse_over_a_repeat():
+    path = Path(__file__).parent / "cases" / "abc-text-verse-over-repeat.abc"
+    notes = load_song(path, ScoreOptions(verses="all")).parts[0].notes
+    assert "".join(syllable.text for note in notes for syllable in note.syllables) == (
+        "Little boats are sailing home Over water white with foam Now the harbour lamps are bright "
+        "Bring the lantern to the stair Smell the salt upon the air All the fleet is safe tonight"
+    ).replace(" ", "")
+    assert len(load_song(path).parts[0].notes) == len(notes) // 2
+
+
+@pytest.mark.parametrize("label", ["", "2. "])
+@pytest.mark.parametrize(
+    ("repeat", "first"),
+    [
+        ("C4=One/Five D4=two/six E4=three/eight F4=four,/nine,", "Five six eight nine"),
+        ("C4=One D4=two E4=three F4=four,", "One two three four"),
+    ],
+)
+def test_a_verse_in_bar_form_is_sung_by_everyone(read, label, repeat, first):
+    tune = f"|: {repeat} :| G4=Then G4=we G4=go G4=home."
+    verse = label + "Red and blue sky,\nGreen and gold sea,\nNow the day ends."
+    _, texts, _ = read(verse, tune, part(tune, name="Alto"), verses="all")
+    second = "Red and blue sky Green and gold sea Now the day ends"
+    assert texts == [f"One two three four {first} Then we go home {second}"] * 2
+
+
+def test_a_verse_without_a_number_that_does_not_fit_is_reported(read):
+    _, _, warnings = read(f"{SECOND} And then a great deal more of it.", VERSE)
+    assert "'Rest in the peace…' is printed as text, and does not fit" in warnings

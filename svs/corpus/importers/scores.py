@@ -45,7 +45,7 @@ def read_score(path: Path, language: str | None) -> Score:
 
 def _has_no_words(song: Song) -> bool:
     texts = {syllable.text for note in song.parts[0].notes for syllable in note.syllables}
-    return texts <= {"la"} and any('"la"' in warning.message for warning in song.warnings)
+    return texts <= {"la"} and any(warning.kind == "no-lyrics" for warning in song.warnings)
 
 
 def _notes(part: SungPart) -> tuple[SungNote, ...]:

@@ -5,12 +5,13 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from svs.core.errors import SvsError
+from svs.core.errors import Advice, Message, SvsError
 from svs.core.lazy import late_pattern
 from svs.score.contour import cut
 from svs.score.form.bar_grid import GridBar
 from svs.score.song import Bar, Note, Song, Syllable
 
+_CHANGE = Advice("bars", "Change {}.")
 _TOUCHING = 1e-9  # seconds
 _LABEL = late_pattern(r"(\d{1,9})[a-z]?")
 
@@ -48,13 +49,13 @@ def _passage(labels: Sequence[str], first: str, last: str | None) -> range:
     for wanted in (first, last):
         if wanted is not None and not places(wanted):
             span = f"{min(printed)} to {max(printed)}" if printed else "without numbers"
-            raise SvsError(f"there is no bar {wanted}: the bars run {span}. Change --bars.")
+            raise SvsError(Message(f"there is no bar {wanted}: the bars run {span}. ", _CHANGE))
     start = places(first)[0]
     if last is None:
         return range(start, len(known))
     ends = {at for at in places(last) if at >= start}
     if not ends:
-        raise SvsError(f"there is no bar {last} after bar {first}. Change --bars.")
+        raise SvsError(Message(f"there is no bar {last} after bar {first}. ", _CHANGE))
     stop = min(ends)
     while stop < len(known) and (stop in ends or known[stop] is None):
         stop += 1

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 
+from svs.core.errors import Advice, Message
 from svs.score.form.bar_grid import GridBar
 from svs.score.notation.model import QUARTER, Kind, Mark, WrittenNote, WrittenPart
 from svs.score.song import Notice
@@ -23,8 +24,9 @@ def apply_swing(
         return
     for index, mark in swung[:1]:
         if mark.text:
-            message = (
-                f"'{mark.text}' is taken to mean pairs of 2 to 1. --as-written keeps them even."
+            message = Message(
+                f"'{mark.text}' is taken to mean pairs of 2 to 1. ",
+                Advice("as-written", "{} keeps them even."),
             )
             notices.append(Notice(message, bar=grid[index].number))
     counted = set(common)

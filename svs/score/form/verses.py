@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from svs.core.errors import SvsError
+from svs.core.errors import Advice, Message, SvsError
 from svs.score.form.jumps import Jump
 from svs.score.form.playing_order import Visit, playing_order
 from svs.score.form.repeats import Section
@@ -16,17 +16,26 @@ def plan_verses(
     sections: Sequence[Section],
     jumps: Mapping[int, Jump],
     verses: Sequence[int] | None,
+    *,
+    lines_per_stanza: int = 1,
 ) -> list[Visit]:
-    """The bars to perform, each with the lyric line to sing, given the lines that each has."""
+    """The bars to perform, each with the lyric line to sing, given the lines that each has.
+
+    ``lines_per_stanza`` is above 1 where a stanza is known to span the passes of a repeat.
+    """
     count = count_verses(lines)
     written = playing_order(len(lines), sections, jumps)
     if verses is None:
         return _assign(written, range(1, count + 1))
     if max(verses) > count:
         has = "one verse" if count == 1 else f"verses 1 to {count}"
-        raise SvsError(f"there is no verse {max(verses)}: the score has {has}. Change --verses.")
+        problem = f"there is no verse {max(verses)}: the score has {has}. "
+        raise SvsError(Message(problem, Advice("verses", "Change {}.")))
     strophic = {index for index, found in enumerate(lines) if len(found) > 1}
     visits = Counter(visit.index for visit in written if not visit.in_ending)
+    if lines_per_stanza > 1:
+        single = {index for index, times in visits.items() if times == 1}
+        return _bar_form(written, single, verses, lines_per_stanza)
     once = [index for index in strophic if visits[index] == 1]
     passes = max((visits[index] for index in strophic), default=1)
     if not strophic or 4 * len(once) > len(strophic):

@@ -17,9 +17,9 @@ _ID = late_pattern(r"(?:part\d+)?(?:verse)?\s*(?:(\d{1,6})|chorus\d*|refrain\d*)
 def number_lines(root: Element) -> dict[str, int]:
     """A line number from 1 for each id in use, be it "2", "part1verse2" or "2translation"."""
     ids = dict.fromkeys(
-        _identity(lyric)
+        line_id(lyric)
         for lyric in root.iter("lyric")
-        if any(re.search(r"\w", text.text or "") for text in lyric.iterfind("text"))
+        if any(re.search(r"[\w&]", text.text or "") for text in lyric.iterfind("text"))
     )
     families = {"": 0}
     places = {}
@@ -33,7 +33,7 @@ def number_lines(root: Element) -> dict[str, int]:
     return {key: ranks[place] for key, place in places.items()}
 
 
-def _identity(lyric: Element) -> str:
+def line_id(lyric: Element) -> str:
     return (lyric.get("number") or lyric.get("name") or "1").strip()
 
 
@@ -55,19 +55,24 @@ class LyricReader:
     languages: dict[int, str]  # is filled, by line
     # After labels such as "1 & 2." over "3.", the lines stand for those verses.
     _relabelled: dict[int, tuple[int, ...]] = field(default_factory=dict)
+    _unfinished: set[int] = field(default_factory=set)  # the lines that are in mid-sentence
 
     def read(self, elements: list[Element]) -> dict[int, Lyric]:
         found: dict[int, Lyric] = {}
         labels = {}
         for element in elements[:MAX_VERSES]:
-            lyric, verses = read_lyric(element, self._language(element))
-            line = self.lines.get(_identity(element), 1)
+            line = self.lines.get(line_id(element), 1)
+            language = self._language(element)
+            lyric, verses = read_lyric(element, language, mid_sentence=line in self._unfinished)
             while lyric and line in found:  # one number with several names
                 line += 1
             if verses:
                 labels[line] = verses
+            self._unfinished.discard(line)
             if lyric:
                 found[line] = lyric
+                if not lyric.punctuated or lyric.syllables[-1].text.isdecimal():
+                    self._unfinished.add(line)
                 if language := lyric.syllables[0].language:
                     self.languages.setdefault(line, language)
         if any(lyric.passes for lyric in found.values()):

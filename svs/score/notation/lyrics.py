@@ -17,31 +17,42 @@ _RESPELLED = str.maketrans(
     | dict.fromkeys("\u200b\u200c\u200d\u200e\u200f\u2060\xad①②③④⑤⑥⑦⑧⑨", "")
     | {"゛": "\u3099", "゜": "\u309a", "‐": "-", "‑": "-"}
 )
-_NUMBERS = r"\d{1,2}(?:\.?\s?[&,+/–-]\s?\d{1,2})*"
+_NUMBERS = r"\d{1,2}(?:(?:[.)]?\s?(?:[&,+/–-]|and|und|u\.|et)|[.)])\s?\d{1,2}(?!\d))*"
+_SECTION = r"(?:refrain|chorus|ref|refr|kehrvers|estribillo|ritornello)"
 _LABEL = late_pattern(
-    rf"[(\[]?(?:(?:verse|vs?\.?)\s?)?({_NUMBERS})(?:[.):\]番]+|\s(?=\D))\s?"
-    r"|\(?(?:refrain|chorus):\)?\s(?=\S)",
-    re.IGNORECASE,
+    rf"(?i:[(\[]?(?:(?:verse|vers|strophe|stanza|couplet|str|vs?)\.?\s?)?({_NUMBERS})"
+    r"(?:[):\]番][.:]*|\.+(?!\d)[):\]]*|\s(?=\D))\s?"
+    rf"|\(?{_SECTION}(?::|\.:?(?=\s\S))\)?\s?|[(\[]{_SECTION}[)\]]:?\s?)"
+    r"|(?:I{1,3}|IV|VI{0,3})[.)]\s?(?=[^\W\d]['\w]|[AIO]$)"
+    r"|(?:Solo|Tutti|All|Men|Women|Cantor|Choir|Leader|People):\s(?=\S)"
 )
 _HUMMING = late_pattern(  # a direction in the place of a syllable
     r"^(?:[(\[] ?(?:hum(?:ming|med)?|summen|gesummt|b\.? ?[cf]\.?) ?[)\]]|b\. ?[cf]\b\.?"
     r"|\(?(?:(?:a )?bocca chiusa|(?:à )?bouche fermée|boca cerrada|ハミング)\)?)(?=[_.,]*$)",
     re.IGNORECASE,
 )
+_NUMBER = late_pattern(r"\d{1,2}\.")
 _KANA = "ぁ-ヿ"
 _LONG_VOWEL = late_pattern(f"(?<=[{_KANA}])[-−―—–~〜]")
 _SPACE_IN_KANA = late_pattern(f"(?<=[{_KANA}]) (?=[{_KANA}])")
 _BRACKETS = late_pattern(r"(\[[^\[\]]*\])")
-_WORD = late_pattern(r"'?[^\W_](?:[^\W_]|[\u0300-\u035b\u0900-\u0e7f']|[-:](?=[^\W_]))*")
+# Combining marks: Latin, Hebrew, Arabic, the scripts of India and Thailand, Myanmar and Khmer.
+_MARKS = (
+    "\u0300-\u035b\u0591-\u05bd\u05bf-\u05c2\u064b-\u065f\u0900-\u0e7f\u102b-\u103e\u17b6-\u17d3"
+)
+_WORD = late_pattern(rf"'?[^\W_](?:[^\W_]|[{_MARKS}']|[-:&](?=[^\W_])|(?<=\d)[.,](?=\d))*|&")
 _PAUSE = late_pattern(r"[,.;:!?—–、。][_\"”“»«)' ]*$")
 _CLITIC = late_pattern(r"'(?:s|d|m|ve|ll|re)|n't", re.IGNORECASE)
 _CLIPPED = late_pattern(r"'t|(?:[cdjlmnst]|qu|ch)'", re.IGNORECASE)
 
 
-def read_lyric(element: Element, language: str | None) -> tuple[Lyric | None, tuple[int, ...]]:
+def read_lyric(
+    element: Element, language: str | None, *, mid_sentence: bool = False
+) -> tuple[Lyric | None, tuple[int, ...]]:
     """What is sung, if anything, and the verses that its label names.
 
-    ``language`` is that of its line, where the file declares one.
+    ``language`` is that of its line, where the file declares one. In ``mid_sentence``, a
+    number that stands alone, such as "21.", is a word and not a label.
     """
     text, kinds = "", []
     for child in element:
@@ -56,7 +67,7 @@ def read_lyric(element: Element, language: str | None) -> tuple[Lyric | None, tu
             text += "mm"
     text = " ".join(_normalized(text[:_LONGEST].translate(_RESPELLED)).split())
     verses: tuple[int, ...] = ()
-    if label := _LABEL.match(text):
+    if (label := _LABEL.match(text)) and not (mid_sentence and _NUMBER.fullmatch(text)):
         verses = tuple(numbers_in(label[1] or ""))
         text = text[label.end() :]
     text = _HUMMING.sub("mm", text)

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
 
+from svs.core.errors import Advice, Message
 from svs.score.form.playing_order import Visit
 from svs.score.form.repeats import Section
 from svs.score.notation.model import Kind, Mark, Passes, WrittenNote
@@ -39,8 +40,9 @@ def follow_instructions(
                 for _, note in notes:
                     note.passes = note.passes or mark.passes
                 last = staff.part.measures[notes[-1][0]].number
-                message = (
-                    f"'{mark.text}' is followed from here to bar {last}. --as-written ignores it."
+                message: str = Message(
+                    f"'{mark.text}' is followed from here to bar {last}. ",
+                    Advice("as-written", "{} ignores it."),
                 )
             else:
                 message = (

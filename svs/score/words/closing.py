@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from svs.core.errors import Advice, Message
 from svs.core.lazy import late_pattern
 from svs.score.form.bar_grid import GridBar
 from svs.score.form.playing_order import Visit
@@ -26,7 +27,10 @@ def close_once(
     last = max((at for at, visit in enumerate(visits) if visit.index < start), default=-1)
     kept = [visit for at, visit in enumerate(visits) if at > last or visit.index < start]
     if len(kept) < len(visits) and not sure:
-        message = "The Amen is sung only after the last verse. --as-written sings it every time."
+        message = Message(
+            "The Amen is sung only after the last verse. ",
+            Advice("as-written", "{} sings it every time."),
+        )
         notices.append(Notice(message, bar=grid[start].number))
     return kept
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from svs.core.errors import Advice, Message
 from svs.score.limits import MAX_VERSES
 from svs.score.notation.model import Lyric
 from svs.score.parts.shared_verses import SharedVerses
@@ -38,11 +39,12 @@ def gather_verses(staves: Sequence[Staff], notices: list[Notice]) -> list[Shared
                             unsung[index, note.start] |= note.lyrics
                             note.lyrics = {}
             listed = ", ".join(map(str, sorted(numbers.values())))
-            message = (
+            message = Message(
                 f"Its words are taken for {'verses' if len(numbers) > 1 else 'verse'} {listed}, "
-                "which everyone sings. --as-written keeps each staff to its own words."
+                "which everyone sings. ",
+                Advice("as-written", "{} keeps each staff to its own words."),
             )
-            notices.append(Notice(message, staff.part.name or None))
+            notices.append(Notice(message, staff.part.name or None, kind="staff-verses"))
             known.append(lower)
             verses |= lines | set(numbers.values())
             places |= span
