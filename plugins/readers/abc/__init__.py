@@ -10,9 +10,9 @@ from cantilena_plugins.readers.shared.musicxml import write_score
 from svs.plugin import Conversion, Source
 from svs.plugin.reader import decode_text, opening_text
 
-_SIGNS = re.compile(r"\A%abc|(?:^|\r)\s{0,20}(?:X:\s*\d+\s*(?:%|$|\r)|K:)", re.MULTILINE)
+_SIGNS = re.compile(r"\A%abc|(?:^|\r)\s{0,20}(?:X ?[:：]\s*\d+\s*(?:%|$|\r)|K ?[:：])", re.M)
 _CHARSET = re.compile(rb"(?:%%|I:\s{0,5})abc-charset\s{1,5}([\w-]{1,20})")
-_MOST_WARNINGS = 20
+_MOST_WARNINGS = 1000
 
 
 class Abc:

@@ -1,15 +1,15 @@
 """A tune's voices as named staves, with the parts (P:) in their playing order."""
 
-import copy
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from cantilena_plugins.readers.abc.barlines import align_bars
 from cantilena_plugins.readers.abc.music import TuneReader
 from cantilena_plugins.readers.abc.staves import group_voices
 from cantilena_plugins.readers.abc.text import unescape
-from cantilena_plugins.readers.shared.limits import check_counts
+from cantilena_plugins.readers.shared.limits import check_bars, check_counts
 from cantilena_plugins.readers.shared.notation import Bar, Staff
 from svs.plugin import SvsError
 
@@ -29,20 +29,20 @@ def arrange(tune: TuneReader) -> list[Staff]:
     if not any(staff.pitches() for staff in staves.values()):
         raise SvsError("the tune has no notes. They follow the K: line.")
     result = list(staves.values())
+    check_bars(result)
     tune.warnings += align_bars(result)
+    starts = sorted(tune.part_starts.values())
+    end = max(len(staff.bars) for staff in result)
+    spans = {
+        name: range(start, next((other for other in starts if other > start), end))
+        for name, start in tune.part_starts.items()
+    }
     if order := _playing_order(tune):
-        starts = sorted(tune.part_starts.values())
-        spans = {
-            name: slice(start, next((other for other in starts if other > start), None))
-            for name, start in tune.part_starts.items()
-        }
-        sizes = {
-            name: sum(len(bar.events()) for staff in result for bar in staff.bars[span])
-            for name, span in spans.items()
-        }
-        check_counts(notes=sum(sizes[name] for name in order))
+        _unroll(result, order, spans)
+    else:
         for staff in result:
-            staff.bars[starts[0] :] = _unrolled(staff.bars, order, spans)
+            for span in spans.values():
+                _open_repeat(staff.bars[span.start : span.stop])
     return group_voices(staves, tune.layout)
 
 
@@ -65,25 +65,91 @@ def _playing_order(tune: TuneReader) -> str:
     return order
 
 
-def _unrolled(bars: Sequence[Bar], order: str, spans: dict[str, slice]) -> list[Bar]:
-    """A part that is played several times shares out its verses among them."""
+def _unroll(staves: Sequence[Staff], order: str, spans: dict[str, range]) -> None:
+    """Write the parts out in their order. The limits are checked before any bar is copied."""
+    check_counts(bars=sum(len(spans[name]) for name in order))
+    variants = {name: _variant_endings(staves, name, order, spans[name]) for name in set(order)}
     played: Counter[str] = Counter()
-    result: list[Bar] = []
+    plays: list[tuple[str, int, list[int]]] = []  # the part, its earlier plays, and its bars
     for name in order:
-        part = copy.deepcopy(list(bars[spans[name]]))
-        events = [event for bar in part for event in bar.events()]
-        verses = max((verse for event in events for verse in event.lyrics), default=1)
-        each = -(-verses // order.count(name))
-        skipped = played[name] * each % verses
-        kept = range(skipped + 1, skipped + each + 1)
-        for bar in part:
-            if not any(event.lyrics.keys() - {1} for event in bar.events()):
-                continue  # a refrain, printed once
-            for event in bar.events():
-                event.lyrics = {n - skipped: event.lyrics[n] for n in kept if n in event.lyrics}
-        first_sign = next((bar for bar in part if bar.opens_repeat or bar.passes), None)
-        if first_sign and not first_sign.opens_repeat:
-            part[0].opens_repeat = True
+        endings = variants[name]
+        number = played[name] % max(map(max, endings.values()), default=1) + 1
+        bars = [at for at in spans[name] if number in endings.get(at, (number,))]
+        plays.append((name, played[name], bars))
         played[name] += 1
-        result += part
-    return result
+    opening = min(span.start for span in spans.values())
+    everything = [*range(opening), *(at for _, _, bars in plays for at in bars)]
+    check_bars(staves, everything)
+    for staff in staves:
+        written, staff.bars = staff.bars, staff.bars[:opening]
+        for name, earlier, bars in plays:
+            whole = written[spans[name].start : spans[name].stop]
+            part = [_copy(written[at]) for at in bars if at < len(written)]
+            _share_verses(part, _count_verses(whole), earlier, played[name])
+            if variants[name]:
+                for bar in part:
+                    bar.ending, bar.closes_ending, bar.passes = "", "", 0
+            _open_repeat(part)
+            staff.bars += part
+
+
+def _variant_endings(
+    staves: Sequence[Staff], name: str, order: str, span: range
+) -> dict[int, set[int]]:
+    """For each bar of an ending, the plays of the part that take it (ABC 2.1, section 4.10).
+
+    Empty if the endings belong to a repeat that the part makes each time that it is played.
+    """
+    parts = (staff.bars[span.start : span.stop] for staff in staves)
+    bars = next((part for part in parts if any(bar.ending for bar in part)), [])
+    endings: dict[int, set[int]] = {}
+    numbers: set[int] = set()
+    for at, bar in zip(span, bars, strict=False):
+        if bar.ending:
+            ranges = re.findall(r"(\d+)(?:-(\d+))?", bar.ending)
+            numbers = {n for low, high in ranges for n in range(int(low), int(high or low) + 1)}
+        if numbers := numbers - {0}:
+            endings[at] = numbers
+        if bar.closes_ending:
+            numbers = set()
+    count = order.count(name)
+    if count < 2 or not endings:
+        return {}
+    if any(bar.passes for bar in bars):  # the standard's own example ends each ending with :|
+        one_each = name * count in order and max(map(max, endings.values())) == count
+        if not one_each or any(bar.opens_repeat for bar in bars):
+            return {}
+    return endings
+
+
+def _copy(bar: Bar) -> Bar:
+    """Its events are shared with the original, until they get other words."""
+    layers = [list(layer) for layer in bar.layers]
+    return replace(bar, layers=layers, directions=list(bar.directions))
+
+
+def _count_verses(bars: Sequence[Bar]) -> int:
+    return max((n for bar in bars for event in bar.events() for n in event.lyrics), default=1)
+
+
+def _share_verses(part: Sequence[Bar], verses: int, earlier: int, plays: int) -> None:
+    """A part that is played several times shares out its verses among those plays."""
+    each = -(-verses // plays)
+    skipped = earlier * each % verses
+    kept = range(skipped + 1, skipped + each + 1)
+    for bar in part:
+        if _count_verses([bar]) > 1:  # otherwise it is a refrain, printed once
+            bar.layers = [
+                [
+                    replace(e, lyrics={n - skipped: e.lyrics[n] for n in kept if n in e.lyrics})
+                    for e in layer
+                ]
+                for layer in bar.layers
+            ]
+
+
+def _open_repeat(part: Sequence[Bar]) -> None:
+    """A repeat with no start goes back to the start of its part."""
+    first_sign = next((bar for bar in part if bar.opens_repeat or bar.passes), None)
+    if first_sign and not first_sign.opens_repeat:
+        part[0].opens_repeat = True

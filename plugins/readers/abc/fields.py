@@ -13,16 +13,19 @@ _MODES = {
     "lyd": 1, "loc": -5,
 }  # fmt: skip
 _KEY = re.compile(
-    r"([A-G])([#b♯♭]?)\s*((?i:maj|min|ion|aeo|mix|dor|phr|lyd|loc)[a-zA-Z]*|m\b|m(?=_))?"
+    r"([A-G])([#b♯♭]?)\s*"
+    r"((?i:maj|min|ion|aeo|mix|dor|phr|lyd|loc)[a-zA-Z]*(?![a-zA-Z:])|m\b|m(?=_))?"
 )
 _CLEFS = {
     "treble": TREBLE, "bass": BASS, "alto": Clef("C", 3), "tenor": Clef("C", 4), "none": TREBLE,
     "baritone": Clef("F", 3), "perc": Clef("percussion", 3), "g": TREBLE, "f": BASS,
-    "c": Clef("C", 3),
+    "c": Clef("C", 3), "soprano": Clef("C", 1), "mezzosoprano": Clef("C", 2),
+    "mezzo": Clef("C", 2),
 }  # fmt: skip
 _CLEF = re.compile(rf"({'|'.join(_CLEFS)})([1-5])?(?:([-+^_])(8|15))?", re.IGNORECASE)
-_PARAMETER = re.compile(r'([A-Za-z]{1,20})\s?=\s?(?:"([^"]*)"|(\S+))|(\S+)')
-_MIDDLE_LINE = {"G": 4, "C": 4, "F": 3}  # the octave of the note on it
+_PARAMETER = re.compile(r'([A-Za-z][\w:-]{0,40})\s?=\s?(?:"([^"]*)"|(\S+))|(\S+)')
+_STEPS = "CDEFGAB"
+_CLEF_STEPS = {"C": 7 * 4, "F": 7 * 3 + 3}  # the note that the clef marks, in steps from C0
 
 
 @dataclass(slots=True)
@@ -37,7 +40,22 @@ class Settings:
     clef_octaves: int = 0
     octaves: int = 0
     semitones: int = 0
+    middle: int | None = None  # the note that middle= puts on the middle line, in steps from C0
     name: str = ""
+
+    def octave_shift(self) -> int:
+        """The octaves between a note as it is typed and as it sounds.
+
+        By the standard, middle= changes only the print. But "bass middle=d" is the usual way to
+        type a low part without commas, so it is lowered unless the file already does that.
+        """
+        shift = self.octaves + self.clef_octaves
+        if self.middle is None or not self.clef or self.clef.sign not in _CLEF_STEPS:
+            return shift
+        usual = _CLEF_STEPS[self.clef.sign] + 2 * (3 - self.clef.line)
+        octaves, steps = divmod(self.middle - usual, 7)
+        lowered = 12 * self.octaves + self.semitones <= -12
+        return shift if steps or octaves < 0 or lowered else shift - octaves
 
     def unit_length(self) -> Fraction:
         """With no L:, the first meter decides."""
@@ -53,7 +71,8 @@ def alteration(sign: str) -> float:
     return (1 if sign[0] == "^" else -1) * min(int(above or 1) / (int(below or 2) or 1), 2)
 
 
-def set_key(settings: Settings, text: str) -> None:
+def set_key(settings: Settings, text: str) -> list[str]:
+    """Returns the words after the key that mean nothing here, which the standard says to ignore."""
     if match := re.match(r"(?i:none)\b|H[Pp]\b", text):
         settings.fifths = 2 if text.startswith("H") else 0
         settings.alters = signature(settings.fifths)
@@ -68,10 +87,14 @@ def set_key(settings: Settings, text: str) -> None:
     while added := re.match(rf"\s*({ACCIDENTAL})([A-Ga-g])[,']*", rest):
         settings.alters = settings.alters | {added[2].upper(): alteration(added[1])}
         rest = rest[added.end() :]
-    if unknown := set_voice(settings, rest):
-        raise SvsError(
-            f"'K:{text[:40]}' is not a key ('{unknown[0][:20]}'). Write one such as K:Bb or K:F#m."
-        )
+    unknown = set_voice(settings, rest)
+    for word in unknown:
+        # Without a key, or as in "K:Es" and "K:F #m", the word is a misspelled part of the key.
+        if not match or rest.startswith(word) or not re.fullmatch(r"[A-Za-z][\w+-]{2,}", word):
+            raise SvsError(
+                f"'K:{text[:40]}' is not a key ('{word[:20]}'). Write one such as K:Bb or K:F#m."
+            )
+    return unknown
 
 
 def _is_clef(word: str) -> bool:
@@ -81,7 +104,6 @@ def _is_clef(word: str) -> bool:
 def set_voice(settings: Settings, text: str) -> list[str]:
     """Take the name, clef and transposition. Gives the words that are none of them."""
     unknown = []
-    middle = ""
     for key, quoted, plain, word in _PARAMETER.findall(text):
         key, value = key.lower(), quoted or plain
         if _is_clef(word) or key in ("clef", "cl"):
@@ -92,22 +114,17 @@ def set_voice(settings: Settings, text: str) -> list[str]:
                 settings.clef_octaves = octaves if clef[3] in ("+", "-") else 0
         elif key in ("name", "nm"):
             settings.name = value.replace("\\n", " ")
-        elif key in ("middle", "m"):
-            middle = value
+        elif key in ("middle", "m") and re.fullmatch("[A-Ga-g][,']{0,4}", value):
+            octave = 4 + value[0].islower() + value.count("'") - value.count(",")
+            settings.middle = 7 * octave + _STEPS.index(value[0].upper())
         elif key in ("octave", "transpose", "t"):
             if not re.fullmatch(r"[-+]?\d{1,2}[#b]?", value):
                 raise SvsError(f"'{key}={value[:20]}' is not a whole number. Correct it.")
             setattr(
                 settings, "octaves" if key == "octave" else "semitones", int(value.rstrip("#b"))
             )
-        elif word:
+        elif word and not re.fullmatch(r"\w+:\S+", word):  # "program:word" is that program's own
             unknown.append(word)
-    # "bass middle=d" saves the commas: the notes are typed two octaves above their place.
-    if re.fullmatch("[A-Ga-g][,']{0,4}", middle) and not settings.semitones:
-        typed = 4 + middle[0].islower() + middle.count("'") - middle.count(",")
-        clef_now = settings.clef or (BASS if middle[0] in "Dd" else TREBLE)
-        usual = 3 if clef_now == Clef("C", 4) else _MIDDLE_LINE.get(clef_now.sign, typed)
-        settings.octaves = usual - typed
     return unknown
 
 

@@ -1,45 +1,27 @@
 """Reading one tune: its fields, and its lines of music sign by sign."""
 
+import functools
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 from cantilena_plugins.readers.abc import fields, symbols
+from cantilena_plugins.readers.abc.signs import RETYPED, SIGN
 from cantilena_plugins.readers.abc.text import unescape
-from cantilena_plugins.readers.abc.tunes import Line
+from cantilena_plugins.readers.abc.tunes import UNREAD, Line
 from cantilena_plugins.readers.abc.voice import Voice
-from cantilena_plugins.readers.shared.limits import check_counts
+from cantilena_plugins.readers.shared.limits import DEFAULT_TEMPO, check_counts, check_duration
 from cantilena_plugins.readers.shared.musicxml import tempo_mark
 from cantilena_plugins.readers.shared.notation import Event
 from svs.plugin import SvsError
+from svs.plugin.reader import Advice, Message
 
-_LENGTH = r"\d*(?:/+\d*)?"
-_PASSES = r"\d{1,2}(?:[,-]\d{1,2}){0,20}"
-_SIGN = re.compile(
-    rf"""(?P<note>(?P<accidental>{fields.ACCIDENTAL})?(?P<letter>[A-Ga-g])(?P<octave>[,']*)
-        (?P<length>{_LENGTH}))
-    |(?P<space>[\s`$\\\#*;?@]+|y\d*)
-    |(?P<field>\[[A-Za-z]:[^\[\]]*\])
-    |(?P<ending>\[(?P<passes>{_PASSES})\.?)
-    |(?P<bar>(?P<lines>\[\|\]|:*\.?(?:\[?\|+\]?)+:*|::+|:\](?!\d))(?P<after>{_PASSES})?)
-    |(?P<rest>[zx](?P<rest_length>{_LENGTH}))
-    |(?P<bars>[ZX]\d{{0,4}})
-    |(?P<chord>\[)|(?P<chord_end>\](?P<chord_length>{_LENGTH}))
-    |(?P<grace>\{{/?)|(?P<grace_end>\}})
-    |(?P<tuplet>\([2-9]\d?(?::\d{{0,2}}){{0,2}})
-    |(?P<slur>\.?\([,']?)|(?P<slur_end>\.?\))|(?P<tie>\.?-[,']?)
-    |(?P<broken>>{{1,3}}|<{{1,3}})|(?P<overlay>&)
-    |(?P<quoted>"(?:\\.|[^"\\])*")
-    |(?P<decoration>![^!\s|\[\]]{{0,40}}!|\+[^+\s|]{{1,40}}\+)|(?P<line_break>!)
-    |(?P<shorthand>[.~H-Wh-w])""",
-    re.VERBOSE,
-)
-# What a word processor makes of typed signs.
-_RETYPED = str.maketrans("“”„‘’–—−‐‑", '"""\'\'-----')
 _LARGEST_CHORD, _MOST_MARKS = 32, 100
 _MOST_SIGNS, _LONGEST_FIELD = 2_000_000, 10_000  # characters
 _LONGEST = 4096  # quarter notes
+_CHECKED_EVERY = 256  # notes, chords and rests
+_FIELDS = "ABCDEFGHIKLMNOPQRSTUVWXZmrsw+"
 
 
 class TuneReader:
@@ -59,7 +41,8 @@ class TuneReader:
         self._shorthands = dict(symbols.SHORTHANDS)
         self._propagation = "pitch"
         self._printed: list[str] = []
-        self._line = self._events = 0
+        self._line = self._events = self._added = 0
+        self._fastest = 0.0  # of the tempos so far
         self._chord: Event | None = None
         self._grace = ""
 
@@ -74,18 +57,18 @@ class TuneReader:
                     self._field(line.field, line.text)
                     continued = continued and line.field not in "wV"
                 else:
-                    self._music(line.text.translate(_RETYPED), continued)
+                    self._music(line.text.translate(RETYPED), continued)
                     continued = line.text.endswith("\\")
             except SvsError as error:
-                raise SvsError(f"line {self._line}: {error}") from None
+                raise SvsError(Message(f"line {self._line}: ", error)) from None
 
     def printed_verses(self) -> list[str]:
         """The W: lines. An empty one or a number starts a verse."""
         verses = re.split(r"\n\n+|\n(?=\d{1,2}[.)])", "\n".join(self._printed))
         return [verse.strip() for verse in verses if verse.strip()]
 
-    def _warn(self, message: str) -> None:
-        self.warnings.append(f"Line {self._line}: {message}")
+    def _warn(self, *pieces: object) -> None:
+        self.warnings.append(Message(f"Line {self._line}: ", *pieces))
 
     @property
     def _voice(self) -> Voice:
@@ -97,6 +80,8 @@ class TuneReader:
     def _field(self, letter: str, text: str) -> None:
         if len(text) > _LONGEST_FIELD and letter != "w":
             raise SvsError(f"the field is over {_LONGEST_FIELD:,} characters long. Shorten it.")
+        if letter in "KLMPQV":
+            text = text.translate(RETYPED)
         if letter in "KLM":
             self._set(letter, text)
         elif letter == "V":
@@ -123,6 +108,16 @@ class TuneReader:
             self._instruction(*_first_word(text))
         elif letter in "ms":
             self._warn(f"{'macros' if letter == 'm' else 'symbol lines'} are not performed.")
+        elif letter == UNREAD:
+            self._warn(
+                f"'{text[:30]}' is neither a field nor music, and is left out. "
+                "Correct it, or put % before a remark."
+            )
+        elif letter not in _FIELDS:
+            self._warn(
+                f"'{letter}:{text[:30]}' is not a field of ABC, and is left out. "
+                "Check the letter and its case."
+            )
 
     def _set(self, letter: str, text: str) -> None:
         everyone = self._in_header or not (self._events or self._voice_chosen)
@@ -132,7 +127,8 @@ class TuneReader:
             else [self._voice.settings]
         ):
             if letter == "K":
-                fields.set_key(settings, text.translate(_RETYPED))
+                for word in fields.set_key(settings, text):
+                    self._warn(f"'{word[:20]}' is neither a mode nor a clef, and is ignored.")
             elif letter == "L":
                 settings.unit = fields.read_length(text)
             else:
@@ -149,7 +145,7 @@ class TuneReader:
         self._voice_name = next(iter(self.voices), "")
 
     def _switch(self, text: str) -> None:
-        name, parameters = _first_word(text.translate(_RETYPED))
+        name, parameters = _first_word(text)
         if self._in_header:
             fields.set_voice(replace(self._header), parameters)  # a fault is told on its own line
             self._header_voices[name] = f"{self._header_voices.get(name, '')[:500]} {parameters}"
@@ -170,24 +166,27 @@ class TuneReader:
             settings = self._header if self._in_header else self._voice.settings
             settings.semitones = int(value.split()[1])
         elif name == "transpose":
-            self._warn("%%transpose is not performed. Use --transpose.")
+            self._warn("%%transpose is not performed.", Advice("transpose", " Use {}."))
 
     def _tempo(self, text: str) -> None:
         voice = self._voice
         unit = voice.settings.unit_length()
-        tempo, words, has_beat = fields.read_tempo(text.translate(_RETYPED), unit)
+        tempo, words, has_beat = fields.read_tempo(text, unit)
         voice.directions += [symbols.words(words)] if words else []
+        self._fastest = max(self._fastest, tempo or 0)
         voice.directions += [tempo_mark(tempo)] if tempo else []
         if not has_beat and unit != 1:
             self._warn(
                 f"Q:{text} names no beat, so it counts notes of {unit / 4}. "
-                f"If quarter notes are meant, write Q:1/4={text}, or use --tempo."
+                f"If quarter notes are meant, write Q:1/4={text}",
+                Advice("tempo", ", or use {}"),
+                ".",
             )
 
     def _music(self, text: str, continued: bool) -> None:
         at, begun = 0, set()
         while at < len(text):
-            match = _SIGN.match(text, at)
+            match = SIGN.match(text, at)
             prose = match and match["shorthand"] and match[0].islower()
             if not match or (prose and match[0] not in self._shorthands):
                 raise SvsError(
@@ -200,11 +199,12 @@ class TuneReader:
             elif kind not in ("space", "line_break"):
                 if self._in_header:
                     raise SvsError("the music begins before the key. Put a line such as K:C above.")
+                voice = self._voice
                 if self._voice_name not in begun and not continued:
                     begun.add(self._voice_name)
-                    self._voice.start_line(with_barline=kind == "bar")
-                self._sign(self._voice, kind or "", match)
-                if self._voice.waiting_marks() > _MOST_MARKS:
+                    voice.start_line(with_barline=kind == "bar")
+                self._sign(voice, kind or "", match)
+                if kind != "note" and voice.waiting_marks() > _MOST_MARKS:
                     raise SvsError(f"a note has over {_MOST_MARKS} marks. Remove some.")
         if self._chord or self._grace:
             raise SvsError("a chord or a group of grace notes is not closed. Add its ] or }.")
@@ -254,7 +254,7 @@ class TuneReader:
         if kind == "chord_end":
             chord, self._chord = self._chord, None
             if chord and chord.pitches:
-                chord.length *= _factor(match["chord_length"])
+                chord.length = _scaled(chord.length, match["chord_length"])
                 self._add(voice, chord)
             return
         if self._chord and kind != "note":
@@ -265,8 +265,8 @@ class TuneReader:
             self._chord = Event(unit)
         elif kind == "note":
             event = self._chord or Event(unit)
-            if not event.pitches:  # a chord is as long as its first note
-                event.length *= _factor(match["length"])
+            if match["length"] and not event.pitches:  # a chord is as long as its first note
+                event.length = _scaled(unit, match["length"])
             letter, signs = match["letter"], match["octave"]
             octave = 4 + letter.islower() + signs.count("'") - signs.count(",")
             if len(event.pitches) >= _LARGEST_CHORD:
@@ -276,7 +276,7 @@ class TuneReader:
             if not self._chord:
                 self._add(voice, event)
         elif kind == "rest":
-            self._add(voice, Event(unit * _factor(match["rest_length"]), hidden=match[0][0] == "x"))
+            self._add(voice, Event(_scaled(unit, match["rest_length"]), hidden="x" in match[0]))
         else:
             meter = voice.settings.meter
             for at in range(int(match[0][1:] or 1)):
@@ -286,8 +286,11 @@ class TuneReader:
 
     def _add(self, voice: Voice, event: Event) -> None:
         self._events += not event.pitches
-        check_counts(notes=self._events)
-        if event.length > _LONGEST:
+        self._added += 1
+        if not self._added % _CHECKED_EVERY:
+            check_counts(notes=self._events)
+            check_duration(60 * voice.quarters / (self._fastest or DEFAULT_TEMPO), self._events)
+        if event.length.numerator > _LONGEST * event.length.denominator:
             raise SvsError("a note or rest is far too long. Check its number.")
         if self._grace and event.pitches:
             event.grace, event.slashed = True, "/" in self._grace
@@ -300,11 +303,16 @@ def _first_word(text: str) -> tuple[str, str]:
     return word, rest
 
 
-def _factor(text: str) -> Fraction:
-    """A length such as 3, /2, // or 3/4, in units."""
+def _scaled(unit: Fraction, text: str) -> Fraction:
+    """The unit times a length such as 3, /2, // or 3/4."""
+    return _product(unit.numerator, unit.denominator, text) if text else unit
+
+
+@functools.lru_cache(maxsize=256)  # arithmetic on fractions is most of a note's cost
+def _product(numerator: int, denominator: int, text: str) -> Fraction:
     above, _, below = text.partition("/")
     number = below.lstrip("/")
     if len(text) > 8 or not int(above or 1) or not int(number or 1):
         raise SvsError(f"'{text[:20]}' is not a note length. Write one such as 2, /2 or 3/2.")
     halvings = text.count("/") - bool(number)
-    return Fraction(int(above or 1), int(number or 1) * 2**halvings)
+    return Fraction(numerator * int(above or 1), denominator * int(number or 1) * 2**halvings)

@@ -5,14 +5,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from cantilena_plugins.readers.abc.signs import RETYPED, is_music, resembles_music
 from cantilena_plugins.readers.abc.text import unescape
 from svs.plugin import SvsError
+from svs.plugin.reader import Advice, Message
 
-_FIELD = re.compile(r"([A-Za-z+]):(?![|:\]])(.*)|(w):(.*)")
+UNREAD = "?"  # in place of a field's letter, for a line that is left out with a warning
+_FIELD = re.compile(r"([A-Za-zＡ-Ｚｗ+])[^\S\n]{0,3}[:：](?![|:\]])(.*)|(w):(.*)")
+_NUMBERED = re.compile(r"(?m)^[^\S\n]*[XＸ][^\S\n]{0,3}[:：]")
 _COMMENT = re.compile(r"(?<!\\)%.*")
-_QUOTED = re.compile(r'"[^"]*"|![^!\s]*!|\[[A-Za-z]:[^\[\]]*\]')
-_PROSE = re.compile("[h-tw]")
-_BARE_MUSIC = re.compile(r"[A-Gza-g0-9\s,'/^_=<>()\[\]~.\\-]+")
 _FOR_ALL_TUNES = "CILMUm"  # the fields of a file's header that bear on its tunes
 _MOST_TUNES = 50_000
 _LISTED = 8
@@ -37,7 +38,7 @@ def split_tunes(text: str) -> list[Tune]:
     header: list[Line] = []
     tunes: list[Tune] = []
     paused = False
-    numbered = bool(re.search(r"(?m)^[^\S\n]*X:", text))
+    numbered = bool(_NUMBERED.search(text))
     for line in _lines(text):
         if not line.field and not line.text:
             paused = True
@@ -45,7 +46,7 @@ def split_tunes(text: str) -> list[Tune]:
         untitled = not tunes or (paused and tunes[-1].has_key)
         opens = line.field == "T" or (line.field == "K" and not tunes)
         if line.field == "X" or (untitled and opens and not (numbered and not tunes)):
-            reference = line.text.lstrip("0") if line.field == "X" else ""
+            reference = line.text.translate(RETYPED).lstrip("0") if line.field == "X" else ""
             tunes.append(Tune(reference or str(len(tunes) + 1), header[-200:]))
             if len(tunes) > _MOST_TUNES:
                 raise SvsError(f"the file has over {_MOST_TUNES:,} tunes. Split it.")
@@ -53,7 +54,10 @@ def split_tunes(text: str) -> list[Tune]:
             if line.field and (line.field in _FOR_ALL_TUNES or not numbered):
                 header.append(line)
             continue
-        elif not line.field and (paused or not tunes[-1].has_key) and not _is_music(line.text):
+        elif not line.field and (paused or not tunes[-1].has_key) and not is_music(line.text):
+            # Prose may follow a tune, but its header holds only fields.
+            if not (tunes[-1].has_key or paused) or resembles_music(line.text):
+                tunes[-1].lines.append(line._replace(field=UNREAD))
             continue
         tune, paused = tunes[-1], paused and line.field in ("I", "W")
         tune.lines.append(line)
@@ -61,13 +65,6 @@ def split_tunes(text: str) -> list[Tune]:
         if line.field == "T":
             tune.title = tune.title or unescape(line.text)
     return [tune for tune in tunes if tune.has_key or (tune.reference and numbered)]
-
-
-def _is_music(text: str) -> bool:
-    bare = _QUOTED.sub("", text)
-    if "|" in bare:
-        return len(_PROSE.findall(bare)) < 3
-    return text.startswith("[V:") or bool(_BARE_MUSIC.fullmatch(bare) and re.search("[A-G]", bare))
 
 
 def _lines(text: str) -> Iterator[Line]:
@@ -101,7 +98,8 @@ def _raw_lines(text: str) -> Iterator[Line]:
         elif (bare := _COMMENT.sub("", raw).strip()) or not raw:
             match = _FIELD.fullmatch(bare)
             if match:
-                yield Line(number, match[1] or match[3], (match[2] or match[4] or "").strip())
+                letter = (match[1] or match[3]).translate(RETYPED)
+                yield Line(number, letter, (match[2] or match[4] or "").strip())
             else:
                 yield Line(number, "", bare)
     if block:
@@ -114,28 +112,45 @@ def choose_tune(tunes: Sequence[Tune], wanted: str | None, warnings: list[str]) 
         raise SvsError(
             "there is no tune in it. An ABC tune begins with X:1, and K: ends its header."
         )
+    everything = range(len(tunes))
     if wanted is None:
         if len(tunes) > 1:
+            choose = Advice("tune", f" Choose with {{}}: {_listing(tunes, everything)}.")
             warnings.append(
-                f"The file has {len(tunes)} tunes, and the first is sung. "
-                f"Choose with --tune: {_listing(tunes)}."
+                Message(f"The file has {len(tunes)} tunes, and the first is sung.", choose)
             )
         return tunes[0]
-    key = " ".join(wanted.split()).casefold()
-    found = (
-        [tune for tune in tunes if tune.reference == key.lstrip("0")]
-        or [tune for tune in tunes if tune.title.casefold() == key][:1]
-        or [tune for at, tune in enumerate(tunes, 1) if str(at) == key]
-        or [tune for tune in tunes if key in tune.title.casefold() and not key.isdecimal()]
-    )
-    if len(found) > 1 and key.isdecimal() and 0 < int(key[:9]) <= len(tunes):
-        return tunes[int(key[:9]) - 1]  # files that were pasted together have several X:1
+    found = _find(tunes, wanted)
     if len(found) != 1:
         problem = "several tunes match" if found else "there is no tune"
-        raise SvsError(f"{problem} '{wanted}'. Give --tune one of: {_listing(found or tunes)}.")
-    return found[0]
+        give = Advice("tune", f" Give {{}} one of: {_listing(tunes, found or everything)}.")
+        raise SvsError(Message(f"{problem} '{wanted}'.", give))
+    return tunes[found[0]]
 
 
-def _listing(tunes: Sequence[Tune]) -> str:
-    names = [f"{tune.reference[:12]} ({tune.title[:60] or 'untitled'})" for tune in tunes[:_LISTED]]
-    return ", ".join(names) + (f" and {len(tunes) - _LISTED} more" if tunes[_LISTED:] else "")
+def _find(tunes: Sequence[Tune], wanted: str) -> list[int]:
+    """The indices of the tunes that match. "#3" is always the third tune of the file."""
+    key = " ".join(wanted.split()).casefold()
+    everything = range(len(tunes))
+    placed = [at for at in everything if str(at + 1) == key.removeprefix("#")]
+    if placed and key.startswith("#"):
+        return placed
+    numbered = [at for at in everything if tunes[at].reference == key.lstrip("0")]
+    if len(numbered) > 1 and placed:  # files that were pasted together have several X:1
+        return placed
+    return (
+        numbered
+        or [at for at in everything if tunes[at].title.casefold() == key][:1]
+        or placed
+        or [at for at in everything if key in tunes[at].title.casefold() and not key.isdecimal()]
+    )
+
+
+def _listing(tunes: Sequence[Tune], listed: Sequence[int]) -> str:
+    """Each tune under a value of --tune that chooses it and no other."""
+    names = []
+    for at in listed[:_LISTED]:
+        keys = (tunes[at].reference[:12], str(at + 1))
+        key = next((key for key in keys if _find(tunes, key) == [at]), f'"#{at + 1}"')
+        names.append(f"{key} ({tunes[at].title[:60] or 'untitled'})")
+    return ", ".join(names) + (f" and {len(listed) - _LISTED} more" if listed[_LISTED:] else "")

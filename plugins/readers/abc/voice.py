@@ -20,6 +20,7 @@ class Voice:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.bars = [Bar()]  # the last is still open
+        self.quarters = 0.0  # its written length so far
         self._underlay = Underlay()
         self.decorations: list[str] = []  # these three wait for the next note
         self.directions: list[Element] = []
@@ -29,11 +30,12 @@ class Voice:
         self._accidentals: dict[tuple[str, int | None], float] = {}
         self._tied: dict[tuple[int, str, int], Pitch] = {}  # by layer, letter and typed octave
         self._typed: list[tuple[tuple[int, str, int], Pitch]] = []  # the latest note or chord
-        self._broken = Fraction(1)
+        self._broken: Fraction | None = None  # what the next note's length is multiplied by
         self._tuplet, self._tuplet_left = (1, 1), 0
         self._slurs = 0
         self._ending = ""
         self._section = 0  # the bar that a repeat with no start goes back to
+        self._part = 0  # the bar in which the current part (P:) begins
 
     def pitch(self, sign: str, letter: str, octave: int, propagation: str) -> Pitch:
         settings, step = self.settings, letter.upper()
@@ -43,7 +45,7 @@ class Voice:
             alter = alteration(sign)
             if propagation != "not":
                 self._accidentals[scope] = alter
-        pitch = Pitch(step, alter, octave + settings.octaves + settings.clef_octaves)
+        pitch = Pitch(step, alter, octave + settings.octave_shift())
         if settings.semitones % 12:
             pitch = spell(pitch.midi + settings.semitones, settings.fifths)
         else:
@@ -73,33 +75,41 @@ class Voice:
 
     def start_event(self) -> None:
         """Before a note, chord or rest is read: remember what is tied to it."""
-        self._tied |= {key: pitch for key, pitch in self._typed if pitch.tie_start}
+        for key, pitch in self._typed:
+            if pitch.tie_start:
+                self._tied[key] = pitch
         self._typed = []
 
     def add(self, event: Event) -> None:
         bar, settings = self.bars[self._at], self.settings
         if not self._layer and not bar.layers[0]:
             bar.meter, bar.fifths, bar.clef = settings.meter, settings.fifths, settings.clef
-        bar.layers += [[] for _ in range(self._layer + 1 - len(bar.layers))]
+        while len(bar.layers) <= self._layer:
+            bar.layers.append([])
         bar.layers[self._layer].append(event)
         if event.grace:
             self._typed = []
             return
         self._time(event)
-        held = {pitch.midi for pitch in self._tied.values()}
-        for pitch in event.pitches:
-            pitch.tie_stop = pitch.midi in held
-        self._tied = {}
-        event.notations += self.opening + symbols.notations(self.decorations)
-        event.directions += self._take_directions()
-        self.opening = []
+        if not self._layer:
+            self.quarters += event.length.numerator / event.length.denominator
+        if self._tied:
+            held = {pitch.midi for pitch in self._tied.values()}
+            for pitch in event.pitches:
+                pitch.tie_stop = pitch.midi in held
+            self._tied = {}
+        if self.waiting_marks():
+            event.notations += self.opening + symbols.notations(self.decorations)
+            event.directions += self._take_directions()
+            self.opening = []
         self._last = event
         if event.pitches:
             self._underlay.slots.append(Slot(event, self._at))
 
     def _time(self, event: Event) -> None:
-        event.length *= self._broken
-        self._broken = Fraction(1)
+        if self._broken:
+            event.length *= self._broken
+            self._broken = None
         if self._tuplet_left:
             self._tuplet_left -= 1
             event.tuplet = self._tuplet
@@ -117,6 +127,7 @@ class Voice:
             raise SvsError(f"'{signs}' has no note before it. Remove it.")
         short = Fraction(1, 2 ** len(signs))
         first, self._broken = (2 - short, short) if signs[0] == ">" else (short, 2 - short)
+        self.quarters += (float(first) - 1) * float(self._last.length) * (not self._layer)
         self._last.length *= first
 
     def start_tuplet(self, notes: int, time: int | None, count: int | None) -> None:
@@ -186,7 +197,7 @@ class Voice:
         if repeats:
             bar.passes = repeats + 1
             if self._section < len(self.bars) - 1 and not self._ending_goes_on():
-                self.bars[self._section].opens_repeat |= self._section > 0
+                self.bars[self._section].opens_repeat |= self._section != self._part
         if ends_section:
             bar.closes_ending, self._ending = self._ending or bar.closes_ending, ""
             # A double bar inside a repeat that has its own start does not move that start.
@@ -207,7 +218,9 @@ class Voice:
     def start_part(self) -> int:
         """Gives the bar in which a part (P:) begins."""
         self.barline()
-        self._section = len(self.bars) - 1
+        if self._ending and len(self.bars) > 1:
+            self.bars[-2].closes_ending, self._ending = self._ending, ""
+        self._section = self._part = len(self.bars) - 1
         return self._section
 
     def finish(self) -> list[Bar]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from cantilena_plugins.readers.abc.text import unescape
 from cantilena_plugins.readers.shared.notation import Event, Lyric
+from cantilena_plugins.readers.shared.words import SUNG
 from svs.plugin import SvsError
 
 _TOKEN = re.compile(r"(?:\\-|[^\s_*|-])+|[_*|-]|\s+")
@@ -47,14 +48,13 @@ class Underlay:
         # A verse's number is joined to its first word by ~, but that is often forgotten.
         bare = _LABEL.sub("", text)
         open_notes = len(self.slots) - (self._lines[-1] if self._lines else self._start).slot
-        tokens = _TOKEN.findall(
-            text if _notes(bare) + 1 == open_notes and "|" not in text else bare
-        )
+        needed = _notes(bare)
+        tokens = _TOKEN.findall(text if needed + 1 == open_notes and "|" not in text else bare)
         signs = tokens.count("|")
         if self._lines:
             # Version 2.1 goes back to the last note with words. Older files mean the line above.
             last = self._lines[-1]
-            fits = _notes(bare) <= open_notes + 1 and signs <= bar - last.bar + 1
+            fits = needed <= open_notes + 1 and signs <= bar - last.bar + 1
             self._start = last if fits and not strict else self._lines[0]
             self._lines, self._verse = [], 0
         self._verse += 1
@@ -85,11 +85,11 @@ class Underlay:
             if at >= len(slots):
                 lost.append(text)
                 continue
-            if re.search(r"[^\W\d_]", text):
+            if SUNG.search(text):
                 lyric = Lyric(text.rstrip("-"), last is None or last.ends_word)
                 slots[at].event.lyrics[self._verse] = self._open[self._verse] = lyric
             at, bar = at + 1, slots[at].bar
-        return " ".join(text for text in lost if re.search(r"[^\W_]", text))
+        return " ".join(text for text in lost if SUNG.search(text))
 
 
 def _notes(text: str) -> int:

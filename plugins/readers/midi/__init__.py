@@ -1,5 +1,6 @@
 """Standard MIDI files, and karaoke files, which are the same with their words as text."""
 
+from cantilena_plugins.readers.midi.controllers import read_curves
 from cantilena_plugins.readers.midi.events import read_events
 from cantilena_plugins.readers.midi.lines import make_lines
 from cantilena_plugins.readers.midi.lyrics import read_lyrics
@@ -23,11 +24,12 @@ class Midi:
         check_size(source.data, 4, "MIDI")
         events = read_events(source.data)
         lines = make_lines(events)
-        warnings = events.warnings + lay_words(read_lyrics(events), lines, events.timing)
+        rows = read_lyrics(events)
+        warnings = events.warnings + lay_words(rows, lines, events.timing, band=events.has_band())
         for line in lines:
             line.name_by_sound()
-            if line.bent and line.has_words():
-                warnings.append(f"The pitch bends of {line.track.name or 'the tune'} are not sung.")
+        curves = read_curves(events, lines)
         staves = write_bars([line.track for line in lines], events.timing)
         name_four_parts(staves)
-        return Conversion(write_score(staves, events.title()), tuple(warnings))
+        root = write_score(staves, events.title())
+        return Conversion(root, tuple(warnings), curves=curves)

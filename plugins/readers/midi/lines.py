@@ -7,12 +7,11 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from cantilena_plugins.readers.midi.events import Events
+from cantilena_plugins.readers.midi.events import DRUMS, Events
 from cantilena_plugins.readers.shared.barring import Note, Track
 from cantilena_plugins.readers.shared.timing import Clock
 from svs.plugin import SvsError
 
-_DRUMS = 9  # General MIDI's channel 10
 _CHOIRS = (52, 53, 54)
 _FAMILIES = (
     "Piano", "Celesta", "Organ", "Guitar", "Electric Bass", "Violin", "Strings", "Trumpet",
@@ -30,8 +29,8 @@ class Line:
     track: Track
     source: int  # the track in the file
     channel: int
-    bent: bool
     own_sound: bool  # no other part has its sound
+    is_melody: bool  # the file says so
 
     def has_words(self) -> bool:
         return any(note.lyrics for note in self.track.notes)
@@ -54,7 +53,7 @@ def make_lines(events: Events) -> list[Line]:
     played = {
         key: channel
         for key, channel in sorted(events.channels.items())
-        if key[1] != _DRUMS and _tidy(channel.notes, clock, events.timing.quarter)
+        if key[1] != DRUMS and _tidy(channel.notes, clock, events.timing.quarter)
     }
     if not played:
         raise SvsError("the MIDI file has no notes, or only drums. Export it with its melody.")
@@ -77,7 +76,8 @@ def make_lines(events: Events) -> list[Line]:
         name = names[track]
         program = programs[track, number]
         alone = sounds[program] == 1 and len(played) > 1
-        lines.append(Line(Track(name, channel.notes, program), track, number, channel.bent, alone))
+        melody = number in (events.melody_channels or ())
+        lines.append(Line(Track(name, channel.notes, program), track, number, alone, melody))
     return lines
 
 

@@ -1,4 +1,4 @@
-"""Which part sings each row of syllables, and on which notes."""
+"""Laying the rows of syllables under the notes of their parts."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
@@ -6,79 +6,57 @@ from dataclasses import replace
 
 from cantilena_plugins.readers.midi.lines import Line
 from cantilena_plugins.readers.midi.lyrics import Row
+from cantilena_plugins.readers.midi.melody import Candidate, rank, split_row
 from cantilena_plugins.readers.shared.barring import Note
 from cantilena_plugins.readers.shared.limits import check_counts
 from cantilena_plugins.readers.shared.notation import Lyric
 from cantilena_plugins.readers.shared.timing import Timing
 from cantilena_plugins.readers.shared.words import join_syllables
-from svs.plugin.reader import hyphenate
+from svs.plugin import reader
 
-_FITS = 0.6  # the share of a row's syllables that must meet a note of its part
 _SAME_NOTES = 6  # in a row, that show a passage to be a repeat
 _LONGER_THAN_A_MELISMA = 16  # notes
 
 
-def lay_words(rows: Sequence[Row], lines: Sequence[Line], timing: Timing) -> list[str]:
-    """Give the notes their lyrics. Returns the warnings."""
+def lay_words(
+    rows: Sequence[Row], lines: Sequence[Line], timing: Timing, *, band: bool
+) -> list[str]:
+    """Give the notes their lyrics. Returns the warnings.
+
+    ``band``: the file is an arrangement for singing along with, and not the export of a score.
+    """
     check_counts(tracks=len(rows), notes=sum(len(row.syllables) for row in rows))
-    near = timing.quarter // 6
-    onsets = [sorted({note.start for note in line.track.notes}) for line in lines]
-    verses: list[list[list[Row]]] = [[] for _ in lines]
+    candidates = [Candidate(line, timing.quarter // 6) for line in lines]
+    verses: dict[Candidate, list[list[Row]]] = {candidate: [] for candidate in candidates}
     for row in rows:
-        for at in _candidates(row, lines, onsets, near):
-            if _add_verse(row, verses[at]):
+        for main in rank(row, candidates, band=band):
+            passages = split_row(row, main, candidates)
+            if [own for passage, own in passages if _add_verse(passage, verses[own])]:
                 break
-    lost: list[int] = []
+    lost: list[tuple[int, Lyric]] = []
     warnings = []
-    for line, own in zip(lines, verses, strict=True):
+    for line, own in zip(lines, verses.values(), strict=True):
         for verse, sections in enumerate(own, 1):
             syllables = sorted((s for row in sections for s in row.syllables), key=lambda s: s[0])
             lost += _lay(syllables, line.track.notes, verse, timing.quarter)
-        if own and (tick := _repeat_words(line.track.notes)) is not None:
+        if own and not band and (tick := _repeat_words(line.track.notes)) is not None:
             warnings.append(
                 f"The words of {line.track.name or 'the tune'} end in bar {_bar(tick, timing)}, "
                 "before its notes do. Where the tune comes again, it takes its earlier words."
             )
     if lost:
+        lost.sort(key=lambda syllable: syllable[0])
+        words = "".join(lyric.text + " " * lyric.ends_word for _, lyric in lost[:8]).strip()
+        count = "1 syllable has no note, and is" if len(lost) == 1 else None
         warnings.append(
-            f"{len(lost)} of the file's syllables stand where their part has no note, and are not "
-            f"sung. The first is in bar {_bar(min(lost), timing)}."
+            f"{count or f'{len(lost)} syllables have no note, and are'} not sung, from bar "
+            f"{_bar(lost[0][0], timing)} on: '{words[:60]}{'...' * (len(lost) > 8)}'."
         )
     return warnings
 
 
 def _bar(tick: int, timing: Timing) -> int:
     return timing.bars(tick + 1)[-1].number
-
-
-def _candidates(
-    row: Row, lines: Sequence[Line], onsets: Sequence[Sequence[int]], near: int
-) -> list[int]:
-    """The parts that may sing it, the likeliest first: that of its own track, or else those
-    that have a note for the most syllables, and the fewest notes besides."""
-    ticks = [tick for tick, _ in row.syllables]
-    shares, ranks = [], []
-    for line, starts in zip(lines, onsets, strict=True):
-        hits = sum(bisect_left(starts, t - near) < bisect_right(starts, t + near) for t in ticks)
-        notes = line.track.notes
-        within = sum(ticks[0] - near <= note.start <= ticks[-1] + near for note in notes)
-        named = any(word in line.track.name.lower() for word in ("melod", "voc", "voice", "lead"))
-        shares.append(hits / len(ticks))
-        ranks.append(hits / max(within, hits, 1) + 0.25 * named)
-    places = range(len(lines))
-    own = [
-        at
-        for at in places
-        if (lines[at].source == row.track and row.channel in (None, lines[at].channel))
-        and shares[at] >= _FITS
-    ]
-    best = max(shares[at] for at in own or places)
-    if best < _FITS and not row.sure:
-        return []
-    found = [at for at in own or places if shares[at] >= best - 0.04]
-    # Of parts that move alike, the first has the tune.
-    top = max(ranks[at] for at in found)
-    return sorted(found, key=lambda at: (ranks[at] < top - 0.2, shares[at] < best - 0.005, at))
 
 
 def _add_verse(row: Row, verses: list[list[Row]]) -> bool:
@@ -107,8 +85,8 @@ def _alike(one: Row, other: Row) -> bool:
 
 def _lay(
     syllables: Sequence[tuple[int, Lyric]], notes: list[Note], verse: int, quarter: int
-) -> list[int]:
-    """Gives the ticks of the syllables that find no note."""
+) -> list[tuple[int, Lyric]]:
+    """Returns the syllables that find no note."""
     tops = list({note.start: note for note in reversed(notes)}.values())[::-1]
     starts = [note.start for note in tops]
     syllables = _spread_lines(syllables, starts, quarter)
@@ -127,7 +105,7 @@ def _lay(
         if free:
             min(free, key=lambda note: abs(note.start - tick)).lyrics[verse] = lyric
         elif under is None:
-            lost.append(tick)
+            lost.append((tick, lyric))
         elif verse not in under.lyrics:
             under.lyrics[verse] = lyric
         elif tick > under.start:  # a repeated note that the file holds
@@ -149,14 +127,16 @@ def _spread_lines(
     lines = [lyric.text.split() for _, lyric in syllables]
     if sum(map(len, lines)) < 2.5 * len(lines):
         return syllables
-    words = iter(hyphenate([word for line in lines for word in line]))
+    words = iter(reader.hyphenate([word for line in lines for word in line]))
     firsts = [bisect_left(starts, tick - quarter // 2) for tick, _ in syllables]
     spread = []
-    for line, first, end in zip(lines, firsts, [*firsts[1:], len(starts)], strict=True):
+    ends = [*firsts[1:], len(starts)]
+    for (_, whole), line, first, end in zip(syllables, lines, firsts, ends, strict=True):
         split = [next(words) for _ in line]
         marked = [f"-{piece}" if at else piece for word in split for at, piece in enumerate(word)]
         for at, lyric in enumerate(join_syllables(marked)):
             if lyric:
+                lyric.language = whole.language
                 spread.append((starts[max(min(first + at, end - 1), 0)], lyric))
     return spread
 

@@ -1,7 +1,8 @@
 """A sequencer's tracks written out in bars, with every time kept to the tick."""
 
+import functools
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import groupby
@@ -36,14 +37,8 @@ class Track:
 def write_bars(tracks: Sequence[Track], timing: Timing) -> list[Staff]:
     spans = timing.bars(max(note.end for track in tracks for note in track.notes))
     starts = [span.start for span in spans]
-    pieces = sum(
-        bisect_left(starts, note.end) - bisect_right(starts, note.start) + 1
-        for track in tracks
-        for note in track.notes
-    )
-    check_counts(
-        notes=max(pieces, len(spans) * len(tracks), len(timing.tempos)), tracks=len(tracks)
-    )
+    check_counts(notes=max(len(spans) * len(tracks), len(timing.tempos)), tracks=len(tracks))
+    check_counts(notes=sum(_least_events(track, spans, timing.quarter) for track in tracks))
     staves = [_staff(track, spans, timing.quarter) for track in tracks]
     printed = current = 0.0
     for tick, tempo in sorted(timing.tempos.items()):
@@ -56,6 +51,18 @@ def write_bars(tracks: Sequence[Track], timing: Timing) -> list[Staff]:
     return staves
 
 
+def _least_events(track: Track, spans: Sequence[Span], quarter: int) -> int:
+    """A lower bound of the notes and rests that the track is written as."""
+    starts = [span.start for span in spans]
+    count = reached = 0
+    for note in track.notes:
+        first, last = bisect_right(starts, note.start), bisect_left(starts, note.end)
+        count += note.start > reached
+        count += last - first + 1 if last > first else len(_shapes(note.end - note.start, quarter))
+        reached = max(reached, note.end)
+    return count
+
+
 def _staff(track: Track, spans: Sequence[Span], quarter: int) -> Staff:
     bars = [Bar(span.meter, span.fifths, number=span.number) for span in spans]
     starts = [span.start for span in spans]
@@ -66,12 +73,12 @@ def _staff(track: Track, spans: Sequence[Span], quarter: int) -> Staff:
                 layers, span = bars[at].layers, spans[at]
                 layers += [[] for _ in range(voice + 1 - len(layers))]
                 gap = max(note.start - reached.get(at, span.start), 0)
-                layers[voice] += _rests(Fraction(gap, quarter), hidden=voice > 0)
+                layers[voice] += _rests(gap, quarter, hidden=voice > 0)
                 layers[voice] += _tied(note, span, quarter)
                 reached[at] = min(note.end, span.end)
         if voice == 0:
             for at, tick in reached.items():
-                bars[at].layers[0] += _rests(Fraction(spans[at].end - tick, quarter), hidden=False)
+                bars[at].layers[0] += _rests(spans[at].end - tick, quarter, hidden=False)
     loudness = 1.0
     for start, chord in groupby(track.notes, key=lambda note: note.start):
         wanted = max(note.loudness for note in chord)
@@ -101,25 +108,33 @@ def _voices(notes: Sequence[Note]) -> list[list[Note]]:
     return voices
 
 
-def _values(length: Fraction) -> Iterator[Event]:
-    """Note values that add up to a length. One that was played freely stays in one piece."""
-    if 8 % length.denominator == 0 and length < 64:
-        while length:
-            value = next(v for v in _PLAIN if v <= length and 8 % v.denominator == 0)
-            yield Event(value)
-            length -= value
-    elif length:
-        yield Event(length, tuplet=(3, 2) if length * 3 / 2 in SHAPES else None)
+@functools.lru_cache(maxsize=4096)
+def _shapes(ticks: int, quarter: int) -> tuple[tuple[Fraction, tuple[int, int] | None], ...]:
+    """Note values, with their tuplets, that add up to a length. A free one stays in one piece."""
+    length = Fraction(ticks, quarter)
+    if 8 % length.denominator or length >= 64:
+        return ((length, (3, 2) if length * 3 / 2 in SHAPES else None),)
+    values = []
+    while length:
+        values.append(next(v for v in _PLAIN if v <= length and 8 % v.denominator == 0))
+        length -= values[-1]
+    return tuple((value, None) for value in values)
 
 
-def _rests(length: Fraction, *, hidden: bool) -> list[Event]:
-    return [Event(length, hidden=True)] if hidden and length else list(_values(length))
+def _values(ticks: int, quarter: int) -> list[Event]:
+    return [Event(length, tuplet=tuplet) for length, tuplet in _shapes(ticks, quarter)]
+
+
+def _rests(ticks: int, quarter: int, *, hidden: bool) -> list[Event]:
+    if hidden and ticks:
+        return [Event(Fraction(ticks, quarter), hidden=True)]
+    return _values(ticks, quarter)
 
 
 def _tied(note: Note, span: Span, quarter: int) -> list[Event]:
     """The share of a note that lies in one bar."""
     start, end = max(note.start, span.start), min(note.end, span.end)
-    events = list(_values(Fraction(end - start, quarter)))
+    events = _values(end - start, quarter)
     for at, event in enumerate(events):
         pitch = spell(note.midi, span.fifths)
         pitch.tie_stop = at > 0 or start > note.start

@@ -33,6 +33,7 @@ _ACCIDENTALS = {
 _SYLLABIC = {
     (True, True): "single", (True, False): "begin", (False, False): "middle", (False, True): "end",
 }  # fmt: skip
+_LANGUAGE = "{http://www.w3.org/XML/1998/namespace}lang"
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -239,7 +240,9 @@ def _accidental(
 def _lyric(verse: int, lyric: Lyric) -> Element:
     element = make("lyric", number=str(verse))
     add(element, "syllabic", _SYLLABIC[lyric.starts_word, lyric.ends_word])
-    add(element, "text", lyric.text)
+    text = add(element, "text", lyric.text)
+    if lyric.language:
+        text.set(_LANGUAGE, lyric.language)
     if lyric.extended:
         add(element, "extend")
     return element

@@ -1,5 +1,6 @@
 """Written music, as far as the readers need it. Lengths are in quarter notes."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -50,6 +51,7 @@ class Lyric:
     starts_word: bool = True
     ends_word: bool = True
     extended: bool = False
+    language: str | None = None  # where the file names it
 
 
 @dataclass(slots=True)
@@ -84,10 +86,7 @@ class Bar:
 
     @property
     def length(self) -> Fraction:
-        return max(
-            sum((event.length for event in layer if not event.grace), Fraction(0))
-            for layer in self.layers
-        )
+        return max(_total([e.length for e in layer if not e.grace]) for layer in self.layers)
 
     def events(self) -> list[Event]:
         return [event for layer in self.layers for event in layer]
@@ -105,6 +104,12 @@ class Staff:
 
     def has_words(self) -> bool:
         return any(event.lyrics for bar in self.bars for event in bar.events())
+
+
+def _total(lengths: Sequence[Fraction]) -> Fraction:
+    """Their sum. Over a common denominator it takes a tenth of the time."""
+    common = math.lcm(*{length.denominator for length in lengths})
+    return Fraction(sum(n.numerator * (common // n.denominator) for n in lengths), common)
 
 
 def signature(fifths: int) -> dict[str, float]:

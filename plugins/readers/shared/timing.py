@@ -1,7 +1,7 @@
 """A sequencer's ticks, as bars and as seconds."""
 
 from bisect import bisect_right
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 
 from cantilena_plugins.readers.shared.limits import check_counts
 from cantilena_plugins.readers.shared.notation import Meter
+
+Points = list[tuple[float, float]]  # (place in bars, value)
 
 
 class Span(NamedTuple):
@@ -78,3 +80,19 @@ class Clock:
         given = np.asarray(ticks, float)
         at = np.maximum(np.searchsorted(self._ticks, given, "right") - 1, 0)
         return self._starts[at] + (given - self._ticks[at]) * self._pace[at]
+
+
+def place_curve(
+    seconds: np.ndarray, values: np.ndarray, clock: Clock, bars: Sequence[Span]
+) -> Points:
+    """A curve with places for its times. Place 2.5 is halfway through the third bar."""
+    barlines = clock.seconds([*(bar.start for bar in bars), bars[-1].end])
+    # A line in time bends in place wherever the length of a bar changes.
+    inside = barlines[(barlines > seconds[0]) & (barlines < seconds[-1])]
+    times = np.union1d(seconds[seconds <= barlines[-1]], inside)
+    heights = np.interp(times, seconds, values)
+    places = np.interp(times, barlines, np.arange(len(barlines)))
+    places += np.minimum(times, 0) / barlines[1]
+    turns = np.diff(np.nan_to_num(heights, nan=1e9)) != 0  # a level stretch needs only its ends
+    kept = (np.append(True, turns) | np.append(turns, True))[: len(times)]
+    return list(zip(places[kept].tolist(), heights[kept].tolist(), strict=True))

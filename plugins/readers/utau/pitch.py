@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from cantilena_plugins.readers.shared.timing import Clock, Span
+from cantilena_plugins.readers.shared.timing import Clock, Points, Span, place_curve
 from cantilena_plugins.readers.utau.project import Bend, Point, UtauNote, Vibrato
 
 _STEP_S = 0.005
@@ -15,18 +15,18 @@ _USUAL_GLIDE_MS = 100  # to each side of the beat. Editors put such a glide on e
 
 def drawn_pitch(
     notes: Sequence[UtauNote], bends: Sequence[Bend], clock: Clock, bars: Sequence[Span]
-) -> list[tuple[float, float]]:
+) -> Points:
     """(Place in bars, MIDI pitch) through the phrases in which anything is drawn."""
-    barlines = clock.seconds([*(bar.start for bar in bars), bars[-1].end])
+    last_s = float(clock.seconds(bars[-1].end))
     curves = [(clock.seconds(b.ticks), np.array(b.semitones)) for b in bends if any(b.semitones)]
     spans = np.array([(seconds[0], seconds[-1]) for seconds, _ in curves]).reshape(-1, 2)
     phrases = list(_phrases(notes))
     edges = clock.seconds([(phrase[0].start, phrase[-1].end) for phrase in phrases])
-    result: list[tuple[float, float]] = []
+    result: Points = []
     for at, (phrase, (start, end)) in enumerate(zip(phrases, edges, strict=True)):
         first = max(start - _EDGE_S, (start + edges[at - 1][1]) / 2 if at else -math.inf)
         last = min(end + _EDGE_S, (end + edges[at + 1][0]) / 2 if at + 1 < len(edges) else math.inf)
-        times = np.arange(first, min(last, barlines[-1]) - 1e-5, _STEP_S)
+        times = np.arange(first, min(last, last_s) - 1e-5, _STEP_S)
         bent = np.zeros(len(times))
         for index in np.flatnonzero((spans[:, 0] < end) & (spans[:, 1] > start)):
             seconds, semitones = curves[index]
@@ -34,12 +34,7 @@ def drawn_pitch(
             bent[within] += np.interp(times[within], seconds, semitones)
         if len(times) > 1 and (np.abs(bent).max() > 0.01 or any(map(_is_drawn, phrase))):
             midi = np.clip(_sample(phrase, times, clock) + bent, 12, 127).round(3)
-            places = np.interp(times, barlines, np.arange(len(barlines)))
-            places += np.minimum(times, 0) / barlines[1]
-            # A level stretch needs only its ends, and a point in each bar.
-            turns = (np.diff(midi) != 0) | (np.diff(np.floor(places)) != 0)
-            kept = np.append(True, turns) | np.append(turns, True)
-            result += zip(places[kept].tolist(), midi[kept].tolist(), strict=True)
+            result += place_curve(times, midi, clock, bars)
             result.append((result[-1][0] + 1e-7, math.nan))
     return result
 
@@ -82,12 +77,12 @@ def _sample(phrase: Sequence[UtauNote], times: np.ndarray, clock: Clock) -> np.n
             else math.inf
         )
         reach = slice(*np.searchsorted(times, (first, last)))
-        midi[reach] += _through(points, 1000 * (times[reach] - start))
+        midi[reach] += _through(points, 1000 * (times[reach] - start), 1000 * (end - start))
         midi[reach] -= step * (times[reach] < start)
     return midi
 
 
-def _through(points: Sequence[Point], ms: np.ndarray) -> np.ndarray:
+def _through(points: Sequence[Point], ms: np.ndarray, note_ms: float) -> np.ndarray:
     xs, ys = np.array([point[:2] for point in points], float).T
     at = np.clip(np.searchsorted(xs, ms, "right") - 1, 0, len(xs) - 1)
     following = np.minimum(at + 1, len(xs) - 1)
@@ -98,7 +93,17 @@ def _through(points: Sequence[Point], ms: np.ndarray) -> np.ndarray:
         [way, 1 - np.cos(way * np.pi / 2), np.sin(way * np.pi / 2)],
         (1 - np.cos(way * np.pi)) / 2,
     )
-    return ys[at] + eased * (ys[following] - ys[at])
+    values = ys[at] + eased * (ys[following] - ys[at])
+    splined = shapes == "sp"
+    if len(points) > 2 and splined.any():
+        # A Catmull-Rom spline. The curve is level from the note's edges to its outer points.
+        around_x = np.r_[min(xs[0], 0), xs, max(xs[-1], note_ms)]
+        around_y = np.r_[ys[0], ys, ys[-1]]
+        slopes = (around_y[2:] - around_y[:-2]) / np.maximum(around_x[2:] - around_x[:-2], 1e-6)
+        tangents = (xs[following] - xs[at]) * (slopes[at] * (1 - way) - slopes[following] * way)
+        smooth = ys[at] + (ys[following] - ys[at]) * way**2 * (3 - 2 * way)
+        values = np.where(splined, smooth + tangents * way * (1 - way), values)
+    return values
 
 
 def _vibrato(vibrato: Vibrato, seconds: np.ndarray, note_s: float) -> np.ndarray:

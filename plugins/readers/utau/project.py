@@ -10,7 +10,7 @@ from cantilena_plugins.readers.shared.timing import Timing
 from svs.plugin import SvsError
 
 QUARTER = 480
-LATEST = 10**8  # ticks: far more than two hours at any tempo
+LATEST = 10**11  # ticks: far more than two hours at any tempo and resolution
 TEMPOS = (1, 2000)
 
 
@@ -19,7 +19,7 @@ class Point(NamedTuple):
 
     ms: float  # from the note's start
     semitones: float  # from the note's pitch
-    shape: str = "io"  # eased in and out; "i" or "o" for one of those; "l" for a straight line
+    shape: str = "io"  # eased in and out; "i" or "o" for one of those; "l" straight; "sp" a spline
 
 
 class Vibrato(NamedTuple):
@@ -58,6 +58,8 @@ class UtauTrack:
     name: str
     notes: list[UtauNote] = field(default_factory=list)
     bends: list[Bend] = field(default_factory=list)
+    phonemizer: str = ""
+    controls: dict[str, list[tuple[float, float]]] = field(default_factory=dict)  # (tick, value)
 
 
 @dataclass(slots=True)

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from cantilena_plugins.readers.shared.limits import check_counts
+from cantilena_plugins.readers.shared.limits import check_counts, check_duration
 from cantilena_plugins.readers.shared.notation import Meter
 from cantilena_plugins.readers.utau.project import (
+    QUARTER,
     TEMPOS,
     Bend,
     Point,
@@ -18,11 +19,14 @@ from cantilena_plugins.readers.utau.project import (
     read_ticks,
 )
 from svs.plugin import SvsError
+from svs.plugin.reader import Advice, Message
 
 _AGAIN = "Save the project again."
 _SHAPES = {"s": "l", "r": "o", "j": "i"}
 _MODE_1_STEP = 5  # ticks
 _MOST_POINTS = 10_000
+_DEFAULT_TEMPO = 120.0
+_CHECKED_EVERY = 1000  # notes
 
 
 @dataclass(slots=True)
@@ -60,10 +64,13 @@ class _Section:
 def read_ust(text: str) -> Project:
     project, settings = Project(), _Section("SETTING", 1)
     track: UtauTrack | None = None
-    start = now = 0
+    tempos: dict[int, float] = {}
+    damaged: dict[int, int] = {}  # by tick, the lines of tempos that cannot be meant
+    start = now = checked = 0
     for section in _sections(text):
         if section.name == "SETTING":
             settings = section
+            _read_tempo(section, 0, tempos, damaged)
         elif section.name == "TRACKEND":
             track, start, now = None, 0, 0
         elif section.name not in ("VERSION", "PREV", "NEXT", "DELETE"):
@@ -74,19 +81,45 @@ def read_ust(text: str) -> Project:
                 now = start + section.ticks("Duration")
             else:
                 start, now = now, now + section.ticks("Length")
-            if section.text("Tempo"):
-                project.timing.tempos[start] = section.number("Tempo", *TEMPOS)
-                if not start:  # the project's own is then often left damaged
-                    settings.values.pop("tempo", None)
-            _add_note(track, section, start, now, settings)
+            _read_tempo(section, start, tempos, damaged)
+            _add_note(track, section, start, now, settings, tempos.get(0, _DEFAULT_TEMPO))
+            if not len(track.notes) % _CHECKED_EVERY and len(track.notes) > checked:
+                checked, fastest = len(track.notes), max(tempos.values(), default=_DEFAULT_TEMPO)
+                check_duration(60 * now / QUARTER / fastest, checked)
     if track is not None:
         project.warnings.append("The file has no [#TRACKEND], so it may have been cut short.")
-    if settings.text("Tempo"):
-        project.timing.tempos[0] = settings.number("Tempo", *TEMPOS)
+    _set_tempos(project, tempos, damaged)
     meters = re.findall(r"\(([1-9]\d?)/([1-9]\d?)/(\d{1,5})\)", settings.text("TimeSignatures"))
     project.timing.set_meters_by_bar({int(bar): Meter(int(n), int(d)) for n, d, bar in meters})
     project.title = settings.text("ProjectName")
     return project
+
+
+def _read_tempo(
+    section: _Section, tick: int, tempos: dict[int, float], damaged: dict[int, int]
+) -> None:
+    """After importing a MIDI file, UTAU often leaves a tempo such as 500000."""
+    if not section.text("Tempo"):
+        return
+    tempo = section.number("Tempo", 0, 1e12)
+    if TEMPOS[0] <= tempo <= TEMPOS[1]:
+        tempos[tick] = tempo
+    else:
+        damaged[tick] = section.values["tempo"][1]
+
+
+def _set_tempos(project: Project, tempos: dict[int, float], damaged: dict[int, int]) -> None:
+    """As in OpenUtau, the first tempo of a note stands in for a damaged one at the start."""
+    first = min(tempos, default=None)
+    opening = tempos[first] if damaged and first is not None else _DEFAULT_TEMPO
+    project.timing.tempos = {0: opening} | tempos
+    singing = min((note.start for track in project.tracks for note in track.notes[:1]), default=0)
+    if damaged and (first is None or first > singing):
+        problem = f"Line {damaged[min(damaged)]}: the tempo is damaged, so the song begins at "
+        advice = Advice("tempo", " Give the right one with {}.")
+        project.warnings.append(Message(problem, f"{opening:g} quarter notes a minute.", advice))
+    elif later := [line for tick, line in damaged.items() if tick > singing]:
+        project.warnings.append(f"Line {later[0]}: the tempo is damaged, and is ignored.")
 
 
 def _sections(text: str) -> Iterator[_Section]:
@@ -114,7 +147,7 @@ def _sections(text: str) -> Iterator[_Section]:
 
 
 def _add_note(
-    track: UtauTrack, section: _Section, start: int, end: int, settings: _Section
+    track: UtauTrack, section: _Section, start: int, end: int, settings: _Section, tempo: float
 ) -> None:
     if "lyric" not in section.values:
         raise SvsError(f"line {section.line}: [#{section.name}] has no Lyric. {_AGAIN}")
@@ -129,7 +162,6 @@ def _add_note(
     cents = next(filter(None, map(section.numbers, ("PitchBend", "Pitches", "Piches"))), [])
     if settings.text("Mode2").lower() not in ("true", "1", "yes", "on") and cents:
         lead_ms = (section.numbers("PBStart", ";") or [0])[0]
-        tempo = settings.number("Tempo", *TEMPOS) if lead_ms and settings.text("Tempo") else 120
         first = start + lead_ms * tempo / 125
         ticks = [first + _MODE_1_STEP * at for at in range(len(cents))]
         track.bends.append(Bend(ticks, [value / 100 for value in cents]))

@@ -1,6 +1,17 @@
 """USTX: YAML with tracks, parts that lie on them, and notes that lie in the parts."""
 
-from cantilena_plugins.readers.shared.limits import MAX_BARS, MAX_TRACKS, check_counts
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from cantilena_plugins.readers.shared.limits import (
+    MAX_BARS,
+    MAX_TRACKS,
+    check_counts,
+    check_duration,
+)
 from cantilena_plugins.readers.shared.notation import Meter
 from cantilena_plugins.readers.shared.timing import Timing
 from cantilena_plugins.readers.utau.project import (
@@ -19,9 +30,19 @@ from cantilena_plugins.readers.utau.yaml_tree import Node, parse_yaml
 from svs.plugin import SvsError
 
 _VIBRATO_KEYS = ("length", "period", "depth", "in", "out", "shift", "drift")
+_FINEST = 10**6  # ticks in a quarter note
+_SILENT_DYNAMICS = -240  # the bottom of the curve
+# OpenUtau's curves, with the control that each becomes, its unit in ours, and its range.
+_CONTROLS = {
+    "dyn": ("level_db", 0.1, (-120, 24)),
+    "brec": ("breathiness", 0.01, (-1, 1)),
+    "genc": ("formant_shift", -0.12, (-12, 12)),
+}
+_UNPERFORMED = {"tenc": ("tension", 0), "voic": ("voicing", 100), "shfc": ("tone shift", 0)}
 
 
 def read_ustx(text: str) -> Project:
+    _check_before_parsing(text)
     root = parse_yaml(text)
     project = Project(root["name"].text, _timing(root))
     listed = root["tracks"].items
@@ -37,16 +58,32 @@ def read_ustx(text: str) -> Project:
         if not entry.flag("solo") and (solo or entry.flag("mute")):
             project.warnings.append(f"{name} is muted in the project, and is not sung.")
         else:
-            _read_part(part, tracks.setdefault(number, UtauTrack(name)))
+            _read_part(
+                part,
+                tracks.setdefault(number, UtauTrack(name, phonemizer=entry["phonemizer"].text)),
+                project.warnings,
+            )
     project.tracks = [tracks[number] for number in sorted(tracks)]
     if project.warnings and not project.tracks:
         raise SvsError("every track is muted. Turn one on in OpenUtau, and save the project.")
     return project
 
 
+def _check_before_parsing(text: str) -> None:
+    """The YAML of a project that is far too long would take most of a minute to parse."""
+
+    def numbers(key: str) -> list[float]:
+        return [float(n) for n in re.findall(rf"{key}: {{1,9}}(\d{{1,15}}(?:\.\d+)?)", text)]
+
+    notes = len(numbers("tone"))
+    check_counts(notes=notes)
+    quarters = max(numbers("position"), default=0) / max([1, *(numbers("resolution") or [QUARTER])])
+    check_duration(60 * quarters / max([1, *(numbers("bpm") or [120])]), notes)
+
+
 def _timing(root: Node) -> Timing:
     """Before version 0.6 a project had one tempo and one meter, among its own keys."""
-    timing = Timing(int(root.number("resolution", 1, 10_000, QUARTER)))
+    timing = Timing(int(root.number("resolution", 1, _FINEST, QUARTER)))
     if not root["tempos"].items:
         timing.tempos[0] = root.number("bpm", *TEMPOS, 120)
     for tempo in root["tempos"].items:
@@ -63,7 +100,7 @@ def _timing(root: Node) -> Timing:
     return timing
 
 
-def _read_part(part: Node, track: UtauTrack) -> None:
+def _read_part(part: Node, track: UtauTrack, warnings: list[str]) -> None:
     offset = part.ticks("position", -LATEST) if part["position"].text else 0
     for entry in part["notes"].items:
         start = offset + entry.ticks("position", -LATEST)
@@ -81,19 +118,44 @@ def _read_part(part: Node, track: UtauTrack) -> None:
                 for key, default in zip(_VIBRATO_KEYS, Vibrato(), strict=True)
             )
         )
+        for expression in entry["phoneme_expressions"].items:
+            if expression["abbr"].text == "vol" and expression["index"].text in ("", "0"):
+                note.loudness = expression.number("value", 0, 1000, 100) / 100
         track.notes.append(note)
     for curve in part["curves"].items:
-        if curve["abbr"].text == "pitd":
-            ticks, cents = (
-                [
-                    read_number(item.text, key, item.line, -LATEST, LATEST)
-                    for item in curve[key].items
-                ]
-                for key in ("xs", "ys")
-            )
-            if len(ticks) != len(cents) or ticks != sorted(ticks):
-                raise SvsError(f"line {curve.line}: this curve is damaged. Save the project again.")
-            track.bends.append(Bend([offset + t for t in ticks], [c / 100 for c in cents]))
+        kind = curve["abbr"].text
+        if kind != "pitd" and kind not in _CONTROLS and kind not in _UNPERFORMED:
+            continue
+        ticks, values = (
+            [read_number(item.text, key, item.line, -LATEST, LATEST) for item in curve[key].items]
+            for key in ("xs", "ys")
+        )
+        if len(ticks) != len(values) or ticks != sorted(ticks):
+            raise SvsError(f"line {curve.line}: this curve is damaged. Save the project again.")
+        ticks = [offset + tick for tick in ticks]
+        if kind == "pitd":
+            track.bends.append(Bend(ticks, [cents / 100 for cents in values]))
+        elif kind in _UNPERFORMED:
+            name, default = _UNPERFORMED[kind]
+            if any(value != default for value in values):
+                warnings.append(f"The project's curve of {name} is not performed.")
+        elif any(values):
+            track.controls.setdefault(_CONTROLS[kind][0], []).extend(_control(kind, ticks, values))
+
+
+def _control(
+    kind: str, ticks: Sequence[float], values: Sequence[float]
+) -> list[tuple[float, float]]:
+    """The curve in Cantilena's unit. It is NaN where it rests at zero, and after its end."""
+    _, unit, (lowest, highest) = _CONTROLS[kind]
+    drawn = np.array(values)
+    converted = np.clip(drawn * unit, lowest, highest)
+    if kind == "dyn":
+        converted[drawn <= _SILENT_DYNAMICS] = lowest
+    points = list(zip(ticks, converted.tolist(), strict=True))
+    for at in np.flatnonzero((drawn[:-1] == 0) & (drawn[1:] == 0)):
+        points.append(((ticks[at] + ticks[at + 1]) / 2, math.nan))
+    return [*points, (ticks[-1] + 0.01, math.nan)]
 
 
 def _point(entry: Node) -> Point:

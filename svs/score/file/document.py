@@ -2,12 +2,12 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from svs.core.errors import SvsError
+from svs.core.errors import Advice, Message, SvsError
 from svs.score.file.container import read_score_bytes, refuse_other_formats
 from svs.score.file.encoding import opening_text
 from svs.score.file.musicxml import parse_musicxml
@@ -15,33 +15,30 @@ from svs.score.file.readers import Conversion, Source, convert
 from svs.score.song import Bar, Notice, Song
 
 _Points = Sequence[tuple[float, float]]
+_INSTANT = 1e-6  # bars
 
 
 @dataclass(frozen=True, slots=True)
-class Document:
-    """The tree, with what a reader found beside it. See ``Conversion``."""
-
-    root: Element
-    warnings: tuple[str, ...] = ()
-    tunes: tuple[str, ...] = ()
-    drawn_pitch: Mapping[str, _Points] = field(default_factory=dict)
+class Document(Conversion):
+    """The tree, with what a reader found beside it."""
 
     def annotate(self, song: Song, transpose: float) -> Song:
-        """The performance of the tree, with the reader's warnings and the drawn pitch."""
+        """The performance of the tree, with the reader's warnings and curves."""
         # A singer may have got a better name than the part has in the tree.
-        names = [entry.findtext("part-name", "") for entry in self.root.iter("score-part")]
-        curves = {at: self.drawn_pitch.get(name) for at, name in enumerate(names)}
-        parts = tuple(
-            replace(part, drawn_pitch=_in_seconds(points, song.bars, transpose))
-            if (
-                points := curves.get(part.staff[0])
-                if part.staff
-                else self.drawn_pitch.get(part.name)
-            )
-            else part
-            for part in song.parts
-        )
-        return replace(song, parts=parts, warnings=(*map(Notice, self.warnings), *song.warnings))
+        names = dict(enumerate(e.findtext("part-name", "") for e in self.root.iter("score-part")))
+        parts = []
+        for part in song.parts:
+            index = part.staff[0] if part.staff else -1
+            pitch = _in_seconds(self.drawn_pitch.get(names.get(index, part.name), ()), song.bars)
+            curves = {
+                name: timed
+                for name, points in self.curves.get(index, {}).items()
+                if (timed := _in_seconds(points, song.bars))
+            }
+            pitch = tuple((seconds, midi + transpose) for seconds, midi in pitch)
+            parts.append(replace(part, drawn_pitch=pitch, curves=curves))
+        notices = (item if isinstance(item, Notice) else Notice(item) for item in self.warnings)
+        return replace(song, parts=tuple(parts), warnings=(*notices, *song.warnings))
 
 
 def load_document(path: Path, tune: str | None = None) -> Document:
@@ -51,9 +48,12 @@ def load_document(path: Path, tune: str | None = None) -> Document:
     if found is None:
         refuse_other_formats(data)
         found = Conversion(parse_musicxml(data))
-    if tune not in (None, "1") and not found.tunes:
-        raise SvsError(f"there is no tune '{tune}': the file holds only one. Leave out --tune.")
-    return Document(found.root, tuple(found.warnings), tuple(found.tunes), found.drawn_pitch)
+    if tune not in (None, "1", "#1") and not found.tunes:
+        problem = f"there is no tune '{tune}': the file holds only one."
+        raise SvsError(Message(problem, Advice("tune", " Leave out {}.")))
+    return Document(
+        found.root, tuple(found.warnings), tuple(found.tunes), found.drawn_pitch, found.curves
+    )
 
 
 def load_tree(path: Path) -> Element:
@@ -66,18 +66,31 @@ def _is_musicxml(data: bytes) -> bool:
     return text.startswith("<") and "<score-" in text
 
 
-def _in_seconds(
-    points: _Points, bars: Sequence[Bar], transpose: float
-) -> tuple[tuple[float, float], ...]:
+def _in_seconds(points: _Points, bars: Sequence[Bar]) -> tuple[tuple[float, float], ...]:
     """Each pass through a bar takes that bar's points, so the curve follows repeats and cuts."""
     places = [place for place, _ in points]
     curve: list[tuple[float, float]] = []
-    for before, bar in zip([None, *bars], bars, strict=False):
-        if curve and before and bar.index != before.index + 1:
-            curve.append((curve[-1][0] + 1e-6, math.nan))
-        first = bisect_left(places, bar.index) if bar.index or before else 0
-        for place, midi in points[first : bisect_left(places, bar.index + 1)]:
+    for at, bar in enumerate(bars if points else ()):
+        first = bisect_left(places, bar.index) if bar.index or at else 0
+        stop = bisect_left(places, bar.index + 1)
+        own = [
+            *_crossing(points, first, bar.index),
+            *points[first:stop],
+            *_crossing(points, stop, bar.index + 1 - _INSTANT),
+        ]
+        for place, value in own:
             seconds = bar.start + (place - bar.index) * (bar.end - bar.start)
             if not curve or seconds > curve[-1][0]:
-                curve.append((seconds, midi + transpose))
+                curve.append((seconds, value))
+        if own and at + 1 < len(bars) and bars[at + 1].index != bar.index + 1:
+            curve.append((math.nextafter(curve[-1][0], math.inf), math.nan))
     return tuple(curve)
+
+
+def _crossing(points: _Points, after: int, place: float) -> list[tuple[float, float]]:
+    """The point at a barline, if the line into the point of index ``after`` crosses it."""
+    if not 0 < after < len(points):
+        return []
+    (start, low), (end, high) = points[after - 1], points[after]
+    value = high if end == place else low + (high - low) * (place - start) / (end - start)
+    return [(place, value)]

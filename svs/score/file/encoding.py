@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from svs.core.errors import SvsError
+from svs.core.errors import Advice, Message, SvsError
 from svs.core.files import marked_encoding
 from svs.core.lazy import late_pattern
 
@@ -56,8 +56,12 @@ def decode_text(data: bytes, declared: str | None = None) -> tuple[str, list[str
         if found is None and not marked and not _is_damaged_utf8(data) and (guess := _guess(data)):
             found = data.decode(guess)
             warnings.append(
-                f"The text is not UTF-8, and is read as {guess}. If its letters come out wrong, "
-                "save it as UTF-8, or give the words with --lyrics."
+                Message(
+                    f"The text is not UTF-8, and is read as {guess}. If its letters come out "
+                    "wrong, save it as UTF-8",
+                    Advice("lyrics", ", or give the words with {}", page=", or use {}"),
+                    ".",
+                )
             )
         if found is None:
             line = data.count(b"\n", 0, error.start) + 1

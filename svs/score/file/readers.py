@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 
 from svs.core import registry
 from svs.core.errors import SvsError
+from svs.score.song import Notice
 
 MUSICXML_SUFFIXES = (".musicxml", ".mxl", ".xml")
 
@@ -24,11 +25,13 @@ class Conversion:
     """A file as MusicXML, with what MusicXML cannot hold."""
 
     root: Element  # <score-partwise>
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str | Notice, ...] = ()
     tunes: tuple[str, ...] = ()  # the titles, where the format can hold several
     # By part name: (place, MIDI pitch), in order. Place 2.5 is halfway through the third bar, by
     # the clock. Straight lines join the points, and next to a NaN the singer is free.
     drawn_pitch: Mapping[str, Sequence[tuple[float, float]]] = field(default_factory=dict)
+    # By the index of the <part>, and then by a control such as "level_db": (place, value).
+    curves: Mapping[int, Mapping[str, Sequence[tuple[float, float]]]] = field(default_factory=dict)
 
 
 class Reader(Protocol):

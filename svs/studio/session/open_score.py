@@ -36,7 +36,7 @@ class OpenScore:
         """What is made from ``score`` goes into ``folder``."""
         self._score, self._folder, self._tune = score, folder, tune
         self.name = tidy(name) or "The file"
-        options = ScoreOptions(tune=str(tune) if tune else None)
+        options = ScoreOptions(tune=f"#{tune}" if tune else None)
         try:
             song, document = load_song(score, options), load_document(score, options.tune)
         except SvsError as error:

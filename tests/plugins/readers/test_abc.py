@@ -1,6 +1,7 @@
 import pytest
 from formatkit import check_damage, lengths, names, pitches, read, starts, text, warnings
 
+from cantilena_plugins.readers.abc import arrangement, voice
 from svs import SvsError
 from svs.score import read_xml
 
@@ -43,6 +44,13 @@ def abc(tmp_path):
         ("G clef=treble-8", "F", [54]),
         ("G", "[K:clef=bass] F,", [54]),
         ("C bass middle=d", "d", [50]),
+        ("C bass middle=d octave=-2", "d", [50]),
+        ("C middle=d", "[K:bass] d", [50]),
+        ("C bass middle=F", "D,", [50]),
+        ("C treble middle=B,", "C", [60]),
+        ("Ｇ", "Ｆ２", [66]),
+        ("F mezzosoprano", "B", [70]),
+        ("D local:fingering=1", "F", [66]),
         ("C octave=-1 transpose=-2", "c", [58]),
         ("C", "z3 ^F- | F F", [66, 65]),
     ],
@@ -139,6 +147,40 @@ def test_parts_in_the_order_of_the_header_take_the_verses_in_turn(abc):
     assert text(abc(body, head=HEAD + "P:(AB)2\n")) == "one two end three four end"
 
 
+@pytest.mark.parametrize(
+    ("order", "part", "expected"),
+    [
+        ("A3", "C |[1 D :|[2 E :|[3 F |]", "CDCECF"),
+        ("A3B", "C |[1,2 D ||[3 E |]", "CDCDCEG"),
+        ("ABA", "C |[1 D :|[2 E |]", "CDCEGCDCE"),
+        ("AA", "|: C |[1 D :|[2 E |]", "CDCECDCE"),
+        ("BA", "C :|", "GCC"),
+    ],
+)
+def test_endings_of_a_part_or_of_its_own_repeat(abc, order, part, expected):
+    song = abc(f"P:A\n{part}\nP:B\nG |]", head=f"{HEAD}P:{order}\n")
+    assert pitches(song) == [60 + "C D EF G".index(step) for step in expected]
+
+
+@pytest.mark.parametrize(
+    ("head", "body", "key", "message"),
+    [
+        ("", "C", "G drian", "Line 6: 'drian' is neither a mode nor a clef"),
+        ("L;1/8\n", "C", "C", "Line 6: 'L;1/8' is neither a field nor music"),
+        ("l:1/8\n", "C", "C", "Line 6: 'l:1/8' is not a field"),
+        ("", "C|\n\nc2 B2 j2 A2", "C", "Line 9: 'c2 B2 j2 A2' is neither"),
+    ],
+)
+def test_what_is_left_out_is_reported(abc, head, body, key, message):
+    assert message in warnings(abc(body, key, HEAD + head))
+
+
+@pytest.mark.parametrize("prose", ["Page 2", "Made", "Dec 2020", "Typed on 3/4/99", "The End"])
+def test_prose_after_a_tune_is_neither_sung_nor_reported(abc, prose):
+    song = abc(f"C|\nw:la\n\n{prose}")
+    assert pitches(song) == [60] and not song.warnings
+
+
 def test_a_hymn_in_four_voices(tmp_path):
     song = read(tmp_path, HYMN)
     assert names(song) == ["Soprano", "Alto", "Tenor", "Bass"]
@@ -184,6 +226,12 @@ def test_with_no_choice_the_first_tune_is_sung_and_the_others_are_named(tmp_path
         read(tmp_path, BOOK, tune="Noon")
 
 
+def test_a_place_that_another_tune_has_as_its_number_is_written_with_a_hash(tmp_path):
+    book = "".join(f"X:{x}\nT:{title}\nK:C\nC|\n\n" for x, title in ("1A", "1B", "2C"))
+    assert '1 (A), "#2" (B), 2 (C)' in warnings(read(tmp_path, book))
+    assert [read(tmp_path, book, tune=tune).title for tune in ("1", "#2", "2")] == list("ABC")
+
+
 @pytest.mark.parametrize(
     "saved",
     [
@@ -214,17 +262,32 @@ def test_nothing_is_included_or_run(abc, tmp_path):
         ("C0", "C", "line 7: '0' is not a note length"),
         ("C99999", "C", "far too long"),
         ("c'''''''", "C", "too high or too low"),
+        ("C", "Es", "'K:Es' is not a key"),
+        ("C", "F #m", "'K:F #m' is not a key"),
         ("C", "H", "line 6: 'K:H' is not a key"),
         ("M:three\nC", "C", "line 7: 'M:three' is not a meter"),
         ("Q:1/4=0\nC", "C", "not a tempo"),
         ("", "C", "no notes"),
         pytest.param("(" * 99_999 + "C", "C", "over 100 marks", id="slurs"),
-        ("Z9999|Z9999|Z9999|C", "C", "limit of 20,000 bars"),
+        ("M:1/64\nZ9999|Z9999|Z9999|C", "C", "limit of 20,000 bars"),
     ],
 )
 def test_faults_are_named_with_their_line(abc, body, key, message):
     with pytest.raises(SvsError, match=message):
         abc(body, key)
+
+
+@pytest.mark.parametrize(("bars", "limit"), [(100, "20,000 bars"), (30, "2 hours")])
+def test_parts_are_refused_before_they_are_written_out(abc, monkeypatch, bars, limit):
+    monkeypatch.setattr(arrangement, "_copy", None)
+    with pytest.raises(SvsError, match=f"limit of {limit}"):
+        abc("P:A\n" + "CDEF|" * bars, head=HEAD + "P:(A99)5\n")
+
+
+def test_a_long_tune_is_refused_before_the_rest_of_it_is_read(abc, monkeypatch):
+    monkeypatch.setattr(voice.Voice, "finish", None)
+    with pytest.raises(SvsError, match="limit of 2 hours"):
+        abc("CDEFGABc|\n" * 23_750)
 
 
 def test_damage(tmp_path):

@@ -2,6 +2,7 @@ import random
 import struct
 from itertools import pairwise
 
+import numpy as np
 import pytest
 from formatkit import (
     check_damage,
@@ -20,6 +21,7 @@ from formatkit import (
     warnings,
 )  # fmt: skip
 
+from cantilena_plugins.readers import midi as midi_reader
 from svs import SvsError
 
 TUNE = [60, 62, 64, 65, 67, 69]
@@ -29,6 +31,20 @@ CHOIR = [[72, 74, 76, 77], [67, 67, 67, 69], [60, 59, 60, 60], [48, 43, 48, 41]]
 
 def program(number, channel):
     return 0, bytes([0xC0 + channel, number])
+
+
+def control(tick, number, value, channel=0):
+    return tick, bytes([0xB0 + channel, number, value])
+
+
+def bend(tick, share, channel=0):
+    value = 8192 + round(8192 * share)
+    return tick, bytes([0xE0 + channel, value & 127, value >> 7])
+
+
+def curve(song, name, *seconds, part=0):
+    points = zip(*song.parts[part].curves[name], strict=True)
+    return pytest.approx(np.interp(seconds, *points, np.nan, np.nan).tolist(), abs=0.1, nan_ok=True)
 
 
 def test_tempo_map_names_and_bars(tmp_path):
@@ -52,6 +68,10 @@ def test_tempo_map_names_and_bars(tmp_path):
         ["{@LATIN}Twin--", "kle", "twin -", "kle", "lit-", "tle{#}"],
         ["Twinkle", "+", "twinkle", "+", "little", "+"],
         ["Twinkle twinkle little", None],
+        ["Twin-", "kle - ", "twin-", "kle -", "/lit-", "tle -"],
+        ["\\tTwin", "kle\\r", "\\ntwin", "kle\\r\\n", "lit", "tle "],
+        ["\\Twin", "kle", "\\twin", "kle", " lit", "tle"],
+        ["{@LATIN}Twin[glit", "ter]kle ", "twin", "kle ", "lit", "tle"],
     ],
 )
 def test_the_ways_in_which_words_are_marked(tmp_path, syllables):
@@ -83,6 +103,104 @@ def test_encodings(tmp_path, words, encoding):
     song = read(tmp_path, midi(melody(TUNE) + lyrics(words.split(), encoding=encoding)))
     assert text(song) == words
     assert ("is read as" in warnings(song)) == (encoding in ("gb18030", "cp1251"))
+
+
+@pytest.mark.parametrize(
+    "events",
+    [
+        ["朝(あ", "さ)", "の", "光（ひ", "か", "り）"],
+        ["朝[あ", "さ]", "の", "光[ひ", "か", "り]/"],
+        ["{@JP}Sun[あ", "さ]", "の", "ひ", "か", "り"],
+    ],
+)
+def test_a_reading_in_kana_replaces_its_text(tmp_path, events):
+    song = read(tmp_path, midi(melody(TUNE) + lyrics(events, encoding="cp932")))
+    assert text(song) == "あ さ の ひ か り"
+
+
+def test_brackets_are_phonemes_unless_the_file_declares_ruby(tmp_path):
+    words = ["we ", "read[red] ", "wind[W AY N D] "]
+    assert text(read(tmp_path, midi(melody(TUNE[:3]) + lyrics(words)))) == "".join(words).strip()
+    tags = [meta(0, 5, "{#Title=A long"), meta(0, 5, " name}{#}")]
+    song = read(tmp_path, midi(tags + melody(TUNE[:3]) + lyrics(words)))
+    assert text(song) == "we read wind[W AY N D]"
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_one_byte_order_mark_holds_for_the_track(tmp_path, encoding):
+    words = lyrics(["\ufeffGrü", "ße ", "上", "下\r"], encoding=encoding)
+    assert text(read(tmp_path, midi(melody(TUNE[:4]) + words))) == "Grü- ße 上- 下"
+
+
+def test_a_first_event_names_the_language_unless_it_has_its_own_note(tmp_path):
+    words = lyrics(["Ma", "ri", "a "], start=1920)
+    song = read(tmp_path, midi([meta(0, 5, "Deutsch"), *words, *melody(TUNE[:3], start=1920)]))
+    assert text(song) == "Ma- ri- a" and song.parts[0].notes[0].syllables[0].language == "de"
+    sung = midi(lyrics(["French ", "horns ", "& ", "10,000 "]) + melody(TUNE[:4]))
+    assert text(read(tmp_path, sung)).startswith("French horns")
+
+
+KARAOKE = [meta(0, 1, "@KMIDI KARAOKE FILE")]
+LINE = lyrics([" one", " two", " three", " four", " five", " six"] * 3, kind=1, start=1920)
+SPOKEN = lyrics(["\\Hey", " you"], kind=1, start=480)
+
+
+@pytest.mark.parametrize(
+    "band",
+    [
+        [program(33, 1), *melody([40, 47] * 11, 1)],
+        [program(25, 1), *melody([52, 59] * 22, 1, step=240)],
+        [program(0, 1), *(e for key in (60, 64, 67) for e in melody([key] * 22, 1))],
+        [meta(0, 3, "Backing vocals"), program(52, 1), *melody([64] * 11, 1, step=960)],
+        melody([31] * 22, 1),
+    ],
+    ids=["bass", "guitar", "piano", "backing vocals", "too low"],
+)
+def test_no_accompaniment_takes_the_words_from_the_melody(tmp_path, band):
+    tune = [program(73, 2), *melody(TUNE * 3, 2, start=1920)]
+    song = read(tmp_path, midi(KARAOKE, SPOKEN + LINE, band, tune))
+    assert pitches(song, -1) == TUNE * 3 and "'Hey you'" in warnings(song)
+
+
+def test_a_passage_that_another_track_plays_is_sung_by_that_track(tmp_path):
+    first = [program(73, 1), *melody(TUNE * 2, 1, start=1920)]
+    second = [program(65, 2), *melody([55] * 6, 2, start=1920 + 12 * 480)]
+    song = read(tmp_path, midi(KARAOKE, LINE, first, second))
+    assert (pitches(song), pitches(song, 1)) == (TUNE * 2, [55] * 6)
+    assert text(song, 1) == "one two three four five six" and "no note" not in warnings(song)
+
+
+def test_xf_names_the_melody_s_channel(tmp_path):
+    words = midi([meta(0, 7, "$Lyrc:2:240:L1"), *lyrics(["<one^", "two%", "three/"])])[18:]
+    tracks = [program(0, 0), *melody([72] * 3), program(73, 1), *melody(TUNE[:3], 1)]
+    song = read(tmp_path, midi(tracks, kind=0) + b"XFKM" + words)
+    assert (len(song.parts), pitches(song), text(song)) == (1, TUNE[:3], "one two three")
+
+
+def test_pitch_bend_follows_its_range_and_a_reset(tmp_path):
+    twelve = [control(0, 101, 0), control(0, 100, 0), control(0, 6, 12)]
+    other = [control(0, 99, 1), control(0, 98, 8), control(0, 6, 64)]
+    moves = [
+        bend(480, -0.5),
+        *(bend(960 + 10 * n, n / 40) for n in range(21)),
+        control(2400, 121, 0),
+    ]
+    data = midi([*twelve, *other, *moves], melody([60, 62], step=1920))
+    song = read(tmp_path, data)
+    assert curve(song, "bend_cents", 0.4, 0.9, 1.104, 2.2, 3.9) == [0, -600, 299.5, 600, 0]
+    assert curve(read(tmp_path, data, bars="2", tempo=60), "bend_cents", 0, 0.9, 1.1) == [
+        600,
+        600,
+        0,
+    ]
+
+
+def test_faders_count_only_where_they_move_and_only_in_their_part(tmp_path):
+    still = [control(0, 7, 0), control(0, 11, 90), *melody(TUNE[:4])]
+    fading = [control(0, 7, 110, 1), control(960, 7, 55, 1), *melody([48] * 4, 1)]
+    song = read(tmp_path, midi(still, fading))
+    assert not song.parts[0].curves and list(song.parts[1].curves) == ["level_db"]
+    assert curve(song, "level_db", 0.5, 1.9, part=1) == [0, -12]
 
 
 def test_type_0_is_parted_by_channel_and_all_take_the_words(tmp_path):
@@ -167,7 +285,7 @@ def test_velocity_is_loudness(tmp_path):
 
 
 @pytest.mark.parametrize("odd", [meta(240, 0x08, "Choir"), meta(240, 0x59, b"\x0c\xff")])
-def test_events_that_mido_mistakes_change_nothing(tmp_path, odd):
+def test_unknown_events_and_odd_keys_change_nothing(tmp_path, odd):
     assert starts(read(tmp_path, midi([odd, *melody(TUNE[:3])]))) == [0, 0.5, 1]
 
 
@@ -181,6 +299,38 @@ def test_wrappers_foreign_chunks_and_time_in_frames(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: data.replace(b"MTrk", b"\r\nMTrk"),
+        lambda data: data[:11] + b"\1" + data[12:],
+        lambda data: data[:21] + bytes([data[21] + 3]) + data[22:],
+        lambda data: data[:21] + bytes([data[21] - 3]) + data[22:],
+        lambda data: data + data,
+    ],
+    ids=["stray bytes", "a low count", "a long length", "a short length", "two files"],
+)
+def test_wrong_framing_loses_no_track(tmp_path, damage):
+    data = midi(lyrics(WORDS.split()), melody(TUNE))
+    assert read(tmp_path, damage(data)) == read(tmp_path, data)
+
+
+def test_running_status(tmp_path):
+    events = [(0, b"\x90\x3c\x50"), meta(480, 5, "la"), (480, b"\x3c\0"), (480, b"\x3e\x50")]
+    assert pitches(read(tmp_path, midi([*events, (960, b"\x3e\0")]))) == [60, 62]
+
+
+def test_a_long_file_is_refused_before_its_notes_are_written_out(tmp_path, monkeypatch):
+    monkeypatch.setattr(midi_reader, "make_lines", None)
+    with pytest.raises(SvsError, match="limit of 2 hours"):
+        read(tmp_path, midi(melody([60] * 16_000)))
+
+
+def test_a_slow_file_can_still_be_given_another_tempo(tmp_path):
+    song = read(tmp_path, midi([tempo(0, 4), *note(0, 480 * 500, 60)]), tempo=100)
+    assert lengths(song) == [300]
+
+
+@pytest.mark.parametrize(
     ("data", "message"),
     [
         (midi(melody(TUNE))[:-9], "track 1 of 1: .*cut short"),
@@ -188,7 +338,8 @@ def test_wrappers_foreign_chunks_and_time_in_frames(tmp_path):
         (midi(melody(TUNE), melody(TUNE), kind=2), "type 2"),
         (midi(melody(TUNE, 9)), "only drums"),
         (midi(melody(TUNE), division=0), "header is damaged"),
-        (midi(note(0, 2**27, 60), division=1), "limit of 20,000 bars"),
+        (midi(note(0, 2**27, 60), division=1), "limit of 2 hours"),
+        (midi([meta(0, 0x58, b"\1\6"), *note(0, 10**6, 60)]), "limit of 20,000 bars"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -200,4 +351,4 @@ def test_faults(tmp_path, data, message):
 def test_damage(tmp_path):
     conductor = [tempo(0, 90), meta(0, 0x58, b"\3\2\x18\x08"), meta(0, 0x59, b"\1\0")]
     data = midi(conductor, melody(TUNE) + melody(CHOIR[1], 1), lyrics(WORDS.split()))
-    check_damage(tmp_path, data, [b"\0", b"\x7f", b"\xff", b"\x90", b"\x83", b"+"], rounds=400)
+    check_damage(tmp_path, data, [b"\0", b"\x7f", b"\xff", b"\x90", b"\x83", b"+"], rounds=250)

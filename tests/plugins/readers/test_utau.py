@@ -55,6 +55,8 @@ def test_notes_rests_and_tempos(tmp_path, encoding):
         (["かC4", "a き↑", "く_A#3", "け強", "こ2", "* あ"], "か き く け こ あ"),
         (["か", "a s", "さ", "ー", "息1", "br", "?た"], "か _ さ _ た"),
         (["- ka", "a shiF4", "i n", "n -"], "ka shi n"),
+        (["!- あ", "?!a か", "は[わ]"], "あ か わ"),
+        (["か", "n o", "ん", "n o", "ky a N"], "か no[n o] ん o kyan[kʲ a ɴ]"),
         (["Twin-", "kle", "little", "+", "a star"], "Twin- kle lit- tle a+star"),
     ],
 )
@@ -134,6 +136,72 @@ def test_phonetic_hints(tmp_path):
     assert phonemes(tmp_path) == ["ɹ ɛ d", "t ə", "m ɑ", "t oʊ", "l aɪ", "w a"]
 
 
+@pytest.mark.parametrize(
+    ("phonemizer", "lyric", "language", "expected"),
+    [
+        ("EnglishVCCVPhonemizer", "wind[w I n d]", "en", "w aɪ n d"),
+        ("EnXSampaPhonemizer", "wind[w I n d]", "en", "w ɪ n d"),
+        ("EnXSampaPhonemizer", "wind[w ay n d]", "en", "W AY N D"),
+        ("ArpasingPlusPhonemizer", "tree[tr iy]", "en", "T R IY"),
+        ("ENtoJAPhonemizer", "cat[k { t]", "en", "k æ t"),
+        ("GermanDiphonePhonemizer", "könnt[k oe n t]", "de", "k œ n t"),
+        ("GermanVCCVPhonemizer", "euch[OY C]", "de", "ɔɪ ç"),
+        ("FrenchCMUSphinxPhonemizer", "chant[ch an]", "fr", "ʃ ɑ̃"),
+        ("DiffSingerFrenchMillfeuillePhonemizer", "jour[j ou r]", "fr", "ʒ u ʁ"),
+        ("SpanishSyllableBasedPhonemizer", "rey[rr e I]", "es", "r e j"),
+        ("DiffSingerItalianPhonemizer", "gli[LL i1]", "it", "ʎ i"),
+        ("BrazilianPortugueseCVCPhonemizer", "chá[S a]", "pt", "ʃ a"),
+        ("RussianCVCPhonemizer", "мы[m yy]", "ru", "m ɨ"),
+        ("DiffSingerChinesePhonemizer", "是[sh ir]", "zh", "ʂ ɨ"),
+        ("JapaneseVCVPhonemizer", "shi[sh i]", "ja", "ɕ i"),
+        ("DiffSingerEnglishPhonemizer", "ich[de/ih de/cc]", "en", "ɪ ç"),
+        ("DefaultPhonemizer", "thin[T I n]", None, "θ ɪ n"),
+        ("DefaultPhonemizer", "read[red]", None, "red"),
+    ],
+)
+def test_the_phonemizer_gives_the_alphabet_and_the_language(
+    tmp_path, phonemizer, lyric, language, expected
+):
+    head = f"tracks: [{{phonemizer: OpenUtau.Plugin.Builtin.{phonemizer}}}]"
+    song = read(tmp_path, ustx(ustx_part((f'"{lyric}"', 60, 480)), head=head))
+    [syllable] = song.parts[0].notes[0].syllables
+    assert (syllable.language, syllable.text) == (language, f"{lyric.split('[')[0]}[{expected}]")
+
+
+def test_dynamics_breathiness_and_gender_become_curves(tmp_path):
+    curves = (
+        "  curves:\n"
+        "  - {abbr: dyn, xs: [0, 960, 1440], ys: [0, -60, -240]}\n"
+        "  - {abbr: brec, xs: [0, 480, 960], ys: [0, 0, 50]}\n"
+        "  - {abbr: genc, xs: [0, 1440], ys: [25, 25]}\n"
+        "  - {abbr: tenc, xs: [0, 1440], ys: [0, 10]}"
+    )
+    song = read(tmp_path, ustx(ustx_part(("a", 60, 1920), position=480, more=curves)))
+    values = {
+        name: np.interp([0.75, 1.25, 2], *zip(*points, strict=True), np.nan, np.nan).tolist()
+        for name, points in song.parts[0].curves.items()
+    }
+    assert values == {
+        "level_db": near(-1.5, -4.5, -120),
+        "breathiness": near(np.nan, 0.25, np.nan),
+        "formant_shift": near(-3, -3, -3),
+    }
+    assert warnings(song) == "The project's curve of tension is not performed."
+
+
+def test_a_note_may_merge_the_keys_of_another(tmp_path):
+    notes = (
+        "- notes: [&a {position: 0, duration: 480, tone: 60, lyric: la}, {position: 480, <<: *a}]"
+    )
+    assert starts(read(tmp_path, ustx(notes))) == [0, 0.5]
+
+
+def test_a_long_project_is_refused_before_it_is_parsed(tmp_path, monkeypatch):
+    monkeypatch.setattr("cantilena_plugins.readers.utau.ustx.parse_yaml", None)
+    with pytest.raises(SvsError, match="limit of 2 hours"):
+        read(tmp_path, ustx(ustx_part(*[("a", 60, 480)] * 16_000)))
+
+
 def test_points_vibrato_and_the_deviation_curve_add_up(tmp_path):
     vibrato = "vibrato: {length: 50, period: 200, depth: 30, in: 0, out: 0, shift: 25, drift: 0}"
     curve = "  curves: [{abbr: pitd, xs: [0, 480, 2400], ys: [0, 100, 100]}]"
@@ -162,6 +230,7 @@ def test_drawn_pitch_is_sung(tmp_path):
         (ustx(ustx_part(("a", "high", 480))), "line 13: tone is 'high'"),
         (ustx(ustx_part(("[a", 60, 480))), r"line \d+: the YAML is damaged"),
         (ustx(ustx_part(("!!python/object/apply:print [x]", 60, 480))), "tags are never obeyed"),
+        (ustx(head="x:\n" + "  <<: {a: 1}\n" * 3), "line 6: '<<' stands twice"),
         (ustx(head="x: " + "[" * 50 + "]" * 50), "deeper than a song"),
         (
             ustx(
