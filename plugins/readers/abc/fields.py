@@ -90,7 +90,11 @@ def set_key(settings: Settings, text: str) -> list[str]:
     unknown = set_voice(settings, rest)
     for word in unknown:
         # Without a key, or as in "K:Es" and "K:F #m", the word is a misspelled part of the key.
-        if not match or rest.startswith(word) or not re.fullmatch(r"[A-Za-z][\w+-]{2,}", word):
+        if (
+            not match
+            or f" {word}" not in " ".join(text.split())
+            or not re.fullmatch(r"[A-Za-z][\w+-]{2,}", word)
+        ):
             raise SvsError(
                 f"'K:{text[:40]}' is not a key ('{word[:20]}'). Write one such as K:Bb or K:F#m."
             )
