@@ -46,7 +46,8 @@ AsWritten = Annotated[
     option(
         "Score",
         "Make no guesses: ignore prose such as '2nd time only' or 'Swing' and verses printed as "
-        "text, keep each staff to its own words, and sing an Amen every time.",
+        "text, keep each staff to its own words, sing an Amen every time, and add no breaths or "
+        "phrasing.",
         "--as-written",
     ),
 ]
@@ -96,6 +97,13 @@ Accompaniment = Annotated[
 ]
 Reverb = Annotated[bool, option("Sound", "Add a room.", "--reverb")]
 Seed = Annotated[int, option("Sound", "Another take of the same song.", metavar="N")]
+Retakes = Annotated[
+    list[str] | None,
+    option(
+        "Sound", "Another take of the phrase in one bar, as in Alto:12=1; may be repeated.",
+        "--retake", metavar="PART:BAR=N",
+    ),
+]  # fmt: skip
 
 Vibrato = Annotated[float | None, option("Expression", "Depth; 0 is none.", metavar="CENTS")]
 VibratoRate = Annotated[float | None, option("Expression", "Speed of vibrato.", metavar="HZ")]

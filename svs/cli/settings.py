@@ -22,7 +22,7 @@ def _from_flags(
     transpose: o.Transpose = 0, tempo: o.Tempo = None, lead_in: o.LeadIn = 0,
     voice: o.Voices = None, singers: o.Singers = None, recipe: o.Recipe = None,
     vocoder: o.Vocoder = None, keys: o.Keys = None, accompaniment: o.Accompaniment = False,
-    reverb: o.Reverb = False, seed: o.Seed = 0,
+    reverb: o.Reverb = False, seed: o.Seed = 0, retake: o.Retakes = None,
     count_in: o.CountIn = 0, click: o.Click = False, starting_notes: o.StartingNotes = False,
     vibrato: o.Vibrato = None, vibrato_rate: o.VibratoRate = None, tremolo: o.Tremolo = None,
     breathiness: o.Breathiness = None, formant_shift: o.FormantShift = None,
@@ -36,7 +36,7 @@ def _from_flags(
         sing=sing or (), play=play or (), octaves=octaves or (), ornaments=not no_ornaments,
         as_written=as_written, lexicon=lexicon, transpose=transpose, tempo=tempo, lead_in=lead_in,
         voice=voice, singers=singers or 1, recipe=recipe, vocoder=vocoder,
-        accompaniment=accompaniment, reverb=reverb, seed=seed,
+        accompaniment=accompaniment, reverb=reverb, seed=seed, retake=retake or (),
         count_in=count_in, click=click, starting_notes=starting_notes,
         curve=curve, pitch_curve=pitch_curve, threads=threads, cache=not no_cache,
         keys=o.recipe_keys(

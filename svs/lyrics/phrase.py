@@ -40,6 +40,7 @@ class Phrase:
 
     notes: tuple[SungNote, ...]
     rest_before: float = 1.0  # seconds of silence since the last phrase, at most 1
+    take: int = field(default=0, repr=False)  # another number gives other random draws
 
     @property
     def start(self) -> float:

@@ -12,7 +12,8 @@ import numpy as np
 
 from svs.dsp.acoustics import FRAME_S, HOP, RATE, midi_to_hz
 from svs.dsp.smoothing import moving_average
-from svs.lyrics.phrase import Phrase, SungNote
+from svs.lyrics.phrase import Phrase
+from svs.score.contour import cut
 from svs.synthesis.singer import Take
 
 _WHOLE_S, _PIECE_S = 40.0, 15.0
@@ -32,20 +33,12 @@ def pieces(phrase: Phrase) -> Iterator[tuple[Phrase, float | None]]:
     for first, last in itertools.pairwise(seams):
         start, end = first - _OVERLAP_S, last + _OVERLAP_S
         notes = [
-            _clipped(note, start, end)
+            cut(note, max(note.start, start), min(note.end, end))
             for note in phrase.notes
             if note.end > start + _SHORTEST_S and note.start < end - _SHORTEST_S
         ]
         piece = replace(phrase, notes=(replace(notes[0], held=False), *notes[1:]))
         yield piece, None if first == seams[0] else first
-
-
-def _clipped(note: SungNote, start: float, end: float) -> SungNote:
-    if start <= note.start and note.end <= end:
-        return note
-    times = max(note.start, start), min(note.end, end)
-    first_db, last_db = np.interp(times, (note.start, note.end), note.level_db).tolist()
-    return replace(note, start=times[0], end=times[1], level_db=(first_db, last_db))
 
 
 def joined(earlier: Take, later: Take, seam_s: float) -> tuple[Take, Take]:

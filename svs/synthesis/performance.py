@@ -14,16 +14,18 @@ from svs.context.slots import EDGE_S
 from svs.core.threads import count_threads
 from svs.dsp.acoustics import RATE
 from svs.dsp.reverb import Reverb
+from svs.lyrics.pronounce import SungPart
 from svs.native.cores import second_core
 from svs.score.song import Notice
 from svs.synthesis import casting
 from svs.synthesis.curves import PITCH
 from svs.synthesis.loaded_voice import opened
 from svs.synthesis.long_phrases import joined
-from svs.synthesis.phrase_cache import PhraseCache, fingerprint
+from svs.synthesis.phrase_cache import PhraseCache, cache_key, fingerprint
 from svs.synthesis.piano import Piano
+from svs.synthesis.retakes import retaken
 from svs.synthesis.settings import PathLike, Settings
-from svs.synthesis.singer import Singer, Take
+from svs.synthesis.singer import Cue, Singer, Take
 from svs.synthesis.sung_score import SungScore
 from svs.synthesis.voice_choice import default_voice
 
@@ -51,6 +53,7 @@ class Performance:
         voices = [voice or default_voice(written, sung, asked) for voice, written, sung in named]
         cast = {voice: Singer(opened(voice), asked) for voice in dict.fromkeys(voices)}
         self.singers = [cast[voice] for voice in voices]
+        self.parts = tuple(map(self._phrased, range(len(self.parts))))
         self.warnings = self.sung_score.warnings
         self.warnings += [Notice(text) for singer in cast.values() for text in singer.warnings]
 
@@ -62,6 +65,12 @@ class Performance:
         self.samples = round(seconds * RATE) + (Reverb().tail_samples if settings.reverb else 0)
         self._cache = PhraseCache() if settings.cache else None
         self._prints = {s: fingerprint(s) for s in cast.values()} if settings.cache else {}
+
+    def _phrased(self, index: int) -> SungPart:
+        """The part with its singer's own phrasing, and with the user's retakes."""
+        score, bars = self.sung_score, self.song.bars
+        part = score.parts[index]
+        return replace(part, phrases=retaken(part.phrases, bars, score.retakes[index]))
 
     def _piano(self) -> Piano | None:
         if not self.song.accompaniment:
@@ -117,18 +126,22 @@ class Performance:
 
     def _sing(self, entry: casting.Entry) -> Take:
         singer, cue = self.singers[entry.part], entry.cue
-        key = hashlib.sha256(repr((self._prints.get(singer), cue)).encode()).hexdigest()[:40]
+        key = cache_key(self._prints[singer], cue) if self._cache else ""
         take = self._cache.get(key) if self._cache else None
         if take is None:
-            # Chance follows the notes alone, so that changing a control changes nothing else.
-            notes = hashlib.sha256(repr(cue.phrase.notes).encode()).digest()
-            rng = np.random.default_rng((cue.seed, int.from_bytes(notes[:8])))
             shared = cue.phrase.end > _LONG_S and count_threads(self.settings.threads) > 1
             with second_core() if shared else contextlib.nullcontext():
-                take = singer.sing(cue, rng)
+                take = singer.sing(cue, _random_numbers(cue))
             if self._cache:
                 self._cache.put(key, take)
         return replace(take, first=take.first + round(entry.seconds * RATE))
+
+
+def _random_numbers(cue: Cue) -> np.random.Generator:
+    """They depend on the notes alone, so that changing a control changes nothing else."""
+    notes = hashlib.sha256(repr(cue.phrase.notes).encode()).digest()
+    retake = [cue.phrase.take] if cue.phrase.take else []
+    return np.random.default_rng((cue.seed, int.from_bytes(notes[:8]), *retake))
 
 
 def _result(future: Future[Take]) -> Take:

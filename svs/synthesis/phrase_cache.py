@@ -6,6 +6,7 @@ import os
 import struct
 import threading
 import zlib
+from dataclasses import astuple
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from svs.core import plugin_code, registry
 from svs.core.errors import SvsError
 from svs.core.files import replacing
 from svs.core.paths import cache_folder
-from svs.synthesis.singer import Singer, Take
+from svs.synthesis.singer import Cue, Singer, Take
 
 _DEFAULT_MB = 1000
 _HEADER = struct.Struct("<qqq")  # first sample, samples, frames
@@ -37,6 +38,11 @@ def fingerprint(singer: Singer) -> str:
         code |= plugin_code.stamps(point)
     facts += sorted(code)
     return hashlib.sha256(repr(facts).encode()).hexdigest()
+
+
+def cache_key(singer_fingerprint: str, cue: Cue) -> str:
+    """Of every field of the cue, also those that its ``repr`` leaves out for the seed's sake."""
+    return hashlib.sha256(repr((singer_fingerprint, astuple(cue))).encode()).hexdigest()[:40]
 
 
 class PhraseCache:

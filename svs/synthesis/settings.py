@@ -15,6 +15,7 @@ from svs.score import ScoreOptions
 from svs.synthesis.curve_file import read_curves
 from svs.synthesis.curves import PITCH, Curve, Curves, Points, curves_from_points
 from svs.synthesis.loaded_voice import PathLike as PathLike, VoiceLike
+from svs.synthesis.retakes import Retake
 from svs.voice.manifest import MANIFEST
 from svs.voice.recipe import Recipe, from_keys, read_recipe, recipe_names
 
@@ -33,7 +34,8 @@ class Settings:
         play: Staves to play as accompaniment, though they seem to be a singer's.
         octaves: Move parts from the pitches in the file: ``{"Tenor": -1}``. 0 turns a guess off.
         ornaments: Perform trills, turns, mordents and glissandos.
-        as_written: Make no guesses from prose such as "2nd time only", or from printed verses.
+        as_written: Make no guesses from prose such as "2nd time only", or from printed verses,
+            and add no phrasing.
         lyrics: A file of plain text to sing in place of the score's words.
         language: A code such as ``"la"``. By default the score's, or else a guess.
         lexicon: Your own pronunciations: ``{"read": "ɹ ɛ d"}``, or a file.
@@ -54,6 +56,7 @@ class Settings:
         accompaniment: Play the instrumental parts on a piano.
         reverb: Add a room.
         seed: Another number gives another take.
+        retake: Another take of one phrase: ``{"Alto:12": 1}`` or ``"Alto:12=1"`` for bar 12.
 
     For rehearsal:
         count_in: Bars of clicks before the song, up to 8.
@@ -90,6 +93,7 @@ class Settings:
     accompaniment: bool = False
     reverb: bool = False
     seed: int = 0
+    retake: str | Mapping[str | int, int] | Collection[str] = ()
     count_in: int = 0
     click: bool = False
     starting_notes: bool = False
@@ -109,6 +113,7 @@ class Settings:
         count_threads(self.threads)
         self.voices()
         self.section_sizes()
+        self.retakes()
 
     def score_options(self) -> ScoreOptions:
         return ScoreOptions(
@@ -140,6 +145,9 @@ class Settings:
         given = [(part.strip() if equals else None, _size(size)) for part, equals, size in split]
         for_all, by_part = _by_part("--singers", given, "Bass=4")
         return for_all or 1, by_part
+
+    def retakes(self) -> list[Retake]:
+        return [Retake.parse(text) for text in _pairs(self.retake)]
 
     def curves(self, is_part: Callable[[str], bool]) -> dict[str, dict[str | None, Curves]]:
         """By option and then by part, which is None where the user names none."""

@@ -15,6 +15,7 @@ from svs.score.staves.staff import folded
 from svs.synthesis.cues import Cues
 from svs.synthesis.curves import PITCH, Curve, Curves, PitchCurve, later
 from svs.synthesis.loaded_voice import VoiceLike
+from svs.synthesis.retakes import Retake
 from svs.synthesis.settings import PathLike, Settings
 
 _Value = TypeVar("_Value")
@@ -30,6 +31,7 @@ class SungScore:
     voices: tuple[VoiceLike | None, ...]  # None where the user chose none
     section_sizes: tuple[int, ...]
     curves: tuple[Curves, ...]  # in seconds of the output
+    retakes: tuple[list[Retake], ...]
 
     @classmethod
     def read(cls, score: PathLike, settings: Settings) -> "SungScore":
@@ -44,7 +46,8 @@ class SungScore:
             starting_notes=settings.starting_notes,
         )  # fmt: skip
         names = _PartNames(path, settings, song)
-        curves, notices = _curves(names)
+        notices: list[Notice] = []
+        curves, retakes = _curves(names, notices), _retakes(names, notices)
         return cls(
             replace(song, warnings=(*song.warnings, *notices)),
             pronounce_song(song, language=language, lexicon=lexicon),
@@ -53,6 +56,7 @@ class SungScore:
             names.deal("voice", *settings.voices()),
             names.deal("singers", *settings.section_sizes()),
             tuple(later(own, cues.prelude_s) for own in curves),
+            retakes,
         )
 
     @property
@@ -130,11 +134,34 @@ class _PartNames:
             raise SvsError(Message(Option(option), ": ", InFile(self.score), error)) from error
 
 
-def _curves(names: _PartNames) -> tuple[list[Curves], list[Notice]]:
+def _retakes(names: _PartNames, notices: list[Notice]) -> tuple[list[Retake], ...]:
+    song, settings = names.song, names.settings
+    found: tuple[list[Retake], ...] = tuple([] for _ in song.parts)
+    for retake in settings.retakes():
+        named = {} if retake.part is None else {retake.part: True}
+        meant = names.deal("retake", not named, named, divided=False)
+        spans = retake.spans(song.bars)
+        sung = [
+            own
+            for own, part, is_meant in zip(found, song.parts, meant, strict=True)
+            if is_meant
+            and any(n.start < end and n.end > start for n in part.notes for start, end in spans)
+        ]
+        for own in sung:
+            own.append(retake)
+        if any(meant) and not sung:
+            who = f"{retake.part} does not sing" if retake.part else "nobody sings"
+            message = Message(Option("retake"), f": {who} in {retake.place}. ")
+            if settings.bars is None and settings.verses is None:
+                raise SvsError(message + "Give the number of a bar in the phrase.")
+            notices.append(Notice(message + "It may lie outside the chosen bars or verses."))
+    return found
+
+
+def _curves(names: _PartNames, notices: list[Notice]) -> list[Curves]:
     """Each part's curves. ``curve`` overrides ``pitch_curve``, and both override the score's."""
     settings, song = names.settings, names.song
     curves = [later(_curves_in_score(part), settings.lead_in) for part in song.parts]
-    notices = []
     for option, asked in settings.curves(names.is_part).items():
         unnamed = asked.get(None, {})
         if unnamed and len(song.parts) > 1:
@@ -152,7 +179,7 @@ def _curves(names: _PartNames) -> tuple[list[Curves], list[Notice]]:
             if own and min(c.seconds[0] for c in own.values()) > song.seconds + settings.lead_in:
                 text = " starts after the song ends. Its times are read as seconds."
                 notices.append(Notice(Message(Option(option), text), song.parts[at].name))
-    return curves, notices
+    return curves
 
 
 def _curves_in_score(part: Part) -> Curves:
