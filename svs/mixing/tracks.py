@@ -18,6 +18,7 @@ from svs.synthesis.performance import Performance
 from svs.synthesis.singer import Take
 
 _RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)  # devices on Windows
+_JOINERS = "\u200c\u200d"  # part of the spelling in Persian and Sinhala
 # For each form of rehearsal track: the end of its file's name, and its label.
 _FORMS = {
     "forward": ("practice", "{} forward"),
@@ -35,15 +36,27 @@ class Track:
 
 
 def file_names(names: Sequence[str]) -> list[str]:
-    """Letters and digits only, so that no name can steer a path, and no two are alike."""
+    """Letters, marks and digits only, so that no name can steer a path, and no two are alike."""
     taken: dict[str, str] = {}
     for name in names:
-        plain = re.sub(r"[\W_]+", "-", unicodedata.normalize("NFC", name))[:48].strip("-") or "Part"
+        plain = _letters_of(name)[:48].strip("-" + _JOINERS) or "Part"
         plain += "-part" if _RESERVED.fullmatch(plain) else ""
         numbered = (plain if n == 1 else f"{plain}-{n}" for n in range(1, len(names) + 2))
         free = next(each for each in numbered if each.casefold() not in taken)
         taken[free.casefold()] = free
     return list(taken.values())
+
+
+def _letters_of(name: str) -> str:
+    """With a hyphen for each run of other characters. Many scripts write vowels as marks."""
+    kept = "-"
+    for character in unicodedata.normalize("NFC", name):
+        attached = unicodedata.category(character)[0] == "M" or character in _JOINERS
+        if character.isalnum() or (attached and kept[-1] != "-"):
+            kept += character
+        elif kept[-1] != "-":
+            kept += "-"
+    return kept[1:]
 
 
 def stem_balances(performance: Performance) -> dict[str, mixer.Balance]:

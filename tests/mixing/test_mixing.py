@@ -37,6 +37,12 @@ def test_part_names_cannot_steer_or_share_a_path():
     ]  # fmt: skip
 
 
+def test_a_parts_name_in_any_script_survives_in_its_file_name():
+    names = ["सोप्रानो", "नारी", "नर", "பாடகி", "เสียงสูง", "שָׁלוֹם", "هم\u200cخوان", "සිංහල"]
+    assert file_names(names) == names
+    assert file_names(["\u0301Alto", "Bass ❤\ufe0f", "a\u202eb"]) == ["Alto", "Bass", "a-b"]
+
+
 class NoDevice(Exception):
     pass
 
