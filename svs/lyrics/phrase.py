@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from svs.score.contour import Contour, MannerChanges
+from svs.score.contour import LevelContour, MannerChanges
 from svs.score.markings import Manner
 
 
@@ -28,7 +28,7 @@ class SungNote:
     level_db: tuple[float, float] = (0.0, 0.0)
     accent: bool = False
     slurred: bool = False
-    contour: Contour = field(default=(), repr=False)  # added to the line of ``level_db``
+    contour: LevelContour = field(default=(), repr=False)  # added to the line of ``level_db``
     manner: Manner = field(default=Manner.NONE, repr=False)
     manner_changes: MannerChanges = field(default=(), repr=False)
     glide_s: float = field(default=0.0, repr=False)  # how early it starts towards the next pitch

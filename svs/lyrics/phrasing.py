@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from svs.lyrics.phrase import Phrase, SungNote
 from svs.lyrics.syllabify import Sound
-from svs.score.contour import Contour, cut, summed, timed
+from svs.score.contour import LevelContour, cut, summed, timed
 from svs.score.markings import Articulation, Manner
 from svs.score.notation.spoken import speaking_pitch
 from svs.score.song import Note
@@ -16,7 +16,7 @@ BREATH_S = 0.25  # but at most a third of the note
 _STACCATO, _STACCATISSIMO, _SPICCATO = (0.5, 0.1), (0.25, 0.07), (0.38, 0.085)
 _PORTATO = (0.75, 0.1)
 _LIFT_S, _NON_LEGATO_S = 0.2, 0.1  # of silence, but at most a fifth of the note
-LEGATO_GLIDE_S, _PORTAMENTO_S = 0.09, 0.35
+LEGATO_GLIDE_S, _PORTAMENTO_S = 0.11, 0.35
 _LONG_S = 0.7  # a note with time to swell or to die away
 
 # Decibels along the note, by fraction.
@@ -97,7 +97,7 @@ def _shortening(note: Note) -> tuple[float, float] | None:
     return _STACCATO if note.staccato or by_word else None
 
 
-def _shapes(note: Note, following: Note | None, length_s: float) -> Iterator[Contour]:
+def _shapes(note: Note, following: Note | None, length_s: float) -> Iterator[LevelContour]:
     marks, manner = note.articulations, note.manner
     if not (marks or manner) or length_s <= 0:
         return

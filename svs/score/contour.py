@@ -14,7 +14,7 @@ from svs.score.markings import Manner
 if TYPE_CHECKING:
     from dataclasses import Field
 
-Contour: TypeAlias = tuple[tuple[float, float], ...]
+LevelContour: TypeAlias = tuple[tuple[float, float], ...]
 """Points of (fraction, dB), joined by straight lines and level beyond the ends. Empty is 0 dB."""
 
 MannerChanges: TypeAlias = tuple[tuple[float, Manner], ...]
@@ -23,7 +23,7 @@ MannerChanges: TypeAlias = tuple[tuple[float, Manner], ...]
 STEP = 1e-5  # between the two points of a sudden change
 
 
-def value_at(contour: Contour, place: float) -> float:
+def value_at(contour: LevelContour, place: float) -> float:
     if not contour:
         return 0.0
     after = bisect_right(contour, place, key=lambda point: point[0])
@@ -33,7 +33,7 @@ def value_at(contour: Contour, place: float) -> float:
     return first + (last - first) * (place - left) / (right - left)
 
 
-def summed(*contours: Contour) -> Contour:
+def summed(*contours: LevelContour) -> LevelContour:
     """The sum, from fraction 0 to 1. It is rounded, so that equal notes compare equal."""
     used = [contour for contour in contours if contour]
     if not used:
@@ -43,7 +43,9 @@ def summed(*contours: Contour) -> Contour:
     return points if any(db for _, db in points) else ()
 
 
-def timed(points: Iterable[tuple[float, float]], length_s: float, start_s: float = 0) -> Contour:
+def timed(
+    points: Iterable[tuple[float, float]], length_s: float, start_s: float = 0
+) -> LevelContour:
     """A contour from points of (seconds after ``start_s``, dB), in a note of that length."""
     return tuple(((start_s + seconds) / length_s, db) for seconds, db in points)
 
@@ -58,7 +60,7 @@ class _Shaped(Protocol):
     @property
     def level_db(self) -> tuple[float, float]: ...
     @property
-    def contour(self) -> Contour: ...
+    def contour(self) -> LevelContour: ...
     @property
     def manner(self) -> Manner: ...
     @property

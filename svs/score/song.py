@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from svs.core.errors import Message
-from svs.score.contour import Contour, MannerChanges, cut
+from svs.score.contour import LevelContour, MannerChanges, cut
 from svs.score.markings import Articulation, Manner
 
 VoiceType = Literal["soprano", "alto", "tenor", "bass"]
@@ -61,7 +61,7 @@ class Note:
     slurred: bool = False  # joined to the next note by a slur
     breath: bool = False  # a breath follows
     pedal_end: float | None = None  # when the pedal that is down at its end is lifted
-    contour: Contour = ()  # added to the straight line of ``level_db``
+    contour: LevelContour = ()  # added to the straight line of ``level_db``
     articulations: Articulation = Articulation.NONE
     manner: Manner = Manner.NONE  # at its start
     manner_changes: MannerChanges = ()

@@ -7,7 +7,7 @@ from svs.lyrics.phrasing import BREATH_S, LEGATO_GLIDE_S, SHORTEST_REST, make_ph
 from svs.lyrics.pronounce import SungPart, SungWord
 from svs.lyrics.prosody.breaths import choose_breaths
 from svs.lyrics.prosody.stress import has_stress, is_proclitic, stressed_syllable
-from svs.score.contour import Contour, summed
+from svs.score.contour import LevelContour, summed
 from svs.score.markings import Articulation, Manner
 from svs.score.song import Bar, Note, bar_at
 
@@ -50,8 +50,8 @@ def with_phrasing(
     return replace(part, phrases=phrases)
 
 
-def _shapes(part: SungPart, notes: Sequence[Note], bars: Sequence[Bar]) -> Iterator[Contour]:
-    weights, endings = [0.0] * len(notes), dict[int, Contour]()
+def _shapes(part: SungPart, notes: Sequence[Note], bars: Sequence[Bar]) -> Iterator[LevelContour]:
+    weights, endings = [0.0] * len(notes), dict[int, LevelContour]()
     for word in part.words:
         syllables = _syllables(part, word)
         own = _weights(word, [vowel for vowel, _ in syllables])
@@ -66,7 +66,7 @@ def _shapes(part: SungPart, notes: Sequence[Note], bars: Sequence[Bar]) -> Itera
         if note.syllables or not bound:  # a slurred melisma is one gesture
             beat = _beat_weight(bars, note.start) * (0.5 if bound else 1)
         lean = weights[at] + beat * (Manner.LEGATO not in note.manner)
-        shape: Contour = endings.get(at, ())
+        shape: LevelContour = endings.get(at, ())
         if note.slurred and not bound and note.end - note.start > _ORNAMENT_S:
             shape = shape or _SLUR_START
         elif before and bound and not note.slurred and before.end - before.start > _ORNAMENT_S:
@@ -102,7 +102,7 @@ def _weights(word: SungWord, vowels: Sequence[str]) -> list[float]:
     return [_STRESSED if at == stressed else _UNSTRESSED for at in range(len(vowels))]
 
 
-def _weak_ending(notes: Sequence[Note], span: range, word: SungWord) -> dict[int, Contour]:
+def _weak_ending(notes: Sequence[Note], span: range, word: SungWord) -> dict[int, LevelContour]:
     """The fall through an unstressed last syllable, if a line ends with it."""
     last, after = notes[span[-1]], notes[span.stop] if span.stop < len(notes) else None
     ends = last.breath or after is None or after.start - last.end >= SHORTEST_REST

@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from svs.score.contour import STEP, Contour, summed, timed
+from svs.score.contour import STEP, LevelContour, summed, timed
 from svs.score.form.unrolled import Moment, Unrolled
 from svs.score.notation.markings.dynamics import (
     FORTEPIANO,
@@ -49,7 +49,9 @@ class Dynamics:
     def is_accented(self, tick: int) -> bool:
         return any(mark.text == SFORZANDO for _, mark in self._stresses(tick, tick + 1))
 
-    def contour(self, start: int, end: int, clock: Clock, accents: Sequence[int] = ()) -> Contour:
+    def contour(
+        self, start: int, end: int, clock: Clock, accents: Sequence[int] = ()
+    ) -> LevelContour:
         """A note's level, less the line of ``level_db``. ``accents`` are ticks inside the note."""
         stresses = [*self._stresses(start, end), *((tick, _PLAIN_ACCENT) for tick in accents)]
         corners = self.levels.between(start, end)
@@ -72,7 +74,7 @@ class Dynamics:
         low, high = (bisect_left(self.stresses, t, key=lambda pair: pair[0]) for t in (start, end))
         return self.stresses[low:high]
 
-    def _envelope(self, mark: Mark, tick: int, after_s: float, length_s: float) -> Contour:
+    def _envelope(self, mark: Mark, tick: int, after_s: float, length_s: float) -> LevelContour:
         level, left_s = self.levels.at(tick), length_s - after_s
         if mark.goal is None:
             size = min(mark.value, max(_LOUDEST_DB + 2 - level, ACCENT_DB + 1))
