@@ -11,7 +11,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple, cast
 
@@ -125,10 +125,11 @@ def read_curves(
     kind, rows = _rows(path)
     strict = kind == _CURVE or (kind is None and not pitch_only)
     header = _read_header(path, rows, strict=strict)
-    if header.part is not None and is_part and not (kind or strict):
+    if header.part is not None:
         names = {_part_name(cells, header.part) for _, cells in rows} - {""}
-        if not any(map(is_part, names)) and _times_rise(rows, header):
-            header = _Header(header.time, header.controls, None, header.width)
+        format_1 = is_part and not (kind or strict) and not any(map(is_part, names))
+        if not names or (format_1 and _times_rise(rows, header)):
+            header = replace(header, part=None)
 
     by_part = _by_part(path, rows, header.part)
     found = {name: _curves(path, own, header, strict=strict) for name, own in by_part.items()}
@@ -177,8 +178,8 @@ def _curves(path: Path, rows: list[_Row], header: _Header, *, strict: bool) -> C
     for builder in builders:
         if strict and (lone := builder.lone_point()) is not None:
             raise SvsError(
-                f"{path}, line {rows[lone][0]}: the {builder.control} there has no effect: a line "
-                "needs two points, and an empty cell is a gap. Fill in the cell above or below."
+                f"{path}, line {rows[lone][0]}: is this part's only {builder.control} between two "
+                "gaps, and a line needs two points. Fill in its row above or below."
             )
         if np.isfinite(builder.values).sum() > 1 and (curve := builder.curve()):
             curves[builder.control] = curve
