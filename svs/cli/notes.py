@@ -14,11 +14,11 @@ from svs.core.console import plain, say
 if TYPE_CHECKING:
     from svs.synthesis.settings import Settings
 
-# Those that change the notes, their words or their times.
+# Those that change the notes, their words, their times or the warnings.
 _FLAGS = (
     "parts", "verses", "bars", "tune", "lyrics", "language", "lexicon", "transpose", "tempo",
     "lead_in", "recipe", "count_in", "starting_notes", "sing", "play", "octaves", "no_ornaments",
-    "as_written",
+    "as_written", "verbose",
 )  # fmt: skip
 
 

@@ -133,6 +133,10 @@ StartingNotes = Annotated[
 
 Threads = Annotated[int | None, option(None, "How many cores to use; by default all.", metavar="N")]
 NoCache = Annotated[bool, option(None, "Neither read nor write cached phrases.", "--no-cache")]
+Verbose = Annotated[
+    bool,
+    option(None, "List every warning and routine decision, not one of each kind.", "--verbose"),
+]
 Json = Annotated[bool, option(None, "Print JSON.", "--json")]
 
 

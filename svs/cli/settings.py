@@ -27,7 +27,7 @@ def _from_flags(
     vibrato: o.Vibrato = None, vibrato_rate: o.VibratoRate = None, tremolo: o.Tremolo = None,
     breathiness: o.Breathiness = None, formant_shift: o.FormantShift = None,
     curve: o.Curve = None, pitch_curve: o.PitchCurve = None,
-    threads: o.Threads = None, no_cache: o.NoCache = False,
+    threads: o.Threads = None, no_cache: o.NoCache = False, verbose: o.Verbose = False,
 ) -> "Settings":  # fmt: skip
     from svs.synthesis.settings import Settings
 
@@ -39,6 +39,7 @@ def _from_flags(
         accompaniment=accompaniment, reverb=reverb, seed=seed, retake=retake or (),
         count_in=count_in, click=click, starting_notes=starting_notes,
         curve=curve, pitch_curve=pitch_curve, threads=threads, cache=not no_cache,
+        verbose=verbose,
         keys=o.recipe_keys(
             keys, vibrato_cents=vibrato, vibrato_hz=vibrato_rate, tremolo_db=tremolo,
             breathiness=breathiness, formant_shift=formant_shift,

@@ -18,8 +18,6 @@ from svs.rendering.plot import Plot
 from svs.synthesis.performance import Performance
 from svs.synthesis.settings import Settings
 
-_MOST_WARNINGS = 12
-
 
 @dataclass(frozen=True, slots=True)
 class RenderJob:
@@ -69,10 +67,7 @@ def announce(score: Path, performance: Performance) -> list[str]:
     who = "; ".join(f"{', '.join(names)} ({how})" for how, names in cast.items())
     minutes, seconds = divmod(round(performance.samples / RATE), 60)
     lines = [f"{score.name}: {minutes}:{seconds:02}, {who}"]
-    lines += [f"warning: {notice}" for notice in performance.warnings[:_MOST_WARNINGS]]
-    if (more := len(performance.warnings) - _MOST_WARNINGS) > 0:
-        lines.append(f"warning: {more} more; svs notes lists them all.")
-    return lines
+    return lines + [f"warning: {n}" for n in performance.sung_score.report(performance.warnings)]
 
 
 def plan_jobs(

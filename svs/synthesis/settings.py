@@ -66,6 +66,7 @@ class Settings:
     The work:
         threads: By default, one for each core. It does not change the samples.
         cache: Keep sung phrases on disk, and use those that are there.
+        verbose: Give every warning, and the routine decisions too, instead of one for each kind.
     """
 
     parts: str | int | Collection[str | int] = ()
@@ -99,6 +100,7 @@ class Settings:
     starting_notes: bool = False
     threads: int | None = None
     cache: bool = True
+    verbose: bool = False
 
     def __post_init__(self) -> None:
         check_types(type(self), {each.name: getattr(self, each.name) for each in fields(self)})

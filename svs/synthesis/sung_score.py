@@ -1,7 +1,7 @@
 """What will be sung: a score that has been read and pronounced, and what each part is asked."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,6 +12,7 @@ from svs.lyrics.pronounce import SungPart, pronounce_song
 from svs.score.parts.selection import choose_parts
 from svs.score.song import Notice, Part, Song
 from svs.score.staves.staff import folded
+from svs.score.summary import summarize
 from svs.synthesis.cues import Cues
 from svs.synthesis.curves import PITCH, Curve, Curves, PitchCurve, later
 from svs.synthesis.loaded_voice import VoiceLike
@@ -32,6 +33,7 @@ class SungScore:
     section_sizes: tuple[int, ...]
     curves: tuple[Curves, ...]  # in seconds of the output
     retakes: tuple[list[Retake], ...]
+    verbose: bool = False
 
     @classmethod
     def read(cls, score: PathLike, settings: Settings) -> "SungScore":
@@ -57,11 +59,23 @@ class SungScore:
             names.deal("singers", *settings.section_sizes()),
             tuple(later(own, cues.prelude_s) for own in curves),
             retakes,
+            settings.verbose,
         )
 
     @property
     def warnings(self) -> list[Notice]:
-        return [*self.song.warnings, *(notice for part in self.parts for notice in part.warnings)]
+        """Every one, each with its own place. Routine decisions are not among them."""
+        return [notice for notice in self._notices() if not notice.routine]
+
+    def report(self, warnings: Sequence[Notice]) -> list[Notice]:
+        """The warnings as the user asked for them: one line a kind, or all and the routine ones."""
+        if not self.verbose:
+            return summarize(warnings)
+        return [*warnings, *(notice for notice in self._notices() if notice.routine)]
+
+    def _notices(self) -> list[Notice]:
+        of_parts = (notice for part in self.parts for notice in part.warnings)
+        return [*self.song.warnings, *self.song.routine, *of_parts]
 
     def listing(self) -> dict[str, Any]:
         """What ``svs notes --json`` prints. Times are those of the rendered audio."""
@@ -87,7 +101,7 @@ class SungScore:
             }
             for part in self.parts
         ]
-        warnings = list(map(str, self.warnings))
+        warnings = list(map(str, self.report(self.warnings)))
         return {"seconds": time(self.song.seconds), "warnings": warnings, "parts": parts}
 
 
