@@ -7,13 +7,14 @@ import numpy as np
 
 from svs.context.timeline import Timeline
 from svs.dsp.acoustics import FRAME_S
-from svs.dsp.smoothing import runs
+from svs.dsp.smoothing import frames_from, runs
 from svs.lyrics.phonetics.inventory import PAUSES, SYMBOLS, is_voiced
 
-# A phoneme or a note that is longer than this is shown to the models as one of this length
-# whose middle passes slowly. So ten seconds hold no input that training did not.
+# A longer phoneme or note is shown to the models as one of this length, with its middle slowed
+# down. So a note of ten seconds has no feature values that training did not have.
 _LONGEST_S, _ATTACK_S, _RELEASE_S = 0.9, 0.2, 0.45
 _LEGATO_S = 0.02
+_TRANSITION = 8  # frames of a vowel next to a consonant
 _GLIDE_S = 0.05  # how long the smoothed notes take from one pitch to the next
 _INDEX = {phoneme: at for at, phoneme in enumerate(SYMBOLS)}
 
@@ -27,24 +28,35 @@ class Context:
     note_midi: np.ndarray  # the written pitch; through a rest, the nearer note's
     glide_midi: np.ndarray  # the same, with its steps smoothed
     note: np.ndarray  # which note that is
+    since_note_start_s: np.ndarray
+    until_note_end_s: np.ndarray
     segment: np.ndarray  # which phoneme of the timeline
     sung: np.ndarray  # not in a pause
     nucleus: np.ndarray  # in a vowel, or a hum
     voiceable: np.ndarray  # in a phoneme that has voice
     style: int
     language: str = ""
-    sung_midi: np.ndarray | None = None  # the finished F0, for a spectrum that follows it
-    effort_db: np.ndarray | None = None  # how far the singer is above mezzo-forte
 
     def __len__(self) -> int:
         return len(self.note_midi)
 
     def vowel_runs(self) -> list[slice]:
-        """Each note's share of its vowel."""
+        """The frames of each note's vowel."""
         return runs(self.nucleus & (np.diff(self.note, append=self.note[-1:]) == 0))
 
+    def vowel_centres(self) -> list[np.ndarray]:
+        """The frames of each note's vowel, without its attack and its release."""
+        edges = ((run, min((run.stop - run.start) // 4, 16)) for run in self.vowel_runs())
+        return [np.arange(run.start + edge, run.stop - 3 * edge // 2) for run, edge in edges]
 
-def _place(name: str, since: np.ndarray, length: np.ndarray) -> dict[str, np.ndarray]:
+    def vowel_cores(self) -> np.ndarray:
+        """Which frames are in a vowel, and not in a transition to or from a consonant."""
+        cores = self.nucleus & (np.minimum(*frames_from(self.sung & ~self.nucleus)) > _TRANSITION)
+        cores[[(run.start + run.stop) // 2 for run in runs(self.nucleus)]] = True
+        return cores
+
+
+def _position(name: str, since: np.ndarray, length: np.ndarray) -> dict[str, np.ndarray]:
     """Where a frame lies in its phoneme or note."""
     since = np.clip(since, 0, length)
     shown = np.clip(length, FRAME_S, _LONGEST_S)
@@ -72,8 +84,8 @@ def build_context(timeline: Timeline, first: int = 0, last: int | None = None) -
     leaps = np.diff(timeline.note_midi)
     shown_leaps = np.clip(leaps, -9, 9) / 4 * legato
     features = {
-        **_place("phoneme", times - bounds[segment], np.diff(bounds)[segment]),
-        **_place("note", times - starts[note], (ends - starts)[note]),
+        **_position("phoneme", times - bounds[segment], np.diff(bounds)[segment]),
+        **_position("note", times - starts[note], (ends - starts)[note]),
         "in_note": (times >= starts[note]) & (times < ends[note]),
         "leap_from_last": np.append(0, shown_leaps)[note],
         "leap_to_next": np.append(shown_leaps, 0)[note],
@@ -95,6 +107,8 @@ def build_context(timeline: Timeline, first: int = 0, last: int | None = None) -
         note_midi=timeline.note_midi[note],
         glide_midi=glide,
         note=note,
+        since_note_start_s=times - starts[note],
+        until_note_end_s=ends[note] - times,
         segment=segment,
         sung=sung,
         nucleus=timeline.nuclei()[segment],

@@ -4,7 +4,7 @@ import numpy as np
 
 from svs.context.features import Context
 
-STYLES = 8  # voice colours that a network has room for
+STYLES = 8  # rows of a network's style embedding
 FEATURES = (
     *(
         f"{unit}_{name}"
@@ -17,7 +17,7 @@ FEATURES = (
 
 
 def numeric_inputs(context: Context, pitch_range: np.ndarray) -> np.ndarray:
-    """(frames, len(FEATURES) + 1). Pitch is held inside the range that the singer sang."""
+    """(frames, len(FEATURES) + 1). Pitch is clipped to ``pitch_range``."""
     low, high = pitch_range
     pitch = (np.clip(context.glide_midi, low, high) - (low + high) / 2) / 5
     return np.stack([*(context.features[name] for name in FEATURES), pitch], 1, dtype=np.float32)

@@ -11,7 +11,7 @@ from svs.lyrics.phrase import Phrase
 
 EDGE_S = 0.12  # of silence on each side of a phrase
 _CONSONANT_SHARE = 0.5  # the most that consonants take from a note
-_HURRIED_ONSET_S = 0.07  # what each opening consonant may take when there is no room before it
+_HURRIED_ONSET_S = 0.07  # what each opening consonant may take when there is no time before it
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,25 +46,25 @@ class Slots:
 
 
 def lay_out(
-    phrase: Phrase, slots: Slots, seconds: np.ndarray, lags: np.ndarray, room_s: float
+    phrase: Phrase, slots: Slots, seconds: np.ndarray, lags: np.ndarray, max_onset_s: float
 ) -> tuple[Timeline, float]:
     """The phrase's timeline, and the song time of its frame 0.
 
-    ``room_s`` is the time before the first beat that its consonants may take. Where that is too
-    little they hurry, and then delay the vowel.
+    ``max_onset_s`` is the time before the first beat that its consonants may take. Where that is
+    too little they are shortened, and then delay the vowel.
     """
     pinned = np.flatnonzero(~slots.free)
     beats = np.array([note.start for note in phrase.notes] + [phrase.end], float)
     lengths = np.diff(beats)
-    sways = np.minimum(lengths, np.append(np.inf, lengths[:-1])) / 4
+    most_lags = np.minimum(lengths, np.append(np.inf, lengths[:-1])) / 4
     times = beats.copy()
     starting = np.flatnonzero([not note.held for note in phrase.notes])
-    times[starting] += np.clip(lags[pinned[1:-1]], -sways[starting], sways[starting])
+    times[starting] += np.clip(lags[pinned[1:-1]], -most_lags[starting], most_lags[starting])
 
     onset = seconds[1 : pinned[1]]
-    hurried = min(_HURRIED_ONSET_S * len(onset), room_s + lengths[0] / 2)
-    lead = min(onset.sum(), max(room_s, hurried))
-    times[0] = max(times[0], phrase.start - room_s + lead)
+    hurried = min(_HURRIED_ONSET_S * len(onset), max_onset_s + lengths[0] / 2)
+    lead = min(onset.sum(), max(max_onset_s, hurried))
+    times[0] = max(times[0], phrase.start - max_onset_s + lead)
 
     starts = np.empty(len(slots.phonemes))
     starts[pinned[1:]] = times[[*starting, -1]]

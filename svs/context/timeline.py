@@ -1,11 +1,14 @@
 """Phonemes and notes with their times: from labels in training, from a model in rendering."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from svs.dsp.acoustics import FRAME_S
 from svs.lyrics.phonetics.inventory import NUCLEI, VOWELS
+
+Mode = Literal["default", "breathy", "belt"]  # of phonation
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,9 +20,13 @@ class Timeline:
     note_starts: np.ndarray  # at least one note
     note_ends: np.ndarray
     note_midi: np.ndarray
-    style: int = 0  # which of the singer's voice colours
+    style: int = 0  # the speaker, or the singer's style
     language: str = ""
-    spoken: bool = False  # its pitch is that of speech, and no model of singing
+    spoken: bool = False  # stretched speech, whose pitch and loudness are not those of singing
+    # Labels of a training recording as a whole.
+    mode: Mode = "default"
+    dynamics_db: float = 0.0  # relative to mezzo-forte
+    vowels_only: bool = False  # its consonants, if any, are placeholders that are not learned
 
     @property
     def frames(self) -> int:

@@ -7,7 +7,7 @@ from typing import Any
 from svs.corpus.clip import Clip
 from svs.dsp.acoustics import Acoustics
 from svs.evaluation.reference_text import Words
-from svs.evaluation.vocoded import reanalysed, rendered, sound
+from svs.evaluation.vocoded import reanalysed, sound
 from svs.metrics.compare import Comparison, compare
 from svs.metrics.tally import Tally, pooled, tally
 from svs.metrics.vibrato import Swing, fit_swing, held_stretches, vibrato_figures
@@ -36,7 +36,7 @@ class Trial:
 def try_clip(singer: Singer, clip: Clip, *, vocoded: bool = False, seed: int = 0) -> Trial:
     comparison = compare(singer, clip, seed)
     context, natural, made = comparison.context, comparison.natural, comparison.made
-    final = rendered(singer.expression, clip, context, made, seed)
+    final = comparison.rendered
     tallies = {"": comparison.tally(), "rendered_": tally(final, natural, context)}
     if vocoded:
         # The models' bare output is vocoded, so that the vocoder alone makes the difference.

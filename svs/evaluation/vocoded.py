@@ -1,30 +1,10 @@
-"""What becomes of the models' output on its way to the listener."""
-
-from dataclasses import replace
+"""Acoustics through a vocoder, and the analysis of the result."""
 
 import numpy as np
 
-from svs.context.features import Context
-from svs.corpus.clip import Clip
-from svs.dsp.acoustics import FRAME_S, Acoustics, hz_to_midi
-from svs.synthesis.expression import Expression, express, part_vibrato
+from svs.dsp.acoustics import Acoustics
 from svs.synthesis.singer import Singer, vocode
-from svs.voice.stages import Pitch, Spectrum, Vocoder
-
-
-def rendered(
-    expression: Expression, clip: Clip, context: Context, made: Acoustics, seed: int
-) -> Acoustics:
-    """With the vibrato, post-filter and levelling that ``svs render`` adds."""
-    timeline, origin = clip.timeline, clip.sung[0] * FRAME_S
-    # The vibrato counts time from the context's first frame, and the clip's notes from its file's.
-    notes = replace(
-        timeline, note_starts=timeline.note_starts - origin, note_ends=timeline.note_ends - origin
-    )
-    pitch = Pitch(hz_to_midi(made.f0_hz), made.voiced)
-    pitch, wave = part_vibrato(expression, pitch, notes, context, np.random.default_rng(seed))
-    spectrum = Spectrum(made.mel_cepstrum, made.aperiodicity_db)
-    return express(expression, context, pitch, spectrum, wave, np.zeros(len(context)))
+from svs.voice.stages import Vocoder
 
 
 def vocoded(vocoder: Vocoder, name: str, acoustics: Acoustics, seed: int) -> np.ndarray:

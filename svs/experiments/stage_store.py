@@ -23,6 +23,8 @@ from svs.voice.stages import Options, Stage, Weights
 if TYPE_CHECKING:
     from svs.training.stage import StagePlan
 
+_ADDED_KEYS = ("section", "reference_pitch", "speaker_units")
+
 
 @dataclass(frozen=True, slots=True)
 class StageStore:
@@ -51,7 +53,7 @@ class StageStore:
     def _path(self, key: str, options: Options, seed: int) -> Path:
         """Named by all that shapes the weights, so that no stale result is ever taken up."""
         data = [[_content(clip) for clip in clips] for clips in (self.train, self.validation)]
-        text = json.dumps([key, options.model_dump(), seed, self.seconds, data], sort_keys=True)
+        text = json.dumps([key, _named_keys(options), seed, self.seconds, data], sort_keys=True)
         return self.folder / f"{hashlib.sha256(text.encode()).hexdigest()[:16]}.safetensors"
 
     def _train(self, stage_plan: "StagePlan", options: Options, seed: int, path: Path) -> None:
@@ -71,6 +73,13 @@ class StageStore:
         data = safetensors.numpy.save(tensors, {"steps": str(job.history.steps)})
         write_bytes(path, data, durable=True)
         checkpoint.unlink(missing_ok=True)
+
+
+def _named_keys(options: Options) -> dict[str, Any]:
+    """Keys that were added after stored experiments were named count only if they are set."""
+    defaults = {key: info.default for key, info in type(options).model_fields.items()}
+    keys = options.model_dump()
+    return {k: v for k, v in keys.items() if k not in _ADDED_KEYS or v != defaults[k]}
 
 
 def _content(clip: Clip) -> list[Any]:

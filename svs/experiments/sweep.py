@@ -4,13 +4,13 @@ import json
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from svs.context.features import build_context
+from svs.context.features import Context, build_context
 from svs.context.slots import Slots
 from svs.core.errors import SvsError
 from svs.core.files import make_folder, write_text
@@ -19,15 +19,16 @@ from svs.corpus.clip import Clip
 from svs.corpus.importers import read_corpus
 from svs.corpus.prepare import prepare
 from svs.corpus.split import hold_out, is_test
-from svs.dsp.acoustics import midi_to_hz
-from svs.evaluation.vocoded import reanalysed, rendered, vocoded
+from svs.dsp.acoustics import Acoustics, hz_to_midi
+from svs.evaluation.vocoded import reanalysed, vocoded
 from svs.experiments.stage_store import StageStore
 from svs.metrics.compare import Comparison, summarize
 from svs.metrics.tables import LABELS, markdown, shown, write_csv
 from svs.metrics.tally import F0_MEASURES, rounded
-from svs.synthesis.expression import Expression
+from svs.synthesis.acoustic_models import AcousticModels
+from svs.synthesis.expression import Expression, Interpretation
 from svs.voice.recipe import TABLES, Recipe, from_keys, read_recipe
-from svs.voice.stages import TimingModel
+from svs.voice.stages import F0Model, Pitch, Postprocess, Spectrum, SpectrumModel, TimingModel
 
 FORMAT = 1
 # What must run before a table's keys can have any effect.
@@ -137,25 +138,43 @@ def _run(
     return row | {key: figures[key] for kind in kinds for key in _MEASURES.get(kind, ())}
 
 
+class _RecordedF0(F0Model, Postprocess):
+    """Stands in for an F0 model or a post-process that takes no part in the sweep."""
+
+    def __init__(self, natural: Acoustics) -> None:
+        self._natural = natural
+
+    def generate(self, context: Context, rng: np.random.Generator) -> Pitch:
+        return Pitch(hz_to_midi(self._natural.f0_hz), self._natural.voiced)
+
+    def apply(self, pitch: Pitch, context: Context) -> Pitch:
+        return pitch
+
+
+class _RecordedSpectrum(SpectrumModel):
+    """Stands in for a spectral model that takes no part in the sweep."""
+
+    def __init__(self, natural: Acoustics) -> None:
+        self._natural = natural
+
+    def generate(self, context: Context, rng: np.random.Generator) -> Spectrum:
+        return Spectrum(self._natural.mel_cepstrum, self._natural.aperiodicity_db)
+
+
 def _compare(stages: Mapping[str, Any], recipe: Recipe, clip: Clip, seed: int) -> Comparison:
-    """The recording's own acoustics stand in for each stage that takes no part."""
-    context, rng = build_context(clip.timeline, *clip.sung), np.random.default_rng(seed)
-    natural = made = clip.acoustics(*clip.sung)
-    if "f0" in stages:
-        pitch = stages["f0"].generate(context, rng)
-        if "postprocess" in stages:
-            pitch = stages["postprocess"].apply(pitch, context)
-        made = replace(made, f0_hz=midi_to_hz(pitch.midi), voiced=pitch.voiced)
-    if "spectrum" in stages:
-        spectrum = stages["spectrum"].generate(context, rng)
-        made = replace(
-            made, mel_cepstrum=spectrum.mel_cepstrum, aperiodicity_db=spectrum.aperiodicity_db
-        )
-    if "expression" in stages:
-        made = rendered(stages["expression"], clip, context, made, seed)
+    context, natural = build_context(clip.timeline, *clip.sung), clip.acoustics(*clip.sung)
+    models = AcousticModels(
+        stages.get("f0", _RecordedF0(natural)),
+        stages.get("postprocess", _RecordedF0(natural)),
+        stages.get("spectrum", _RecordedSpectrum(natural)),
+    )
+    expression = stages.get("expression", Expression())
+    interpretation = Interpretation.of_recording(expression, clip.timeline, len(context))
+    prediction = models.predict(context, interpretation, np.random.default_rng(seed))
+    made = prediction.rendered if "expression" in stages else prediction.bare
     if "vocoder" in stages:
         made = reanalysed(vocoded(stages["vocoder"], recipe.name("vocoder"), made, seed))
-    return Comparison(clip.name, context, natural, made)
+    return Comparison(clip.name, context, natural, made, prediction.rendered)
 
 
 def _consonant_error_ms(timing: TimingModel, clips: Sequence[Clip]) -> float | None:

@@ -7,8 +7,9 @@ import numpy as np
 
 from svs.context.features import Context, build_context
 from svs.corpus.clip import Clip
-from svs.dsp.acoustics import Acoustics, midi_to_hz
+from svs.dsp.acoustics import Acoustics
 from svs.metrics.tally import Tally, pooled, tally
+from svs.synthesis.expression import Interpretation
 from svs.synthesis.singer import Singer
 
 
@@ -19,7 +20,8 @@ class Comparison:
     name: str
     context: Context
     natural: Acoustics
-    made: Acoustics
+    made: Acoustics  # the models' bare output
+    rendered: Acoustics  # with the expression that `svs render` adds
 
     def tally(self) -> Tally:
         return tally(self.made, self.natural, self.context)
@@ -27,11 +29,10 @@ class Comparison:
 
 def compare(singer: Singer, clip: Clip, seed: int = 0) -> Comparison:
     context = build_context(clip.timeline, *clip.sung)
-    pitch, spectrum = singer.predict(context, np.random.default_rng(seed))
-    made = Acoustics(
-        midi_to_hz(pitch.midi), pitch.voiced, spectrum.mel_cepstrum, spectrum.aperiodicity_db
-    )
-    return Comparison(clip.name, context, clip.acoustics(*clip.sung), made)
+    interpretation = Interpretation.of_recording(singer.expression, clip.timeline, len(context))
+    prediction = singer.predict_acoustics(context, interpretation, np.random.default_rng(seed))
+    natural = clip.acoustics(*clip.sung)
+    return Comparison(clip.name, context, natural, prediction.bare, prediction.rendered)
 
 
 def summarize(comparisons: Sequence[Comparison]) -> dict[str, object]:

@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 
 from svs.lyrics.phrase import Phrase
 from svs.lyrics.pronounce import SungPart
+from svs.synthesis.curves import Curve
 from svs.synthesis.expression import Expression
 from svs.synthesis.long_phrases import pieces
-from svs.synthesis.pitch_curve import PitchCurve
-from svs.synthesis.singer import Cue, Singer
+from svs.synthesis.singer import PhraseRequest, Singer
 
-MOST_ROOM_S = 0.6  # that consonants may take before a phrase
-_LEAST_ROOM_S = 0.12  # after a short rest they overlap the last phrase's end instead
+MOST_ROOM_S = 0.6  # the longest time that consonants and a breath may take before a phrase
+_LEAST_ONSET_S = 0.12  # after a short rest they overlap the last phrase's end instead
 _WOMAN_FROM_MIDI = 59  # the middle of a voice's range
 _TO_MAN, _TO_WOMAN = -3.0, 2.5  # semitones of formant shift: vocal tracts differ by about 17 %
-_SWAY_S, _DETUNE, _VIBRATO_SPREAD, _FORMANT_SPREAD = 0.012, 0.05, 0.08, 0.35
+_ENTRY_SPREAD_S, _DETUNE, _VIBRATO_SPREAD, _FORMANT_SPREAD = 0.012, 0.05, 0.08, 0.35
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,13 +25,13 @@ class Entry:
 
     part: int
     seconds: float
-    cue: Cue
+    cue: PhraseRequest
     seam_s: float | None = None  # where it takes over, if it is a later piece of a long phrase
 
 
-def _draw(*reasons: object) -> float:
-    """From -1 to 1. It depends on nothing else, so an edit elsewhere leaves it alone."""
-    return int.from_bytes(hashlib.sha256(repr(reasons).encode()).digest()[:4]) / 2**31 - 1
+def _uniform(*keys: object) -> float:
+    """A hash of the keys, from -1 to 1. An edit elsewhere in the score does not change it."""
+    return int.from_bytes(hashlib.sha256(repr(keys).encode()).digest()[:4]) / 2**31 - 1
 
 
 def _formant_shift(part: SungPart, singer: Singer) -> float:
@@ -42,14 +42,16 @@ def _formant_shift(part: SungPart, singer: Singer) -> float:
     return _TO_WOMAN if above and not part.male else 0.0
 
 
-def _expression(part: SungPart, singer: Singer, choir: bool, seed: int) -> Expression:
+def _expression(
+    part: SungPart, singer: Singer, seed: int, *, choir: bool, singers: int
+) -> Expression:
     own = singer.expression
     shift = _formant_shift(part, singer) if own.formant_shift is None else own.formant_shift
-    spread = choir * (not singer.f0.draws) * _VIBRATO_SPREAD  # drawn vibratos differ anyway
+    narrowing = own.ensemble_vibrato if choir or singers > 1 else 1
     return own.model_copy(
         update={
-            "formant_shift": shift + choir * _FORMANT_SPREAD * _draw(seed, part.name, "tract"),
-            "vibrato_hz": own.vibrato_hz * (1 + spread * _draw(seed, part.name)),
+            "formant_shift": shift + choir * _FORMANT_SPREAD * _uniform(seed, part.name, "tract"),
+            "vibrato_cents": own.vibrato_cents * narrowing,
         }
     )
 
@@ -71,22 +73,23 @@ def entries(
     choir: bool,
     lead_in: float,
     seed: int,
-    curve: PitchCurve | None,
+    curve: Curve | None,
     singers: int = 1,
 ) -> Iterator[Entry]:
-    expression = _expression(part, singer, choir, seed)
-    detune = choir * _DETUNE * _draw(seed, part.name, "tuning")
-    own_seed = round(2**31 * (1 + _draw(seed, choir and part.name, "seed")))
+    expression = _expression(part, singer, seed, choir=choir, singers=singers)
+    rate_factor = 1 + choir * _VIBRATO_SPREAD * _uniform(seed, part.name)
+    detune = choir * _DETUNE * _uniform(seed, part.name, "tuning")
+    own_seed = round(2**31 * (1 + _uniform(seed, choir and part.name, "seed")))
     for phrase in part.phrases:
         moved = _from_zero(phrase)
         beat = phrase.start + lead_in
-        start = max(beat + choir * _SWAY_S * _draw(own_seed, moved), 0)
-        room = min(max(moved.rest_before, _LEAST_ROOM_S), MOST_ROOM_S, round(start, 7))
+        start = max(beat + choir * _ENTRY_SPREAD_S * _uniform(own_seed, moved), 0)
+        onset_s = min(max(moved.rest_before, _LEAST_ONSET_S), MOST_ROOM_S, round(start, 7))
         for piece, seam in pieces(phrase):
             since = piece.start - phrase.start
-            drawn = curve and curve.around(beat + since, piece.end + lead_in)
-            cue = Cue(
-                _from_zero(piece), 0 if since else room, expression, detune, own_seed, drawn,
-                part.language, singers,
+            own_curve = curve and curve.around(beat + since, piece.end + lead_in)
+            cue = PhraseRequest(
+                _from_zero(piece), 0 if since else onset_s, expression, detune, own_seed, own_curve,
+                part.language, singers, rate_factor,
             )  # fmt: skip
             yield Entry(index, start + since, cue, seam and seam - phrase.start + start)

@@ -1,85 +1,115 @@
-"""A section: several people sing one phrase, each a little differently.
+"""A section: several singers perform one phrase, each a little differently.
 
-The spreads are standard deviations of one singer about the section, as
+Where the voice has further real speakers, they come first. The other members are variants of
+them. The spreads are standard deviations of one singer about the section's mean, as
 benchmarks/choir_spreads.py measures them in a real choir.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from svs.context.features import Context
-from svs.dsp.acoustics import FRAME_S
+from svs.dsp.acoustics import FRAME_S, HOP, RATE, Acoustics
 from svs.dsp.loudness import DB
 from svs.dsp.smoothing import moving_average
-from svs.synthesis.expression import Expression
-from svs.voice.stages import Pitch, Spectrum
+from svs.synthesis.acoustic_models import Prediction
+from svs.synthesis.expression import Contour, Interpretation, express, shape_contour
+from svs.voice.stages import Spectrum
 
 _TUNING, _NOTE_TUNING = 0.05, 0.147  # semitones: over a song, and from note to note
-_CHANGE_S = 0.037  # of the moment at which the pitch moves
-# A fifth of what was measured: consonants that come apart blur the words.
-_CONSONANT_S = 0.006
-MEAN_DELAY_S = 2 * _CONSONANT_S
-_VIBRATO_HZ, _VIBRATO_WIDTH = 0.19, 0.2  # the second is a share, and is not measured
+_CHANGE_S = 0.037  # of the moment at which the pitch changes
+_ONSET_S = 0.006  # a fifth of the measured spread: consonants that are not together blur the words
+MEAN_DELAY_S = 2 * _ONSET_S
+_VIBRATO_HZ, _VIBRATO_DEPTH = 0.19, 0.2  # the second is a fraction, and is not measured
 _FORMANTS = 0.32  # semitones
-_TONE_DB, _TONE_COEFFICIENTS = 2.4, slice(2, 12)
+_TIMBRE_DB, _TIMBRE_COEFFICIENTS = 2.4, slice(2, 12)
 
 
 @dataclass(frozen=True, slots=True)
 class Chorister:
     """How one member differs throughout a song."""
 
+    speaker: int  # as in `Controls`
     detune: float
     formant_shift: float
     vibrato_hz: float
-    vibrato_share: float
-    tone: np.ndarray  # added to the mel-cepstrum
+    vibrato_factor: float
+    timbre: np.ndarray  # added to the mel-cepstrum
 
-    def own(self, expression: Expression, *, own_rate: bool) -> Expression:
-        """A model that draws its vibrato needs no ``own_rate``: each take has one."""
-        return expression.model_copy(
-            update={
-                "formant_shift": (expression.formant_shift or 0) + self.formant_shift,
-                "vibrato_hz": max(expression.vibrato_hz + own_rate * self.vibrato_hz, 0.5),
-                "vibrato_cents": expression.vibrato_cents * self.vibrato_share,
-            }
-        )
+    def interpretation(self, shared: Interpretation) -> Interpretation:
+        own = {
+            "formant_shift": (shared.expression.formant_shift or 0) + self.formant_shift,
+            "vibrato_cents": shared.expression.vibrato_cents * self.vibrato_factor,
+        }
+        expression = shared.expression.model_copy(update=own)
+        return replace(
+            shared, expression=expression, vibrato_rate_offset_hz=self.vibrato_hz,
+            speaker=self.speaker,
+        )  # fmt: skip
 
-    def pitch(self, pitch: Pitch, context: Context, rng: np.random.Generator) -> Pitch:
-        """Early or late to each note, and a little off it."""
+    def contour(self, contour: Contour, context: Context, rng: np.random.Generator) -> Contour:
+        """Each note is reached early or late, and is slightly out of tune."""
         notes, frames = context.note[-1] + 1, np.arange(len(context))
         late, off = np.clip(rng.standard_normal((2, notes)), -2, 2)
-        moves = np.flatnonzero(np.diff(context.note, prepend=-1))
-        # A quick note has less room: nobody is a quarter of a note behind.
-        lengths = np.diff(moves, append=len(frames))
-        most = np.minimum(lengths, np.roll(lengths, 1)) / 4
-        lags = np.clip(late[context.note[moves]] * _CHANGE_S / FRAME_S, -most, most)
-        midi = pitch.midi + self.detune + moving_average(_NOTE_TUNING * off[context.note], 10)
-        return Pitch(np.interp(frames - np.interp(frames, moves, lags), frames, midi), pitch.voiced)
+        changes = np.flatnonzero(np.diff(context.note, prepend=-1))
+        lengths = np.diff(changes, append=len(frames))
+        most = np.minimum(lengths, np.roll(lengths, 1)) / 4  # a quarter of the shorter note
+        lags = np.clip(late[context.note[changes]] * _CHANGE_S / FRAME_S, -most, most)
+        midi = contour.midi + self.detune + moving_average(_NOTE_TUNING * off[context.note], 10)
+        delayed = frames - np.interp(frames, changes, lags)
+        return replace(contour, midi=np.interp(delayed, frames, midi))
 
     def spectrum(self, spectrum: Spectrum) -> Spectrum:
         cepstrum = spectrum.mel_cepstrum.copy()
-        cepstrum[:, _TONE_COEFFICIENTS] += self.tone
+        cepstrum[:, _TIMBRE_COEFFICIENTS] += self.timbre
         return replace(spectrum, mel_cepstrum=cepstrum)
 
 
-def members(size: int, seed: int) -> list[Chorister]:
-    """They balance each other, so that the section is in tune and has the voice's own tone."""
-    coefficients = _TONE_COEFFICIENTS.stop - _TONE_COEFFICIENTS.start
-    drawn = np.clip(np.random.default_rng(seed).standard_normal((size, 4 + coefficients)), -2, 2)
-    drawn -= drawn.mean(axis=0)
-    return [
-        Chorister(
-            _TUNING * detune,
-            round(_FORMANTS * formants, 1),
-            _VIBRATO_HZ * rate,
-            max(1 + _VIBRATO_WIDTH * width, 0),
-            np.array(tone, np.float32) * np.float32(DB * _TONE_DB * (2 / coefficients) ** 0.5),
+def members(size: int, seed: int, speakers: int = 1) -> list[Chorister]:
+    """Their deviations have a mean of zero, so the section is in tune and keeps its timbre."""
+    coefficients = _TIMBRE_COEFFICIENTS.stop - _TIMBRE_COEFFICIENTS.start
+    normal = np.clip(np.random.default_rng(seed).standard_normal((size, 4 + coefficients)), -2, 2)
+    normal -= normal.mean(axis=0)
+    timbre_scale = np.float32(DB * _TIMBRE_DB * (2 / coefficients) ** 0.5)
+    found = []
+    for at, (detune, formants, rate, depth, *timbre) in enumerate(normal.tolist()):
+        variant = speakers == 1 or at >= speakers
+        found.append(
+            Chorister(
+                at % speakers,
+                _TUNING * detune,
+                variant * round(_FORMANTS * formants, 1),
+                _VIBRATO_HZ * rate,
+                max(1 + _VIBRATO_DEPTH * depth, 0),
+                variant * np.array(timbre, np.float32) * timbre_scale,
+            )
         )
-        for detune, formants, rate, width, *tone in drawn.tolist()
-    ]
+    return found
 
 
-def entry_delay_s(rng: np.random.Generator) -> float:
-    """From 0 up, about a mean of ``MEAN_DELAY_S``."""
-    return MEAN_DELAY_S + _CONSONANT_S * float(np.clip(rng.standard_normal(), -2, 2))
+def sing(
+    choristers: Sequence[Chorister],
+    shared: Prediction,
+    vocode: Callable[[Acoustics, np.random.Generator], np.ndarray],
+    rng: np.random.Generator,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The samples, ``MEAN_DELAY_S`` late and as loud as one singer, and the voiced frames."""
+    context, one_speaker = shared.context, not any(each.speaker for each in choristers)
+    total = np.zeros(len(context) * HOP + round(2 * MEAN_DELAY_S * RATE), np.float32)
+    for member in choristers:
+        interpretation = member.interpretation(shared.interpretation)
+        controls = interpretation.controls()
+        contour = shape_contour(interpretation, context, shared.sample_f0(controls, rng), rng)
+        contour = member.contour(contour, context, rng)
+        spectrum = (
+            shared.spectrum if one_speaker else shared.sample_spectrum(contour.sung, controls)
+        )
+        acoustics = express(interpretation, context, contour, member.spectrum(spectrum))
+        audio = vocode(acoustics, rng)
+        delay_s = MEAN_DELAY_S + _ONSET_S * float(np.clip(rng.standard_normal(), -2, 2))
+        delay = round(delay_s * RATE)
+        total[delay : delay + len(audio)] += audio
+    # The singers' signals are uncorrelated, so their powers add.
+    return total * np.float32(len(choristers) ** -0.5), acoustics.voiced

@@ -1,9 +1,7 @@
-"""A voice with a recipe: one phrase goes in, and its sound comes out."""
+"""A voice with a recipe. It sings one phrase in three steps: timing, acoustics and vocoder."""
 
 import functools
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,48 +13,40 @@ from svs.dsp.acoustics import FRAME_S, HOP, RATE, Acoustics
 from svs.lyrics.phonetics.accent import with_accent
 from svs.lyrics.phrase import Phrase
 from svs.synthesis import section
-from svs.synthesis.expression import Expression, dynamics_db, express, part_vibrato, with_vibrato
-from svs.synthesis.expression.breath import breath
-from svs.synthesis.pitch_curve import PitchCurve
+from svs.synthesis.acoustic_models import AcousticModels, Prediction
+from svs.synthesis.curves import Curve
+from svs.synthesis.expression import Expression, Interpretation, dynamics_db
+from svs.synthesis.expression.breath import inhalation
 from svs.voice.manifest import Manifest, Voice
 from svs.voice.recipe import Recipe
-from svs.voice.stages import (
-    F0Model,
-    Pitch,
-    Postprocess,
-    Spectrum,
-    SpectrumModel,
-    TimingModel,
-    Vocoder,
-)
+from svs.voice.stages import F0Model, Postprocess, SpectrumModel, TimingModel, Vocoder
 
 
 @dataclass(frozen=True, slots=True)
-class Cue:
+class PhraseRequest:
     """All that the sound of a phrase depends on, besides the singer. It starts at time zero."""
 
     phrase: Phrase
-    room_s: float  # before its first beat
+    max_onset_s: float  # the time before its first beat that consonants and a breath may take
     expression: Expression
     detune: float = 0.0  # semitones
     seed: int = 0
-    curve: PitchCurve | None = None
+    curve: Curve | None = None  # of pitch
     language: str = ""
     singers: int = 1
+    vibrato_rate_factor: float = 1.0
+
+
+Cue = PhraseRequest
 
 
 @dataclass(frozen=True, slots=True)
 class Take:
+    """A sung phrase."""
+
     first: int  # the sample at which the audio starts
     audio: np.ndarray
     midi: np.ndarray  # the sung pitch of each frame; NaN where there is none
-
-
-class _LaidOut(NamedTuple):
-    cue: Cue
-    timeline: Timeline
-    context: Context
-    origin: float  # the time of frame 0
 
 
 class Singer:
@@ -68,7 +58,7 @@ class Singer:
         self.postprocess: Postprocess = voice.stage("postprocess", self.recipe, self.warnings)
         self.spectrum: SpectrumModel = voice.stage("spectrum", self.recipe, self.warnings)
         self.vocoder: Vocoder = voice.stage("vocoder", self.recipe, self.warnings)
-        self.expression = self.recipe.options("expression", Expression)
+        self.expression = self._read_expression(asked)
         self._style = _style_index(voice, self.expression.style)
 
     @functools.cached_property
@@ -78,92 +68,71 @@ class Singer:
         others = [lent[0].manifest] if lent and lent[0] is not self.voice else []
         return self.voice.manifest, *others
 
-    def predict(self, context: Context, rng: np.random.Generator) -> tuple[Pitch, Spectrum]:
-        """The paper's two models and its post-process."""
-        pitch = self.postprocess.apply(self.f0.generate(context, rng), context)
-        spectrum = self.spectrum.generate(replace(context, sung_midi=pitch.midi), rng)
-        voiced = pitch.voiced if spectrum.voiced is None else spectrum.voiced
-        return Pitch(pitch.midi, voiced), spectrum
-
-    def sing(self, cue: Cue, rng: np.random.Generator) -> Take:
-        phrase = with_accent(cue.phrase, self.voice.manifest.phonemes)
-        slots = Slots.of_phrase(phrase)
-        timeline, origin = lay_out(phrase, slots, *self.timing.predict(slots), cue.room_s)
-        timeline = replace(timeline, style=self._style, language=cue.language)
+    def sing(self, request: PhraseRequest, rng: np.random.Generator) -> Take:
+        timeline, origin_s = self.predict_timing(request)
         context = build_context(timeline)
-        context = replace(context, effort_db=dynamics_db(phrase.notes, timeline, context))
-        laid = _LaidOut(cue, timeline, context, origin)
-
-        takes = self.f0.takes(context)
-
-        def draw_pitch() -> Pitch:
-            return self.postprocess.apply(takes(rng), context)
-
-        pitch = draw_pitch()
-        # A spectrum that ignores the pitch draws its chance before the vibrato does.
-        spectrum = None if self.spectrum.follows_pitch else self.spectrum.generate(context, rng)
-        pitch, wave = self._finished(laid, cue.expression, pitch, rng)
-        midi = with_vibrato(cue.expression, pitch.midi, wave)
-        if spectrum is None:
-            spectrum = self.spectrum.generate(replace(context, sung_midi=midi), rng)
-
-        if cue.singers == 1:
-            audio, voiced = self._sound(laid, cue.expression, (pitch, spectrum, wave), rng)
-            first = round(origin * RATE)
+        interpretation = _interpretation(request, timeline, context, origin_s)
+        prediction = self.predict_acoustics(context, interpretation, rng)
+        if request.singers == 1:
+            audio, voiced = self.vocode(prediction.rendered, rng), prediction.rendered.voiced
+            first = round(origin_s * RATE)
         else:
-            audio, voiced = self._section(laid, spectrum, draw_pitch, rng)
-            first = round((origin - section.MEAN_DELAY_S) * RATE)
-        sung = np.where(voiced & context.sung, midi, np.nan).astype(np.float32)
-        return _with_breath(Take(first, audio, sung), laid, rng)
+            members = section.members(request.singers, request.seed, self.spectrum.speakers)
+            audio, voiced = section.sing(members, prediction, self.vocode, rng)
+            first = round((origin_s - section.MEAN_DELAY_S) * RATE)
+        midi = np.where(voiced & context.sung, prediction.contour.sung.midi, np.nan)
+        return _with_breath(Take(first, audio, midi.astype(np.float32)), request, origin_s, rng)
 
-    def _finished(
-        self, laid: _LaidOut, expression: Expression, pitch: Pitch, rng: np.random.Generator
-    ) -> tuple[Pitch, np.ndarray]:
-        """The steady pitch and the vibrato's wave, under the user's curve if there is one."""
-        cue, timeline, context, origin = laid
-        pitch, wave = part_vibrato(expression, pitch, timeline, context, rng, drawn=self.f0.draws)
-        midi = pitch.midi + cue.detune
-        if cue.curve is not None:
-            drawn = cue.curve.at(origin + np.arange(len(context)) * FRAME_S)
-            midi, wave = np.where(np.isnan(drawn), midi, drawn), wave * np.isnan(drawn)
-        return Pitch(midi, pitch.voiced), wave
+    def predict_timing(self, request: PhraseRequest) -> tuple[Timeline, float]:
+        """The phrase's phonemes with their times, and the time of frame 0 from its first beat."""
+        phrase = with_accent(request.phrase, self.voice.manifest.phonemes)
+        slots = Slots.of_phrase(phrase)
+        seconds, lags = self.timing.predict(slots)
+        timeline, origin_s = lay_out(phrase, slots, seconds, lags, request.max_onset_s)
+        return replace(timeline, style=self._style, language=request.language), origin_s
 
-    def _sound(
-        self,
-        laid: _LaidOut,
-        expression: Expression,
-        modelled: tuple[Pitch, Spectrum, np.ndarray],
-        rng: np.random.Generator,
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """One person's samples, and which frames are voiced."""
-        assert laid.context.effort_db is not None
-        acoustics = express(expression, laid.context, *modelled, laid.context.effort_db)
-        return vocode(self.vocoder, self.recipe.name("vocoder"), acoustics, rng), acoustics.voiced
+    def predict_acoustics(
+        self, context: Context, interpretation: Interpretation, rng: np.random.Generator
+    ) -> Prediction:
+        models = AcousticModels(self.f0, self.postprocess, self.spectrum)
+        return models.predict(context, interpretation, rng)
 
-    def _section(
-        self,
-        laid: _LaidOut,
-        spectrum: Spectrum,
-        draw_pitch: Callable[[], Pitch],
-        rng: np.random.Generator,
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """They share the words. Their waves are unrelated, so their powers add."""
-        cue, context = laid.cue, laid.context
-        total = np.zeros(len(context) * HOP + round(2 * section.MEAN_DELAY_S * RATE), np.float32)
-        for member in section.members(cue.singers, cue.seed):
-            expression = member.own(cue.expression, own_rate=not self.f0.draws)
-            pitch, wave = self._finished(laid, expression, draw_pitch(), rng)
-            modelled = member.pitch(pitch, context, rng), member.spectrum(spectrum), wave
-            audio, voiced = self._sound(laid, expression, modelled, rng)
-            delay = round(section.entry_delay_s(rng) * RATE)
-            total[delay : delay + len(audio)] += audio
-        return total * np.float32(cue.singers**-0.5), voiced
+    def vocode(self, acoustics: Acoustics, rng: np.random.Generator) -> np.ndarray:
+        return vocode(self.vocoder, self.recipe.name("vocoder"), acoustics, rng)
+
+    def _read_expression(self, asked: Recipe) -> Expression:
+        keys = asked.keys("expression")
+        expression = self.recipe.options("expression", Expression)
+        if "vibrato_cents" in keys and "ensemble_vibrato" not in keys:  # the depth is meant exactly
+            expression = expression.model_copy(update={"ensemble_vibrato": 1.0})
+        if expression.mode not in ("default", *self.spectrum.modes):
+            self.warnings.append(
+                f"{self.recipe.source}: [expression] mode has no effect, since the voice "
+                f"'{self.voice.manifest.name}' has not learned '{expression.mode}'."
+            )
+        return expression
 
 
-def _with_breath(take: Take, laid: _LaidOut, rng: np.random.Generator) -> Take:
-    cue, note = laid.cue, laid.cue.phrase.notes[0]
-    gain = cue.expression.breaths * 10 ** (note.level_db[0] / 40)
-    noise = breath(cue.room_s + laid.origin + EDGE_S, cue.phrase.end, gain, rng)
+def _interpretation(
+    request: PhraseRequest, timeline: Timeline, context: Context, origin_s: float
+) -> Interpretation:
+    seconds = origin_s + np.arange(len(context)) * FRAME_S
+    return Interpretation(
+        request.expression,
+        dynamics_db(request.phrase.notes, timeline, context),
+        request.detune,
+        None if request.curve is None else request.curve.at(seconds),
+        request.vibrato_rate_factor,
+    )
+
+
+def _with_breath(
+    take: Take, request: PhraseRequest, origin_s: float, rng: np.random.Generator
+) -> Take:
+    expression, phrase = request.expression, request.phrase
+    gain = expression.breaths * 10 ** (phrase.notes[0].level_db[0] / 40)
+    available_s = request.max_onset_s + origin_s + EDGE_S
+    noise = inhalation(available_s, phrase.end, gain, expression.breath_spectrum_db, rng)
     if not len(noise):
         return take
     edge = round(EDGE_S * RATE)
@@ -177,7 +146,7 @@ def _with_breath(take: Take, laid: _LaidOut, rng: np.random.Generator) -> Take:
 def vocode(
     vocoder: Vocoder, name: str, acoustics: Acoustics, rng: np.random.Generator
 ) -> np.ndarray:
-    """A vocoder's sound, checked, since the plugin may be anyone's."""
+    """A vocoder's output, validated, since it may be a third party's plugin."""
     remedy = "Tell its author, or choose another vocoder."
     try:
         audio = np.asarray(vocoder.synthesize(acoustics, rng), np.float32)

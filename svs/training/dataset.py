@@ -20,7 +20,7 @@ from svs.lyrics.text import text_language
 from svs.training.people import LISTING, Person, read_people
 from svs.training.request import Request
 
-_MOST_PEOPLE = 16
+_MOST_PEOPLE = 16  # the fewest speaker embeddings that a multi-speaker model has
 _SAMPLE_TEXTS = 200  # are enough to tell the language by
 
 

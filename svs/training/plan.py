@@ -1,33 +1,170 @@
 """Which plugins a training command trains, and with which options."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
-from svs.core.errors import SvsError, choices
+from svs.core.errors import Advice, Message, Option, SvsError, choices
+from svs.core.paths import bundled
 from svs.core.registry import STAGES
 from svs.synthesis.expression import Expression
+from svs.training.request import Request
 from svs.training.stage import StagePlan
-from svs.voice.manifest import Model, Voice
+from svs.voice.folders import CLASSIC_NAMES, find_voice, shipped_voices
+from svs.voice.manifest import Model, Voice, open_voice, shared_model
 from svs.voice.recipe import Recipe, fixed_keys, read_recipe
 from svs.voice.stages import TrainingOptions
 
+CURRENT_RECIPE, _FIRST_RECIPE = "choir", "default"
+SPEAKER_KEYS = ("style", "blend", "tract", "section", "reference_pitch")  # they name its speakers
+_ACOUSTIC_STAGES = ("f0", "spectrum")
 _VOCODERS_SHARE = 0.12  # of the budget, for all the vocoders that come from a parent
 
 
-def full_recipe(asked: Recipe, parent: Voice | None) -> Recipe:
-    """A parent gives the shapes and the manner of singing; how to train is the default's."""
-    recipe = read_recipe("default")
+@dataclass(frozen=True, slots=True)
+class Plan:
+    asked: Recipe  # what the command names
+    recipe: Recipe  # with every table
+    parent: Voice | None
+    stages: Sequence[StagePlan]
+    warnings: Sequence[str]
+    is_current: bool  # it builds the design of the current choir
+
+    def tables(self) -> dict[str, dict[str, Any]]:
+        """The new voice's recipe. A vocoder that it borrows keeps the lender's options."""
+        tables = resolved(self.recipe)
+        planned = {
+            each.kind: each for each in self.stages if each.name == self.recipe.name(each.kind)
+        }
+        if "vocoder" not in planned and self.recipe.plugin("vocoder").trainer:
+            tables["vocoder"] = dict(self.recipe.tables["vocoder"])
+        for kind, each in planned.items():
+            tables[kind] |= each.options.model_dump()
+        return tables
+
+
+def plans(request: Request, existing: Voice | None, only: Sequence[str]) -> list[Plan]:
+    """The plan for a new run, and then those that earlier releases made of the same command.
+
+    A stopped run resumes under the plan that it began with.
+    """
+    if only and existing is None:
+        raise SvsError(
+            Message(
+                f"{request.output}: ",
+                Option("only"),
+                " adds to a voice, and none is there. Leave it out.",
+            )
+        )
+    current = _plan(request, existing, only, current=True)
+    try:
+        earlier = _plan(_with_classic_names(request), existing, only, current=False)
+    except SvsError:  # no earlier release could have begun this command
+        return [_with_new_vocoder(current, existing)]
+    return [_with_new_vocoder(current, existing), _with_new_vocoder(earlier, existing), earlier]
+
+
+def _with_classic_names(request: Request) -> Request:
+    """In release 2d75cd0, the choir's voices and its recipe were those now called classic."""
+    shipped, parent = shipped_voices(), request.parent
+    if parent is not None:
+        folder = find_voice(parent).resolve()
+        renamed = (new for old, new in CLASSIC_NAMES.items() if shipped[old].resolve() == folder)
+        parent = next((shipped[name] for name in renamed), parent)
+    recipe = "classic-choir" if request.recipe == CURRENT_RECIPE else request.recipe
+    return replace(request, parent=parent, recipe=recipe)
+
+
+def _plan(request: Request, existing: Voice | None, only: Sequence[str], *, current: bool) -> Plan:
+    parent = open_voice(request.parent) if request.parent else None
+    asked = request.asked_recipe()
+    if request.recipe == CURRENT_RECIPE:  # it names the shared vocoder, which needs no training
+        tables = {kind: table for kind, table in asked.tables.items() if kind != "vocoder"}
+        own = replace(request, recipe=None).asked_recipe()
+        asked = own.over(replace(asked, tables=tables))
+    kept = existing if request.only and not (request.recipe or parent) else None
+    shaped = as_it_stands(asked, kept, only) if kept else asked
+    is_current = current and _wants_current_models(shaped, parent or kept, bool(request.recipe))
+    recipe = full_recipe(shaped, parent, CURRENT_RECIPE if is_current else _FIRST_RECIPE)
+
+    stages, warnings = stage_plans(recipe, only), list[str]()
+    if current and not only and "vocoder" not in asked.tables:
+        stages = [each for each in stages if not _is_borrowed(each, parent)]
+    for each in stages:
+        if unread := sorted(each.options.ineffective_keys() & asked.keys(each.kind).keys()):
+            warnings.append(f"warning: [{each.kind}] {', '.join(unread)}: no effect on this model")
+    if parent is not None:
+        stages = stages if only else with_vocoders(stages, asked, parent, warnings.append)
+        warnings += [
+            f"warning: '{parent.manifest.name}' has no {each.key} of this shape, so it starts "
+            "from nothing"
+            for each in stages
+            if each.inherited(parent) is None
+        ]
+    return Plan(asked, recipe, parent, stages, warnings, is_current)
+
+
+def _wants_current_models(asked: Recipe, origin: Voice | None, from_file: bool) -> bool:
+    """Not if the command or the voice that it starts from has other acoustic models.
+
+    A recipe file that names no ``generation`` means the first, as it always has.
+    """
+    current = read_recipe(CURRENT_RECIPE)
+    for kind in _ACOUSTIC_STAGES:
+        table, wanted = asked.tables.get(kind, {}), current.tables[kind]
+        below = origin.recipe.tables[kind] if origin else {} if from_file and table else wanted
+        if any(table.get(key, below.get(key)) != wanted[key] for key in ("name", "generation")):
+            return False
+        # The current models have none of the paper's keys, and no plain stack or odd step.
+        unread = stage_plan(current, kind).options.ineffective_keys() if origin is None else ()
+        step = table.get("frames_per_step")
+        if table.keys() & unread or table.get("residual") is False or step in range(1, 16, 2):
+            return False
+    return True
+
+
+def _is_borrowed(stage_plan: StagePlan, parent: Voice | None) -> bool:
+    inherited = parent is not None and stage_plan.key in parent.manifest.models
+    return stage_plan.kind == "vocoder" and not inherited and bool(shared_model(stage_plan.key))
+
+
+def _with_new_vocoder(plan: Plan, existing: Voice | None) -> Plan:
+    """A vocoder's own defaults are those of its first release, since stored voices rely on them.
+
+    A new run starts from the vocoder's recipe in ``recipes/training``, unless another shape is
+    asked for, or the parent or the existing voice has the planned one.
+    """
+    stages = list(plan.stages)
+    for at, each in enumerate(stages):
+        path = bundled("recipes") / "training" / f"{each.name}.toml"
+        if each.key != f"vocoder.{plan.recipe.name('vocoder')}" or not path.is_file():
+            continue
+        given, start = plan.recipe.keys("vocoder"), read_recipe(path).keys("vocoder")
+        shape = given.keys() & start.keys() & set(fixed_keys(each.plugin.Options))
+        present = existing.manifest.models.get(each.key) if existing else None
+        if not (
+            any(given[key] != start[key] for key in shape)
+            or each.inherited(plan.parent)
+            or (present and each.same_as(present, each.plugin.Options.model_fields))
+        ):
+            options = plan.recipe.options("vocoder", each.plugin.Options, start)
+            stages[at] = replace(each, options=options)
+    return replace(plan, stages=stages)
+
+
+def full_recipe(asked: Recipe, parent: Voice | None, base: str = _FIRST_RECIPE) -> Recipe:
+    """A parent gives the shapes and the manner of singing. The ``base`` says how to train."""
+    recipe = read_recipe(base)
     if parent is None:
         return asked.over(recipe)
-    tables = {kind: _without_training_keys(table) for kind, table in parent.manifest.recipe.items()}
+    tables = {kind: _inheritable(table) for kind, table in parent.manifest.recipe.items()}
     for kind in STAGES:
         # The weights' own options count: the recipe may name another plugin, or be out of date.
         name = asked.tables.get(kind, {}).get("name", tables[kind]["name"])
         if model := parent.manifest.models.get(f"{kind}.{name}"):
             sung = tables[kind] if tables[kind]["name"] == name else {}
-            shape = {key: model.options[key] for key in _shape_keys(kind, name, model)}
-            tables[kind] = {"name": name, **_without_training_keys(model.options), **sung, **shape}
+            shape = _shape(kind, name, model)
+            tables[kind] = {"name": name, **_inheritable(model.options), **sung, **shape}
     return asked.over(Recipe(parent.recipe.source, tables).over(recipe))
 
 
@@ -37,19 +174,19 @@ def as_it_stands(asked: Recipe, voice: Voice, only: Sequence[str]) -> Recipe:
     for kind in set(only).intersection(STAGES):
         name = asked.tables.get(kind, {}).get("name", voice.recipe.name(kind))
         model = voice.manifest.models.get(f"{kind}.{name}")
-        shape = {key: model.options[key] for key in _shape_keys(kind, name, model)} if model else {}
-        tables[kind] = {"name": name, **shape}
+        tables[kind] = {"name": name, **(_shape(kind, name, model) if model else {})}
     return asked.over(Recipe(voice.recipe.source, tables))
 
 
-def _without_training_keys(table: Mapping[str, Any]) -> dict[str, Any]:
-    schooling = set(TrainingOptions.model_fields) | {"style", "blend", "tract"}
-    return {key: value for key, value in table.items() if key not in schooling}
+def _inheritable(table: Mapping[str, Any]) -> dict[str, Any]:
+    """Without the keys that say how a model was trained, or that name its speakers."""
+    dropped = {*TrainingOptions.model_fields, *SPEAKER_KEYS}
+    return {key: value for key, value in table.items() if key not in dropped}
 
 
-def _shape_keys(kind: str, name: str, model: Model) -> list[str]:
+def _shape(kind: str, name: str, model: Model) -> dict[str, Any]:
     plugin = Recipe(tables={kind: {"name": name}}).plugin(kind)
-    return [key for key in fixed_keys(plugin.Options) if key in model.options]
+    return {key: model.options[key] for key in fixed_keys(plugin.Options) if key in model.options}
 
 
 def stage_plan(recipe: Recipe, kind: str) -> StagePlan:
@@ -68,17 +205,21 @@ def stage_plans(recipe: Recipe, only: Sequence[str]) -> list[StagePlan]:
     """The stages to train: those named, or all that learn."""
     for kind in only:
         if kind not in STAGES:
-            raise SvsError(f"--only: there is no stage '{kind}'. {choices(kind, STAGES)}")
+            raise SvsError(
+                Message(Option("only"), f": there is no stage '{kind}'. {choices(kind, STAGES)}")
+            )
         if not recipe.plugin(kind).trainer:
-            raise SvsError(f"The {kind} '{recipe.name(kind)}' learns nothing. {_learner(kind)}")
+            raise SvsError(
+                Message(f"The {kind} '{recipe.name(kind)}' learns nothing. ", _trainable(kind))
+            )
     wanted = [kind for kind in STAGES if kind in only or not only]
     return [stage_plan(recipe, kind) for kind in wanted if recipe.plugin(kind).trainer]
 
 
-def _learner(kind: str) -> str:
+def _trainable(kind: str) -> Advice:
     if kind == "vocoder":
-        return "Name one that does, as in --vocoder wavernn."
-    return f"Choose another stage, or another plugin with --set {kind}.name=NAME."
+        return Advice("vocoder", "Name one that does, as in {}.", ("wavernn",))
+    return Advice("set", "Choose another stage, or another plugin with {}.", (f"{kind}.name=NAME",))
 
 
 def with_vocoders(
@@ -96,7 +237,7 @@ def with_vocoders(
             plugin = Recipe(tables={kind: {"name": name}}).plugin(kind)
             table = {"name": name, **model.options}
             if issubclass(plugin.Options, TrainingOptions):  # elsewhere, "clock" may mean anything
-                table = _without_training_keys(table) | {"clock": clocks[-1] if clocks else "wall"}
+                table = _inheritable(table) | {"clock": clocks[-1] if clocks else "wall"}
             carried.append(stage_plan(Recipe(parent.recipe.source, {kind: table}), kind))
         except SvsError as error:
             say(f"warning: the vocoder '{name}' is not carried over: {error}")

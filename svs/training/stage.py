@@ -6,7 +6,7 @@ import json
 import pkgutil
 import tempfile
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,7 +23,7 @@ from svs.training.packing import store
 from svs.training.packing.provenance import recording_digests
 from svs.voice.job import History, Job
 from svs.voice.manifest import Model, Voice
-from svs.voice.recipe import Recipe, fixed_keys
+from svs.voice.recipe import fixed_keys
 from svs.voice.stages import LATER, Options, Stage, TrainingOptions, Weights
 
 
@@ -88,7 +88,7 @@ def _fingerprint(clip: Clip) -> str:
     return _digest(clip.analysis.name, timeline.phonemes, [t.round(3).tolist() for t in times])
 
 
-def _telling(options: Options) -> dict[str, object]:
+def _options_for_identity(options: Options) -> dict[str, object]:
     fields = type(options).model_fields
     return {
         key: value
@@ -97,8 +97,8 @@ def _telling(options: Options) -> dict[str, object]:
     }
 
 
-def _suited(kind: str, clips: Sequence[Clip]) -> Sequence[Clip]:
-    """Pitch and sound are learned from singing, where there is any."""
+def _clips_for(kind: str, clips: Sequence[Clip]) -> Sequence[Clip]:
+    """F0 and vocoders learn from singing alone, where there is any."""
     if kind not in ("f0", "vocoder"):
         return clips
     if sung := [clip for clip in clips if not clip.timeline.spoken]:
@@ -107,40 +107,28 @@ def _suited(kind: str, clips: Sequence[Clip]) -> Sequence[Clip]:
 
 
 def _identity(run: Run, stage_plan: StagePlan) -> str:
-    """All that shapes a stage's run but its budget, which may be changed."""
-    clips = [_fingerprint(clip) for clip in _suited(stage_plan.kind, run.train)]
+    """A digest of all that determines a stage's run, except its budget, which may be changed."""
+    clips = [_fingerprint(clip) for clip in _clips_for(stage_plan.kind, run.train)]
     inherited = stage_plan.inherited(run.parent)
     parent = inherited and inherited.sha256
-    return _digest(stage_plan.key, _telling(stage_plan.options), clips, parent, run.seed)
-
-
-def as_advised(run: Run, stage_plan: StagePlan, given: Mapping[str, object]) -> StagePlan:
-    """With the plugin's advised keys under those ``given``, unless another shape is wanted.
-
-    The plan also stays as it is if a parent has its shape, or an earlier run began or finished it.
-    """
-    model = stage_plan.plugin.Options
-    shape = {key: given[key] for key in fixed_keys(model) if key in given}
-    if not model.advised or any(model.advised.get(key, own) != own for key, own in shape.items()):
-        return stage_plan
-    present = run.existing.manifest.models.get(stage_plan.key) if run.existing else None
-    checkpoint = run.folder / store.WORK / f"{_identity(run, stage_plan)}.safetensors"
-    if (
-        stage_plan.inherited(run.parent)
-        or (present and stage_plan.same_as(present, model.model_fields))
-        or run.processes.lead(checkpoint.exists)
-    ):
-        return stage_plan
-    recipe = Recipe(tables={stage_plan.kind: given})
-    return dataclasses.replace(
-        stage_plan, options=recipe.options(stage_plan.kind, model, model.advised)
+    return _digest(
+        stage_plan.key, _options_for_identity(stage_plan.options), clips, parent, run.seed
     )
+
+
+def _checkpoint(run: Run, stage_plan: StagePlan) -> Path:
+    return run.folder / store.WORK / f"{_identity(run, stage_plan)}.safetensors"
+
+
+def has_begun(run: Run, stage_plan: StagePlan) -> bool:
+    """Whether a stopped run left a checkpoint of this stage."""
+    return _checkpoint(run, stage_plan).exists()
 
 
 def kept_from_parent(run: Run, stage_plan: StagePlan, *, asked: bool) -> Trained | None:
     """A shared model is kept, unless it is ``asked`` for by name.
 
-    Speech teaches a voice its tone alone: the manner of singing stays the parent's.
+    From speech a voice learns only its spectrum, and keeps the parent's timing and F0 models.
     """
     model = stage_plan.inherited(run.parent)
     if model is None or run.parent is None:
@@ -148,7 +136,7 @@ def kept_from_parent(run: Run, stage_plan: StagePlan, *, asked: bool) -> Trained
     learns = stage_plan.kind == "spectrum" or any(not clip.timeline.spoken for clip in run.train)
     if learns and (asked or not model.shared):
         return None
-    # It names no recordings: it suits this singer, though it learned from others.
+    # Without its list of recordings, it is not taken for another singer's model and dropped.
     training = {key: value for key, value in model.training.items() if key != "recordings"}
     model = model.model_copy(update={"training": training})
     return Trained(model, run.parent.stored(model), History())
@@ -156,16 +144,19 @@ def kept_from_parent(run: Run, stage_plan: StagePlan, *, asked: bool) -> Trained
 
 def train_stage(run: Run, stage_plan: StagePlan, seconds: float, report: Report) -> Trained:
     options, inherited = stage_plan.options.model_dump(), stage_plan.inherited(run.parent)
-    train, validation = (_suited(stage_plan.kind, clips) for clips in (run.train, run.validation))
-    identity = _identity(run, stage_plan)
-    finished = _digest(identity, round(seconds, 3))
+    train, validation = (
+        _clips_for(stage_plan.kind, clips) for clips in (run.train, run.validation)
+    )
+    finished = _digest(_identity(run, stage_plan), round(seconds, 3))
     work = run.folder / store.WORK
     scratch = checkpoint, record, result = (
-        work / f"{identity}.safetensors",
+        _checkpoint(run, stage_plan),
         work / f"{finished}.json",
         work / f"{finished}.safetensors",
     )
-    if done := run.processes.lead(lambda: _already(run, stage_plan, finished, record, result)):
+    if done := run.processes.lead(
+        lambda: _finished_earlier(run, stage_plan, finished, record, result)
+    ):
         return dataclasses.replace(done, scratch=scratch)
 
     parent = run.parent.weights(inherited) if run.parent and inherited else None
@@ -174,7 +165,7 @@ def train_stage(run: Run, stage_plan: StagePlan, seconds: float, report: Report)
         run.processes.device, report,
     )  # fmt: skip
     began = time.monotonic()
-    weights = _together(run.processes, stage_plan, job)
+    weights = _run_on_all_processes(run.processes, stage_plan, job)
 
     def keep() -> Trained:
         training = {
@@ -194,7 +185,7 @@ def train_stage(run: Run, stage_plan: StagePlan, seconds: float, report: Report)
     return run.processes.lead(keep)
 
 
-def _already(
+def _finished_earlier(
     run: Run, stage_plan: StagePlan, finished: str, record: Path, result: Path
 ) -> Trained | None:
     """What an earlier run of the same command left of this stage."""
@@ -213,7 +204,7 @@ def _already(
     return None
 
 
-def _together(processes: ProcessGroup, stage_plan: StagePlan, job: Job) -> Weights:
+def _run_on_all_processes(processes: ProcessGroup, stage_plan: StagePlan, job: Job) -> Weights:
     """The others start from a copy of the leader's checkpoint, and never touch the voice."""
     if processes.size == 1:
         return _run_trainer(stage_plan, job)

@@ -1,19 +1,22 @@
 """From a corpus to a voice."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from typing import Any
 
 from svs.core.errors import SvsError
 from svs.core.progress import Report, silent
-from svs.training import plan
+from svs.corpus.clip import Clip
 from svs.training.dataset import Dataset, gather
 from svs.training.engine.distributed import ProcessGroup, process_group
+from svs.training.habits import measure_habits
 from svs.training.packing import provenance, report, store
+from svs.training.plan import SPEAKER_KEYS, Plan, plans
 from svs.training.request import Request
-from svs.training.stage import Run, StagePlan, Trained, as_advised, kept_from_parent, train_stage
+from svs.training.stage import Run, Trained, has_begun, kept_from_parent, train_stage
 from svs.training.survey import survey
-from svs.voice.manifest import Manifest, Voice, open_voice
+from svs.voice.manifest import Manifest, Voice
 from svs.voice.recipe import Recipe
 
 __all__ = ["Request", "train_voice"]
@@ -21,85 +24,82 @@ __all__ = ["Request", "train_voice"]
 Progress = Callable[[str], AbstractContextManager[Report]]
 Say = Callable[[str], None]
 
-_SPEAKERS_CONSONANTS = 1.15  # in a voice made from speech alone, they need longer to be heard
+_SPEECH_CONSONANT_SCALE = 1.15  # a voice made from speech needs longer consonants to be understood
 
 
-def _hush(line: str) -> None:
+def _say_nothing(line: str) -> None:
     return None
 
 
-def train_voice(request: Request, *, progress: Progress = silent, say: Say = _hush) -> Voice:
+def train_voice(request: Request, *, progress: Progress = silent, say: Say = _say_nothing) -> Voice:
     with process_group(request.device, request.threads) as processes:
         if not processes.leads:
-            progress, say = silent, _hush
-        parent = open_voice(request.parent) if request.parent else None
+            progress, say = silent, _say_nothing
         existing = processes.lead(lambda: store.inspect(request.output))
         only = request.only or (["vocoder"] if request.vocoder and existing else [])
-        recipe, stage_plans = _plan(request, parent, existing, only, say)
-        tables = plan.resolved(recipe)
+        candidates = plans(request, existing, only)
+        candidates[0].tables()  # refuses a wrong key before the long analysis
 
-        dataset = _dataset(request, recipe, processes, progress)
-        lines = survey(dataset, parent)
-        for line in lines:
+        dataset = _dataset(request, candidates[0].recipe, processes, progress)
+        run = Run(
+            request.output, dataset.train, dataset.validation, existing, None, request.seed,
+            processes, request.command(),
+        )  # fmt: skip
+        plan = candidates[processes.lead(lambda: _most_begun(candidates, run))]
+        run = replace(run, parent=plan.parent)
+        for line in (*plan.warnings, *survey(dataset, plan.parent)):
             say(line)
         if not dataset.train:
             raise SvsError(f"{request.corpus}: no recording can be learned from. Mend those named.")
         processes.lead(lambda: store.claim(request.output))
-        processes.lead(
-            lambda: report.write_survey(request.output, survey(dataset, parent, every=True))
-        )
+        lines = survey(dataset, plan.parent, every=True)
+        processes.lead(lambda: report.write_survey(request.output, lines))
 
-        run = Run(
-            request.output, dataset.train, dataset.validation, existing, parent, request.seed,
-            processes, request.command(),
-        )  # fmt: skip
-        asked = request.asked_recipe()
-        for at, each in enumerate(stage_plans):
-            if each.name == recipe.name(each.kind):
-                stage_plans[at] = as_advised(run, each, recipe.keys(each.kind))
-                tables[each.kind] |= stage_plans[at].options.model_dump()
-        kept = {
-            each.key: kept_from_parent(run, each, asked=_names(asked, recipe, each))
-            for each in stage_plans
-            if not only
-        }
-        trained = {key: each for key, each in kept.items() if each}
-        if "timing.learned" in trained and not asked.keys("timing"):
-            tables["timing"]["consonant_scale"] = _SPEAKERS_CONSONANTS
-        stage_plans = [each for each in stage_plans if each.key not in trained]
-        shares = sum(each.time_share for each in stage_plans)
-        for stage_plan in stage_plans:
+        kept = {} if only else _kept_from_parent(plan, run)
+        trained, remaining = dict(kept), [each for each in plan.stages if each.key not in kept]
+        shares = sum(each.time_share for each in remaining)
+        for stage_plan in remaining:
             seconds = 60 * request.minutes * stage_plan.time_share / shares
             with progress(f"Training {stage_plan.key}") as shown:
                 trained[stage_plan.key] = train_stage(run, stage_plan, seconds, shown)
-        return processes.lead(lambda: _finish(request, dataset, parent, tables, only, trained, say))
-
-
-def _names(asked: Recipe, recipe: Recipe, stage_plan: StagePlan) -> bool:
-    return stage_plan.kind in asked.tables and recipe.name(stage_plan.kind) == stage_plan.name
-
-
-def _plan(
-    request: Request, parent: Voice | None, existing: Voice | None, only: Sequence[str], say: Say
-) -> tuple[Recipe, list[StagePlan]]:
-    asked = request.asked_recipe()
-    if only and existing is None:
-        raise SvsError(
-            f"{request.output}: --only adds to a voice, and none is there. Leave it out."
+        tables = _tables(plan, kept, () if only else dataset.train)
+        return processes.lead(
+            lambda: _finish(request, dataset, plan.parent, tables, only, trained, say)
         )
-    if existing and request.only and not (request.recipe or parent):
-        asked = plan.as_it_stands(asked, existing, only)
-    recipe = plan.full_recipe(asked, parent)
-    stage_plans = plan.stage_plans(recipe, only)
-    if parent is not None:
-        stage_plans = stage_plans if only else plan.with_vocoders(stage_plans, asked, parent, say)
-        for stage_plan in stage_plans:
-            if stage_plan.inherited(parent) is None:
-                say(
-                    f"warning: '{parent.manifest.name}' has no {stage_plan.key} of this shape, "
-                    "so it starts from nothing"
-                )
-    return recipe, stage_plans
+
+
+def _most_begun(candidates: Sequence[Plan], run: Run) -> int:
+    """The plan with the most checkpoints in the output folder; without any, the first."""
+    if not (run.folder / store.WORK).is_dir():
+        return 0
+    begun = [
+        sum(has_begun(replace(run, parent=plan.parent), each) for each in plan.stages)
+        for plan in candidates
+    ]
+    return begun.index(max(begun))
+
+
+def _kept_from_parent(plan: Plan, run: Run) -> dict[str, Trained]:
+    found = {}
+    for each in plan.stages:
+        asked = each.kind in plan.asked.tables and plan.recipe.name(each.kind) == each.name
+        if kept := kept_from_parent(run, each, asked=asked):
+            found[each.key] = kept
+    return found
+
+
+def _tables(plan: Plan, kept: Collection[str], clips: Sequence[Clip]) -> dict[str, dict[str, Any]]:
+    """The plan's recipe, with the values that follow from the corpus under those asked for."""
+    tables, found = plan.tables(), dict[str, dict[str, Any]]()
+    if "timing.learned" in kept and not plan.asked.keys("timing"):
+        found["timing"] = {"consonant_scale": _SPEECH_CONSONANT_SCALE}
+    if "f0.dar" in kept and plan.parent is not None:  # it still has the parent's speakers
+        found["f0"] = {k: v for k, v in plan.parent.recipe.keys("f0").items() if k in SPEAKER_KEYS}
+    if plan.is_current:
+        found["expression"] = measure_habits(clips)
+    for kind, values in found.items():
+        tables[kind] |= {k: v for k, v in values.items() if k not in plan.asked.keys(kind)}
+    return tables
 
 
 def _dataset(

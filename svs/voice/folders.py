@@ -12,6 +12,8 @@ MANIFEST = "voice.json"
 # These win over a folder in the working directory. No other name may, or shipping a voice would
 # change what a script sings that names a folder of its own.
 _RESERVED = ("nangong", "pjs")
+# The choir of release 2d75cd0, by the names that it had then.
+CLASSIC_NAMES = {name: f"classic-{name}" for name in ("soprano", "alto", "tenor", "bass")}
 
 
 def shipped_voices() -> dict[str, Path]:

@@ -11,7 +11,7 @@ import pydantic
 import safetensors
 import safetensors.numpy
 
-from svs.core.errors import SvsError, choices
+from svs.core.errors import Advice, InFile, Message, SvsError, choices
 from svs.core.files import read_bytes, read_text
 from svs.core.paths import bundled
 from svs.core.registry import STAGES, PluginError
@@ -21,7 +21,7 @@ from svs.voice.recipe import Recipe, fixed_keys
 from svs.voice.stages import Stage, Weights
 
 FORMAT = 1
-_LENDER = "alto"  # the shipped voice whose shared models any other may use
+_LENDER = "classic-alto"  # the shipped voice whose shared models any other may use
 
 
 class Model(pydantic.BaseModel, frozen=True, defer_build=True):
@@ -30,7 +30,7 @@ class Model(pydantic.BaseModel, frozen=True, defer_build=True):
     file: str = pydantic.Field(pattern=r"^\w[\w.-]*\.safetensors$")
     sha256: str
     options: dict[str, Any]
-    options_sha256: str | None = None  # other options would sing wrongly, and without an error
+    options_sha256: str | None = None  # other options would give wrong output without an error
     training: dict[str, Any] = {}
 
     @property
@@ -90,9 +90,7 @@ class Voice:
         key = f"{kind}.{name}"
         if key in self.manifest.models:
             return self, self.manifest.models[key]
-        lender = open_voice(bundled("voices") / _LENDER)
-        model = lender.manifest.models.get(key)
-        return (lender, model) if model and model.shared else None
+        return shared_model(key)
 
     def stage(self, kind: str, recipe: Recipe, warnings: list[str]) -> Any:
         """The plugin that a full ``recipe`` names, with this voice's weights."""
@@ -101,9 +99,13 @@ class Voice:
         options = recipe.options(kind, plugin.Options, model.options if model else None)
         if plugin.trainer and model is None:
             how = f"--vocoder {name}" if kind == "vocoder" else f"--recipe RECIPE --only {kind}"
+            remedy = f"Train them with: svs train CORPUS -o VOICE {how}"
             raise SvsError(
-                f"{self.folder}: the voice has no weights for the {kind} '{name}'. "
-                f"Train them with: svs train CORPUS -o VOICE {how}"
+                Message(
+                    InFile(self.folder),
+                    f"the voice has no weights for the {kind} '{name}'. ",
+                    Advice("train", remedy, otherwise="Choose another."),
+                )
             )
         if model is None:
             return _start(plugin, options, {}, f"{kind} plugin '{name}'")
@@ -115,7 +117,25 @@ class Voice:
                 f"voice '{self.manifest.name}' keeps its own. Train with this recipe to use them."
             )
         options, file = options.model_copy(update=fixed), holder.folder / model.file
+        own = self.recipe.keys(kind) if self.recipe.name(kind) == name else {}
+        if unread := sorted(
+            key
+            for key in options.ineffective_keys()
+            if getattr(options, key) != own.get(key, getattr(trained, key))
+        ):
+            warnings.append(
+                f"{recipe.source}: [{kind}] {', '.join(unread)}: no effect on the voice "
+                f"'{self.manifest.name}', whose model is of another generation. Remove them, or "
+                "choose another voice."
+            )
         return _start(plugin, options, holder.weights(model), f"{kind} '{name}'", file)
+
+
+def shared_model(key: str) -> tuple[Voice, Model] | None:
+    """A shipped model that any voice may borrow, and the voice that holds it."""
+    lender = open_voice(bundled("voices") / _LENDER)
+    model = lender.manifest.models.get(key)
+    return (lender, model) if model and model.shared else None
 
 
 def _start(
@@ -139,7 +159,9 @@ def _start(
 
 
 def _damaged(path: Path, reason: str) -> SvsError:
-    return SvsError(f"{path}: the voice is damaged ({reason}). Copy or train it again.")
+    return SvsError(
+        Message(InFile(path), f"the voice is damaged ({reason}). Copy or train it again.")
+    )
 
 
 def voice_names() -> list[str]:

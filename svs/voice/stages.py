@@ -1,16 +1,16 @@
 """The contracts of the five stages: timing, F0, post-process, spectrum and vocoder."""
 
 import abc
-import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 import pydantic
 
 from svs.context.features import Context
 from svs.context.slots import Slots
+from svs.context.timeline import Mode
 from svs.dsp.acoustics import Acoustics
 
 Weights = Mapping[str, np.ndarray]
@@ -18,7 +18,7 @@ Weights = Mapping[str, np.ndarray]
 FIXED = "fixed by training"
 """In ``Annotated[int, FIXED]``: the option shapes the weights, so a voice keeps its own value."""
 LATER = "later than format 1"
-"""Private. At its default such an option changes nothing, so older runs resume without it."""
+"""Private. At its default the option is left out of a run's identity, so older runs resume."""
 
 
 class Options(pydantic.BaseModel):
@@ -27,9 +27,10 @@ class Options(pydantic.BaseModel):
     model_config = pydantic.ConfigDict(
         frozen=True, extra="forbid", strict=True, allow_inf_nan=False, defer_build=True
     )
-    # Private. Better values than the defaults, which stored options that lack a key rely on.
-    # A run from nothing takes them, unless its recipe asks for another shape.
-    advised: ClassVar[dict[str, Any]] = {}
+
+    def ineffective_keys(self) -> frozenset[str]:
+        """Private. The keys that have no effect, given the values of the ``FIXED`` ones."""
+        return frozenset()
 
 
 class TrainingOptions(Options):
@@ -64,6 +65,9 @@ class Stage:
 class Pitch:
     midi: np.ndarray  # (frames,), defined in unvoiced frames too
     voiced: np.ndarray  # (frames,), bool
+    has_vibrato: bool = False  # the model samples a vibrato, so none need be added
+    vibrato_cents: np.ndarray | None = None  # the depth that it aimed at, if it follows `Controls`
+    loudness_db: np.ndarray | None = None  # of the vowels, where the model predicts that with F0
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,6 +77,25 @@ class Spectrum:
     voiced: np.ndarray | None = None  # where the model decides that, and not the F0 model
 
 
+@dataclass(frozen=True, slots=True)
+class Controls:
+    """What the score and the user ask of the models. A model may ignore any of it."""
+
+    dynamics_db: np.ndarray  # (frames,), relative to mezzo-forte
+    vibrato_cents: np.ndarray  # (frames,)
+    mode: Mode = "default"
+    speaker: int = 0  # of the voice's real singers; 0 is its soloist
+
+    @classmethod
+    def neutral(cls, context: Context) -> Self:
+        """Mezzo-forte, with a moderate vibrato."""
+        return cls(np.zeros(len(context)), np.full(len(context), 32.0))
+
+
+F0Sampler = Callable[[Controls, np.random.Generator], Pitch]
+SpectrumSampler = Callable[[Pitch, Controls], Spectrum]
+
+
 class TimingModel(Stage, abc.ABC):
     @abc.abstractmethod
     def predict(self, slots: Slots) -> tuple[np.ndarray, np.ndarray]:
@@ -80,26 +103,52 @@ class TimingModel(Stage, abc.ABC):
 
 
 class F0Model(Stage, abc.ABC):
-    draws = False  # each take has a contour of its own, with a vibrato
-
     @abc.abstractmethod
     def generate(self, context: Context, rng: np.random.Generator) -> Pitch: ...
 
-    def takes(self, context: Context) -> Callable[[np.random.Generator], Pitch]:
-        """``generate`` for one context again and again, as a section needs it."""
-        return functools.partial(self.generate, context)
+    def prepare(self, context: Context) -> F0Sampler:
+        """A function that generates a contour. A section calls it once for each singer."""
+        return lambda controls, rng: self.generate(context, rng)
+
+
+class ControlledF0Model(F0Model):
+    """An F0 model that follows ``Controls``, or that encodes a context once for many contours."""
+
+    @abc.abstractmethod
+    def prepare(self, context: Context) -> F0Sampler: ...
+
+    def generate(self, context: Context, rng: np.random.Generator) -> Pitch:
+        return self.prepare(context)(Controls.neutral(context), rng)
 
 
 class Postprocess(Stage, abc.ABC):
     @abc.abstractmethod
-    def apply(self, pitch: Pitch, context: Context) -> Pitch: ...
+    def apply(self, pitch: Pitch, context: Context) -> Pitch:
+        """Only ``midi`` and ``voiced`` are read from the result."""
 
 
 class SpectrumModel(Stage, abc.ABC):
-    follows_pitch = False  # it reads `Context.sung_midi` and `effort_db`
+    speakers = 1  # how many real singers `Controls.speaker` chooses among
+    modes: tuple[Mode, ...] = ()  # those that it has learned, besides the default
 
     @abc.abstractmethod
     def generate(self, context: Context, rng: np.random.Generator) -> Spectrum: ...
+
+    def prepare(self, context: Context, rng: np.random.Generator) -> SpectrumSampler:
+        """A function from the sung pitch and the controls to the spectrum."""
+        spectrum = self.generate(context, rng)
+        return lambda pitch, controls: spectrum
+
+
+class ControlledSpectrumModel(SpectrumModel):
+    """A spectral model that follows the sung pitch and ``Controls``."""
+
+    @abc.abstractmethod
+    def prepare(self, context: Context, rng: np.random.Generator) -> SpectrumSampler: ...
+
+    def generate(self, context: Context, rng: np.random.Generator) -> Spectrum:
+        written = Pitch(context.glide_midi, context.voiceable)
+        return self.prepare(context, rng)(written, Controls.neutral(context))
 
 
 class Vocoder(Stage, abc.ABC):

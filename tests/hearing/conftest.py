@@ -1,4 +1,7 @@
-"""Every test here that takes ``voice`` runs for each shipped voice."""
+"""Every test here that takes ``voice`` runs for each shipped voice.
+
+The classic voices share one model, and tests/released pins the sound of each, so one is enough.
+"""
 
 import numpy as np
 import pytest
@@ -6,7 +9,7 @@ import pytest
 from svs.voice.manifest import open_voice, voice_names
 
 
-@pytest.fixture(params=voice_names())
+@pytest.fixture(params=[n for n in voice_names() if "classic" not in n or n == "classic-alto"])
 def voice(request):
     return request.param
 

@@ -46,6 +46,6 @@ def test_nothing_else_moves_it(cents_off, voice, monkeypatch):
     """Or the test above could pass with no F0 model."""
     model = open_voice(voice).recipe.plugin("f0")
     monkeypatch.setattr(
-        model, "takes", lambda self, context: lambda rng: Pitch(context.glide_midi, context.sung)
+        model, "prepare", lambda self, context: lambda *_: Pitch(context.glide_midi, context.sung)
     )
     assert wander(cents_off()) < LEAST_CENTS / 2

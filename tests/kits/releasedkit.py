@@ -24,7 +24,7 @@ FIXTURES = Path(__file__).resolve().parents[1] / "released" / "fixtures"
 LATER_FIXTURES = FIXTURES.with_name("fixtures-2d75cd0")
 
 # The name of each voice in 2d75cd0, and the name under which the same voice is shipped today.
-CHOIR = {"soprano": "soprano", "alto": "alto", "tenor": "tenor", "bass": "bass"}
+CHOIR = {name: f"classic-{name}" for name in ("soprano", "alto", "tenor", "bass")}
 # Recipe keys that turn off whatever was added to the default performance since the releases.
 RELEASED_KEYS = {}
 

@@ -7,7 +7,7 @@ from svs.corpus.prepare import prepare
 from svs.dsp.acoustics import hz_to_midi
 from svs.metrics.mcd import distortion_db
 from svs.models.baseline.model import BaselineF0, BaselineSpectrum, mlpg, with_deltas
-from svs.models.dar.spectrum.frames import WIDTH, from_frames
+from svs.models.frames import WIDTH, from_frames
 from svs.voice.recipe import read_recipe
 
 torch = pytest.importorskip("torch")
@@ -54,7 +54,7 @@ def test_the_native_path_gives_what_torch_gives(clips, frames_per_step):
     torch.nn.init.normal_(network.styles.weight)
     network.mean.normal_()
     network.deviation.uniform_(0.5, 2)
-    (crop,) = crops.draw_crops(clips, np.random.default_rng(0), 1, 120)
+    (crop,) = crops.sample_crops(clips, np.random.default_rng(0), 1, 120)
     with torch.no_grad():
         outputs = network(*crops.network_inputs([crop], network.pitch_range))[0]
     means = outputs.reshape(120, 3, WIDTH) * network.deviation + network.mean

@@ -7,11 +7,10 @@ from kernelkit import cpu_path as cpu_path
 from networkkit import CONTEXT, TIMELINE, lively
 
 from svs.context.slots import Slots
-from svs.models.dar.f0.model import DarF0, Quantizer
-from svs.models.dar.f0.network import F0Network, hierarchical_softmax_loss
-from svs.models.dar.spectrum.model import DarSpectrum
-from svs.models.dar.spectrum.network import SpectrumNetwork
-from svs.models.dar.spectrum.prenet_network import SelfAttention
+from svs.models.dar.layers.network import SelfAttention
+from svs.models.dar.paper.model import Quantizer
+from svs.models.dar.paper.network import F0Network, SpectrumNetwork, hierarchical_softmax_loss
+from svs.models.dar.plugin import DarF0, DarSpectrum
 from svs.models.gru import bidirectional
 from svs.models.timing.model import TYPICAL_S, LearnedTiming, timing_inputs
 from svs.models.timing.network import TimingNetwork
@@ -25,7 +24,7 @@ def heard(options):
 
 
 def inputs(network):
-    return network_inputs([Crop(CONTEXT, None, None)], network.trunk.pitch_range)
+    return network_inputs([Crop(CONTEXT, None, None, None)], network.trunk.pitch_range)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The models that draw: the kernels against torch, and the loss that keeps formants sharp."""
+"""The sampled models: the kernels against torch, and the loss that keeps formants sharp."""
 
 from dataclasses import replace
 
@@ -10,35 +10,37 @@ from networkkit import CONTEXT, lively
 
 from svs.dsp.acoustics import ALPHA, COEFFICIENTS, RATE, envelope_basis, warp
 from svs.dsp.smoothing import upsampled
-from svs.models.dar.f0.model import DarF0
-from svs.models.dar.f0.sampled_model import step_centres, vibrato_room
-from svs.models.dar.f0.sampled_network import SampledF0Network
-from svs.models.dar.spectrum import sampled_model
-from svs.models.dar.spectrum.formant_loss import FormantMatcher
-from svs.models.dar.spectrum.model import DarSpectrum
-from svs.models.dar.spectrum.sampled_network import SampledSpectrumNetwork
+from svs.models.dar.layers import content
+from svs.models.dar.layers.formant_loss import FormantMatcher
+from svs.models.dar.plugin import DarF0, DarSpectrum
+from svs.models.dar.sampled import model as sampled_model
+from svs.models.dar.sampled.network import SampledF0Network, SampledSpectrumNetwork
+from svs.models.frames import step_centres
 from svs.training.engine.crops import Crop, current_weights, network_inputs
 from svs.voice.recipe import read_recipe
+from svs.voice.stages import Controls, Pitch
 
 SMALL = {"dense_units": 64, "context_units": 32}
 
 
 def built(kind, plugin, network_class, **keys):
     torch.manual_seed(0)
-    options = read_recipe("choir").options(kind, plugin.Options).model_copy(update=SMALL | keys)
+    options = (
+        read_recipe("classic-choir").options(kind, plugin.Options).model_copy(update=SMALL | keys)
+    )
     return options, lively(network_class(options))
 
 
 @pytest.mark.parametrize("feedback", [True, False])
-def test_the_drawn_contour_is_the_network_fed_its_own_draws(cpu_path, feedback):
+def test_the_contour_is_the_network_fed_its_own_samples(cpu_path, feedback):
     options, network = built("f0", DarF0, SampledF0Network, feedback=feedback)
     made = DarF0(options, current_weights(network)).generate(CONTEXT, np.random.default_rng(3))
 
     steps, rng = len(CONTEXT) // 4, np.random.default_rng(3)
     uniform, normal = rng.random(steps), rng.standard_normal(steps)
-    inputs = network_inputs([Crop(CONTEXT, None, None)], network.trunk.pitch_range)
-    room = vibrato_room(CONTEXT)[step_centres(len(CONTEXT), 4)]
-    depth, offsets = torch.tensor(0.35 * room[None], dtype=torch.float32), torch.zeros(1, steps)
+    inputs = network_inputs([Crop(CONTEXT, None, None, None)], network.trunk.pitch_range)
+    envelope = sampled_model.vibrato_envelope(CONTEXT)[step_centres(len(CONTEXT), 4)]
+    depth, offsets = torch.tensor(0.35 * envelope[None], dtype=torch.float32), torch.zeros(1, steps)
     for step in range(steps):
         mean, mixture = network(inputs, depth, offsets)
         chosen = int((mixture.mixture_distribution.probs[0, step].cumsum(0) < uniform[step]).sum())
@@ -57,30 +59,32 @@ def spectrum_network(**keys):
     return options, network
 
 
-def test_the_drawn_spectrum_is_the_network_fed_its_own_draws(cpu_path):
+def test_the_spectrum_is_the_network_fed_its_own_samples(cpu_path):
     options, network = spectrum_network()
-    context = replace(CONTEXT, language="de", sung_midi=CONTEXT.glide_midi + 1)
-    context = replace(context, effort_db=np.full(len(context), 4.0))
-    made = DarSpectrum(options, current_weights(network)).generate(
-        context, np.random.default_rng(3)
-    )
+    context = replace(CONTEXT, language="de")
+    pitch = Pitch(context.glide_midi + 1, context.voiceable)
+    controls = replace(Controls.neutral(context), dynamics_db=np.full(len(context), 4.0))
+    model = DarSpectrum(options, current_weights(network))
+    made = model.prepare(context, np.random.default_rng(3))(pitch, controls)
 
     rows = len(context) // 2
-    midi = sampled_model.rows_of(context.sung_midi)[:, 0]
-    delivery = sampled_model.delivery_inputs(midi, np.full(rows, 4.0), np.array([55.0, 70.0]))
-    phonemes, numeric, person = network_inputs([Crop(context, None, None)], torch.zeros(2))
+    midi = content.rows_of(pitch.midi)[:, 0]
+    delivery = sampled_model.pitch_and_level_inputs(
+        midi, np.full(rows, 4.0), np.array([55.0, 70.0])
+    )
+    phonemes, numeric, person = network_inputs([Crop(context, None, None, None)], torch.zeros(2))
     place, delivery = (
-        torch.tensor(x[None]) for x in (sampled_model.place_inputs(context), delivery)
+        torch.tensor(x[None]) for x in (sampled_model.position_inputs(context), delivery)
     )
     common, own, shape = network((phonemes, numeric, torch.tensor([1])), place, delivery, person)
     noise = np.random.default_rng(3).standard_normal((rows, options.components), np.float32)
     drawn = torch.zeros(1, rows, options.components)
     for row in range(rows):
-        mean, log_spread = network.detail(shape, drawn)
+        mean, log_spread = network.residual(shape, drawn)
         step = mean[0, row] + log_spread[0, row].exp() * torch.tensor(noise[row])
         drawn[0, row] = step.clamp(-8, 8)
     detail = sampled_model._smoothed(drawn[0].numpy()) @ network.basis.numpy()
-    sonorous = sampled_model.rows_of(sampled_model._sonorous(context))
+    sonorous = (content.always_voiced(context)[:, None] + 1) / 2
     detail *= np.maximum(torch.sigmoid(common[0, :, -1:]).numpy(), sonorous)
     wanted = upsampled((own[0] + network.means[1]).numpy() + detail, 2, len(context))
     assert detail.std() > 0.02

@@ -27,8 +27,8 @@ def loop(rng, feedback, outputs, residual):
     sizes = (feedback, 3 * UNITS), (UNITS, 3 * UNITS), (UNITS, 37), (37, outputs)
     x = reals(rng, STEPS, 9)
     gates, skip = (layer(rng, 9, size).padded_rows(x) for size in (3 * UNITS, 37))
-    heard = (rng.random(STEPS) < 0.8).astype(np.uint8)
-    return [*(layer(rng, *size) for size in sizes), gates, skip if residual else None, heard, STEPS]
+    mask = (rng.random(STEPS) < 0.8).astype(np.uint8)
+    return [*(layer(rng, *size) for size in sizes), gates, skip if residual else None, mask, STEPS]
 
 
 def prenet(rng):
@@ -50,19 +50,24 @@ def dar_spectrum(rng, residual):
     return loop(rng, PRENET, 2 * WIDTH, residual) + prenet(rng), results
 
 
-def dar_detail(rng, residual):
-    carry = np.full(WIDTH, 0.5, np.float32)
-    return [*loop(rng, PRENET, 2 * WIDTH, residual), *prenet(rng), carry], [
+def dar_residual(rng, residual):
+    decay = np.full(WIDTH, 0.5, np.float32)
+    return [*loop(rng, PRENET, 2 * WIDTH, residual), *prenet(rng), decay], [
         reals(rng, STEPS, WIDTH)
     ]
 
 
 def dar_contour(rng, residual):
-    chance = np.column_stack([rng.random(STEPS, np.float32), reals(rng, STEPS)])
-    return [*loop(rng, 5, 3 * 3, residual), chance, 0.9], [np.empty(STEPS, np.float32)]
+    random = np.column_stack([rng.random(STEPS, np.float32), reals(rng, STEPS)])
+    return [*loop(rng, 5, 3 * 3, residual), random, 0.9], [np.empty(STEPS, np.float32)]
 
 
-CASES = [dar_f0, dar_spectrum, dar_detail, dar_contour]
+def dar_prosody(rng, residual):
+    random = np.column_stack([rng.random(STEPS, np.float32), reals(rng, STEPS, 2)])
+    return [*loop(rng, 6, 6 * 3, residual), random, 0.9], [np.empty((STEPS, 2), np.float32)]
+
+
+CASES = [dar_f0, dar_spectrum, dar_residual, dar_contour, dar_prosody]
 
 
 @pytest.mark.parametrize("residual", [False, True])

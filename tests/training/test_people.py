@@ -64,7 +64,7 @@ def test_speech_gives_a_shipped_voice_its_tone_and_leaves_the_rest(people, tmp_p
     context, truth = build_context(clip.timeline), clip.acoustics().mel_cepstrum
 
     def distance(each):
-        made = Singer(each, Recipe()).predict(context, np.random.default_rng(0))[1]
+        made = Singer(each, Recipe()).spectrum.generate(context, np.random.default_rng(0))
         return distortion_db(made.mel_cepstrum, truth)[context.nucleus].mean()
 
     assert distance(voice) < 0.8 * distance(parent)

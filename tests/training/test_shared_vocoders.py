@@ -9,6 +9,7 @@ from svs.core.errors import SvsError
 from svs.core.paths import bundled
 from svs.training import stage
 from svs.training.train import Request, train_voice
+from svs.voice.folders import CLASSIC_NAMES
 from svs.voice.manifest import Voice, open_voice
 
 SHARED = ("vocoder.conceptor", "vocoder.samplernn", "vocoder.wavernn")
@@ -16,7 +17,7 @@ BRIEF = {"vocoder.max_steps": 2, "vocoder.batch_size": 2}
 
 
 def test_the_choir_has_one_set():
-    found = [open_voice(name).manifest.models for name in ("soprano", "alto", "tenor", "bass")]
+    found = [open_voice(name).manifest.models for name in CLASSIC_NAMES.values()]
     for key in SHARED:
         assert len({models[key].sha256 for models in found}) == 1 and found[0][key].shared
 
@@ -45,9 +46,11 @@ def test_a_child_of_the_choir_keeps_them_untrained(tmp_path):
     corpus = make_corpus(tmp_path / "songs", songs=2)
     keys = {f"{kind}.max_steps": 1 for kind in ("timing", "f0", "spectrum")}
     keys |= {"f0.batch_size": 2, "spectrum.batch_size": 2}
-    asked = Request(corpus, tmp_path / "child", parent="bass", minutes=0.001, keys=keys, threads=1)
+    asked = Request(
+        corpus, tmp_path / "child", parent="classic-bass", minutes=0.001, keys=keys, threads=1
+    )
     child = train_voice(asked)
-    parent = open_voice("bass")
+    parent = open_voice("classic-bass")
     assert child.recipe.name("vocoder") == parent.recipe.name("vocoder")
     for key in SHARED:
         assert child.manifest.models[key].sha256 == parent.manifest.models[key].sha256
@@ -58,7 +61,7 @@ def samplernn(corpus, voice, **keys):
     return train_voice(asked).manifest.models["vocoder.samplernn"].options
 
 
-def test_a_new_run_takes_the_advised_shape_unless_another_is_asked_for(corpus, voice):
+def test_a_new_run_takes_the_current_shape_unless_another_is_asked_for(corpus, voice):
     assert samplernn(corpus, voice)["shaping_channels"]
     other = samplernn(corpus, voice, **{"vocoder.units": 48})
     assert (other["units"], other["shaping_channels"]) == (48, 0)
@@ -73,7 +76,7 @@ def test_a_run_that_began_in_the_plain_shape_goes_on_in_it(corpus, voice, monkey
     begun = []
     monkeypatch.setattr(stage, "_run_trainer", stopped)
     with monkeypatch.context() as released, pytest.raises(KeyboardInterrupt):
-        released.setattr("svs.training.train.as_advised", lambda run, plan, given: plan)
+        released.setattr("svs.training.plan._with_new_vocoder", lambda plan, existing: plan)
         samplernn(corpus, voice)
     with pytest.raises(KeyboardInterrupt):
         samplernn(corpus, voice)

@@ -7,6 +7,7 @@ from scorekit import write
 import svs
 from svs.core.paths import bundled
 from svs.training.packing.card import card
+from svs.voice.folders import CLASSIC_NAMES
 from svs.voice.manifest import open_voice, voice_names
 
 
@@ -63,7 +64,7 @@ def test_a_damaged_voice_is_refused_by_name(tmp_path, voice, harm):
     assert "copy" in str(refusal.value)
 
 
-@pytest.mark.parametrize("name", ["nangong", "pjs", "soprano", "alto", "tenor", "bass"])
+@pytest.mark.parametrize("name", ["nangong", "pjs", *CLASSIC_NAMES, *CLASSIC_NAMES.values()])
 def test_a_shipped_voice_is_whole_small_and_has_its_card(name):
     assert name in voice_names()
     voice = open_voice(name)

@@ -54,7 +54,7 @@ class SpokenClip(Clip):
         def between(rows: np.ndarray) -> np.ndarray:
             return rows[before] + share * (rows[after] - rows[before])
 
-        matrix, offset = _band_extension(self.top_hz)
+        matrix, offset = band_extension(self.top_hz)
         return Acoustics(
             between(source.f0_hz[:, None])[:, 0],
             source.voiced[np.round(at).astype(int) - start],
@@ -71,7 +71,7 @@ def as_recorded(clip: Clip) -> Clip:
 
 
 @functools.lru_cache(maxsize=8)
-def _band_extension(top_hz: float) -> tuple[np.ndarray, np.ndarray]:
+def band_extension(top_hz: float) -> tuple[np.ndarray, np.ndarray]:
     """``mel_cepstrum @ matrix + offset`` falls gently above ``top_hz``, where it had a cliff."""
     if top_hz >= TOP_HZ:
         return np.eye(COEFFICIENTS, dtype=np.float32), np.zeros(COEFFICIENTS, np.float32)

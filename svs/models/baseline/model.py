@@ -12,8 +12,7 @@ from pydantic import Field
 from svs.context.features import Context
 from svs.context.inputs import STYLES, numeric_inputs
 from svs.dsp.acoustics import hz_to_midi
-from svs.models.dar.spectrum.frames import from_frames
-from svs.models.dar.trunk.model import whole_steps
+from svs.models.frames import from_frames, whole_steps
 from svs.native.layers import BiGru, Dense
 from svs.voice.stages import (
     FIXED,

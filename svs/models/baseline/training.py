@@ -8,7 +8,7 @@ import torch
 from svs.dsp.acoustics import COEFFICIENTS
 from svs.models.baseline.model import BaselineF0, BaselineSpectrum, f0_feature, with_deltas
 from svs.models.baseline.network import BaselineNetwork
-from svs.models.dar.spectrum.frames import APERIODICITY_WEIGHT, PAUSE_WEIGHT, WIDTH, to_frames
+from svs.models.frames import APERIODICITY_WEIGHT, PAUSE_WEIGHT, WIDTH, to_frames
 from svs.training.engine import crops
 from svs.training.engine.validation import f0_error, spectral_error
 from svs.voice.job import Job
@@ -28,7 +28,7 @@ class _Task(abc.ABC):
         self.job = job
         self.module = BaselineNetwork(job.options, width, flags)
         job.start_from_parent(self.module)
-        sample = crops.draw_crops(job.train, np.random.default_rng(job.seed), 400, 100)
+        sample = crops.sample_crops(job.train, np.random.default_rng(job.seed), 400, 100)
         rows = np.concatenate([with_deltas(self.statics(c))[self.counted(c)] for c in sample])
         self.module.mean.copy_(torch.tensor(rows.mean(axis=0)))
         self.module.deviation.copy_(torch.tensor(rows.std(axis=0) + 1e-3))
@@ -49,7 +49,7 @@ class _Task(abc.ABC):
         options, device, network = self.job.options, self.job.device, self.module
         frames = options.crop_frames - options.crop_frames % options.frames_per_step
         # Crops are not stretched: a repeated frame would falsify its deltas.
-        batch = crops.draw_crops(self.job.train, rng, options.batch_size, frames)
+        batch = crops.sample_crops(self.job.train, rng, options.batch_size, frames)
         truth = crops.stacked([with_deltas(self.statics(crop)) for crop in batch], device)
         with crops.mixed_precision(device):
             made = network(*crops.network_inputs(batch, network.pitch_range))

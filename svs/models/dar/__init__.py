@@ -1,1 +1,4 @@
-"""The deep autoregressive models of Yi et al. (2019): context in, F0 and spectra out."""
+"""The deep autoregressive (DAR) models of F0 and the spectrum (Yi et al. 2019).
+
+``plugin.py`` chooses among three generations, which are built from ``layers/``.
+"""

@@ -1,11 +1,7 @@
-"""The models' pitch and spectrum go in, and come out with vibrato, dynamics, colour and breaths."""
+"""Expression: what is added to the models' output, such as vibrato, dynamics and breaths."""
 
-from svs.synthesis.expression.controls import (
-    Expression,
-    dynamics_db,
-    express,
-    part_vibrato,
-    with_vibrato,
-)
+from svs.synthesis.expression.contour import Contour, shape_contour
+from svs.synthesis.expression.controls import Expression, Interpretation, dynamics_db
+from svs.synthesis.expression.spectrum import express
 
-__all__ = ["Expression", "dynamics_db", "express", "part_vibrato", "with_vibrato"]
+__all__ = ["Contour", "Expression", "Interpretation", "dynamics_db", "express", "shape_contour"]

@@ -1,150 +1,88 @@
-"""What a singer adds to the models' output: vibrato, an even level, dynamics and colour."""
+"""What the recipe, the score and the user ask of a phrase."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field
 
 from svs.context.features import Context
-from svs.context.timeline import Timeline
-from svs.dsp.acoustics import (
-    FRAME_S,
-    Acoustics,
-    midi_to_hz,
-)
-from svs.dsp.formants import formant_shifter
-from svs.dsp.loudness import DB, VOWEL_DB, level_db
-from svs.dsp.smoothing import frames_from, moving_average
-from svs.lyrics.phonetics.inventory import MANNER, SYMBOLS
+from svs.context.timeline import Mode, Timeline
+from svs.dsp.acoustics import FRAME_S
+from svs.dsp.smoothing import moving_average
 from svs.lyrics.phrase import SungNote
-from svs.synthesis.expression.high_notes import open_vowels
-from svs.synthesis.expression.vibrato import Source, swing
-from svs.voice.stages import Options, Pitch, Spectrum
+from svs.synthesis.expression.breath import BREATH_SPECTRUM_DB
+from svs.voice.stages import Controls, Options
 
+VibratoSource = Literal["auto", "model", "added"]
 _ACCENT_DB, _ACCENT_S = 4.0, 0.2
-_FADE_IN_S, _FADE_OUT_S, _SILENT_DB = 0.03, 0.07, -100
-_LEVEL_STEP = 4  # frames between the points at which a vowel's level is read
-_CLEAR_DB, _MOST_SHORTFALL_DB = VOWEL_DB - 8, 45
-_BURST_FRAMES = 12
-_STOPS = np.array([MANNER.get(phoneme) == "stop" for phoneme in SYMBOLS])
+_BREATH_BANDS = len(BREATH_SPECTRUM_DB)
 
 
 class Expression(Options):
     """The ``[expression]`` table of a recipe."""
 
-    vibrato: Source = "auto"
+    vibrato: VibratoSource = "auto"
     vibrato_cents: float = Field(32.0, ge=0, le=400)  # to each side
+    ensemble_vibrato: float = Field(1.0, ge=0, le=2)  # scales that depth in a choir or a section
     vibrato_hz: float = Field(5.6, ge=0.5, le=15)
     vibrato_delay_s: float = Field(0.3, ge=0, le=10)
-    tremolo_db: float = Field(0.0, ge=0, le=24)  # to each side, in step with the vibrato
+    tremolo_db: float = Field(0.0, ge=0, le=24)  # to each side, in phase with the vibrato
     breathiness: float = Field(0.0, ge=-1, le=1)
+    mode: Mode = "default"  # of phonation
     formant_shift: float | None = Field(None, ge=-12, le=12)  # semitones; unset: by the part
-    sharpening: float = Field(0.2, ge=0, le=1)  # gives back the contrast that averaging takes
-    levelling: float = Field(0.85, ge=0, le=1)  # how far vowels are pulled to one level
+    sharpening: float = Field(0.2, ge=0, le=1)  # a post-filter against over-smoothing
+    levelling: float = Field(0.85, ge=0, le=1)  # how far vowels are brought to one level
     consonant_db: float = Field(2.0, ge=-24, le=24)  # added to unvoiced sounds
-    diction: float = Field(0.6, ge=0, le=1)  # how far weak consonants are lifted
-    breaths: float = Field(0.0, ge=0, le=10)  # how loud the breath before a phrase is
+    diction: float = Field(0.6, ge=0, le=1)  # how far weak consonants are amplified
+    phrasing: float = Field(1.0, ge=0, le=2)  # scales the phrasing that the score does not mark
+    breaths: float = Field(0.0, ge=0, le=10)  # the gain of the inhalation before a phrase
+    breath_spectrum_db: list[float] = Field(
+        list(BREATH_SPECTRUM_DB), min_length=_BREATH_BANDS, max_length=_BREATH_BANDS
+    )
     opening: float = Field(0.0, ge=0, le=1)  # how far vowels open on the highest notes
+    opening_from_hz: float = Field(560.0, ge=200, le=1400)  # below it, the model's vowels are kept
     style: str = ""  # one of the voice's; unset: its first
 
+    @property
+    def vibrato_source(self) -> VibratoSource:
+        """Only an added vibrato can have a rate that the user chooses."""
+        chosen_rate = self.vibrato_hz != Expression.model_fields["vibrato_hz"].default
+        return "added" if chosen_rate and self.vibrato == "auto" else self.vibrato
 
-def part_vibrato(
-    expression: Expression,
-    pitch: Pitch,
-    timeline: Timeline,
-    context: Context,
-    rng: np.random.Generator,
-    *,
-    drawn: bool = False,
-) -> tuple[Pitch, np.ndarray]:
-    """The steady pitch and the vibrato's wave. A rate of one's own needs an added vibrato."""
-    own_rate = expression.vibrato_hz != Expression.model_fields["vibrato_hz"].default
-    source = "added" if own_rate and expression.vibrato == "auto" else expression.vibrato
-    midi, wave = swing(
-        pitch.midi, timeline, context, rng, source=source, rate_hz=expression.vibrato_hz,
-        delay_s=expression.vibrato_delay_s, drawn=drawn,
-    )  # fmt: skip
-    return Pitch(midi, pitch.voiced), wave
+
+@dataclass(frozen=True, slots=True)
+class Interpretation:
+    """How one singer is to perform one context. Each array has a value for each frame."""
+
+    expression: Expression
+    dynamics_db: np.ndarray  # relative to mezzo-forte
+    detune: float = 0.0  # semitones
+    curve_midi: np.ndarray | None = None  # the user's pitch curve; NaN where it has no value
+    # These two vary the rate of an added vibrato between singers.
+    vibrato_rate_factor: float = 1.0
+    vibrato_rate_offset_hz: float = 0.0
+    speaker: int = 0  # as in `Controls`
+
+    @classmethod
+    def of_recording(cls, expression: Expression, timeline: Timeline, frames: int) -> Self:
+        """With the dynamics and the mode that the recording is labelled with."""
+        if timeline.mode != "default":
+            expression = expression.model_copy(update={"mode": timeline.mode})
+        return cls(expression, np.full(frames, timeline.dynamics_db))
+
+    def controls(self) -> Controls:
+        expression = self.expression
+        cents = 0.0 if expression.vibrato_source == "added" else expression.vibrato_cents
+        depths = np.full(len(self.dynamics_db), cents)
+        return Controls(self.dynamics_db, depths, expression.mode, self.speaker)
 
 
 def dynamics_db(notes: Sequence[SungNote], timeline: Timeline, context: Context) -> np.ndarray:
-    since = np.arange(len(context)) * FRAME_S - timeline.note_starts[context.note]
+    since = context.since_note_start_s
     lengths = (timeline.note_ends - timeline.note_starts)[context.note]
     first, last = np.array([note.level_db for note in notes])[context.note].T
     accents = np.array([note.accent for note in notes])[context.note]
     level = first + (last - first) * np.clip(since / np.maximum(lengths, FRAME_S), 0, 1)
     return moving_average(level + accents * _ACCENT_DB * np.exp(-np.abs(since) / _ACCENT_S), 6)
-
-
-def with_vibrato(expression: Expression, midi: np.ndarray, wave: np.ndarray) -> np.ndarray:
-    return midi + wave * expression.vibrato_cents / 100
-
-
-def express(
-    expression: Expression,
-    context: Context,
-    pitch: Pitch,
-    spectrum: Spectrum,
-    wave: np.ndarray,
-    loudness_db: np.ndarray,
-) -> Acoustics:
-    """The acoustics to vocode, given the vibrato's ``wave`` and the score's dynamics."""
-    modelled = pitch.voiced if spectrum.voiced is None else spectrum.voiced
-    voiced = ((modelled & (context.voiceable | ~context.sung)) | context.nucleus) & (
-        moving_average(context.sung, 8) > 0
-    )
-    voicing = moving_average(voiced, 2)
-    cepstrum = np.array(spectrum.mel_cepstrum, np.float32)
-    cepstrum[:, 2:] *= (1 + expression.sharpening * voicing[:, None]).astype(np.float32)
-    if expression.formant_shift:
-        cepstrum = np.ascontiguousarray(formant_shifter(expression.formant_shift)(cepstrum))
-    if expression.opening:
-        open_vowels(cepstrum, pitch.midi, context, expression.opening)
-    bands = (spectrum.aperiodicity_db * (1 - expression.breathiness)).astype(np.float32)
-    steady = Acoustics(midi_to_hz(pitch.midi), voiced, cepstrum, bands)
-    cepstrum[:, 0] += DB * (
-        voicing * _levelling_db(steady, context, expression.levelling)
-        + (1 - voicing) * expression.consonant_db
-        + (expression.diction and expression.diction * _shortfall_db(steady, context))
-        + loudness_db
-        + expression.tremolo_db * wave
-        + _gate_db(context.sung)
-    )
-    f0_hz = midi_to_hz(with_vibrato(expression, pitch.midi, wave))
-    return Acoustics(f0_hz.astype(np.float32), voiced, cepstrum, bands)
-
-
-def _levelling_db(acoustics: Acoustics, context: Context, strength: float) -> np.ndarray:
-    """Read in the centre of each vowel and drawn straight between, so attacks keep their shape."""
-    hearts = []
-    for run in context.vowel_runs():
-        edge = min((run.stop - run.start) // 4, 16)
-        hearts.append(np.arange(run.start + edge, run.stop - 3 * edge // 2, _LEVEL_STEP))
-    if not hearts or not strength:
-        return np.zeros(len(context))
-    points = np.concatenate(hearts)
-    ends = np.cumsum([len(centre) for centre in hearts])[:-1]
-    corrections = []
-    for level in np.split(level_db(acoustics[points]), ends):
-        short_of = VOWEL_DB - moving_average(level, 4)
-        # What is left of a vowel's own level is bounded: far from the singer's range it is noise.
-        corrections.append(short_of - np.clip((1 - strength) * short_of.mean(), -3, 3))
-    return np.interp(np.arange(len(context)), points, np.clip(np.concatenate(corrections), -30, 30))
-
-
-def _shortfall_db(acoustics: Acoustics, context: Context) -> np.ndarray:
-    """How far each consonant lies below a clear one. A stop's closure is meant to be quiet."""
-    sounding = context.sung & ~context.nucleus
-    ends = np.searchsorted(context.segment, context.segment, "right")
-    closed = _STOPS[context.phonemes[:, 1]] & (ends - np.arange(len(context)) > _BURST_FRAMES)
-    shortfall = np.zeros(len(context))
-    if (at := np.flatnonzero(sounding & ~closed)).size:
-        shortfall[at] = np.clip(_CLEAR_DB - level_db(acoustics[at]), 0, _MOST_SHORTFALL_DB)
-    return shortfall
-
-
-def _gate_db(sung: np.ndarray) -> np.ndarray:
-    """Fades to true silence in pauses, where a model has learned the room's noise."""
-    since, until = frames_from(sung)
-    away = np.minimum(since * FRAME_S / _FADE_OUT_S, until * FRAME_S / _FADE_IN_S)
-    return _SILENT_DB * np.minimum(away / 1.5, 1) ** 2

@@ -1,4 +1,4 @@
-"""Random stretches of clips, read from disk as they are needed, in batches."""
+"""Random crops of clips, read from disk as they are needed, in batches."""
 
 import contextlib
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from svs.dsp.acoustics import Acoustics
 from svs.voice.job import Clip
 from svs.voice.stages import Weights
 
-_SUNG_ODDS = 1.6
+_SUNG_WEIGHT = 1.6  # relative to speech
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,20 +21,21 @@ class Crop:
     context: Context
     acoustics: Acoustics
     clip: Clip
+    source: np.ndarray  # the clip's frame for each frame
 
 
-def draw_crops(
+def sample_crops(
     clips: Sequence[Clip],
     rng: np.random.Generator,
     count: int,
     frames: int,
     stretch: float = 0,
-    odds: np.ndarray | None = None,
+    weights: np.ndarray | None = None,
 ) -> list[Crop]:
-    """A crop is up to ``stretch`` slower or faster. Without ``odds``, all frames are as likely."""
-    odds = np.array([clip.seconds for clip in clips]) if odds is None else odds
+    """Each is up to ``stretch`` slower or faster. By default, all frames are equally likely."""
+    weights = np.array([clip.seconds for clip in clips]) if weights is None else weights
     crops = []
-    for at in rng.choice(len(clips), count, p=odds / odds.sum()):
+    for at in rng.choice(len(clips), count, p=weights / weights.sum()):
         clip, factor = clips[at], (1 + stretch) ** rng.uniform(-0.7, 1)
         start, stop = (round(frame * factor) for frame in clip.sung)
         first = int(rng.integers(start, max(stop - frames, start) + 1))
@@ -42,20 +43,32 @@ def draw_crops(
         source = source.astype(int)
         acoustics = clip.acoustics(int(source[0]), int(source[-1]) + 1)[source - source[0]]
         context = build_context(clip.timeline.stretched(factor), first, first + frames)
-        crops.append(Crop(context, acoustics, clip))
+        crops.append(Crop(context, acoustics, clip, source))
     return crops
 
 
-def fair_odds(clips: Sequence[Clip]) -> np.ndarray:
-    """Odds by which a person counts with the square root of their time, and singing for more."""
+def of_each_speaker(clips: Sequence[Clip], seed: int, count: int, frames: int) -> list[Crop]:
+    """``count`` crops of each style."""
+    rng = np.random.default_rng(seed)
+    return [
+        crop
+        for style in sorted({clip.timeline.style for clip in clips})
+        for own in [[clip for clip in clips if clip.timeline.style == style]]
+        for crop in sample_crops(own, rng, count, frames)
+    ]
+
+
+def balanced_weights(clips: Sequence[Clip]) -> np.ndarray:
+    """Sampling weights that give each speaker the square root of their duration."""
     seconds = np.array([clip.seconds for clip in clips])
     styles = np.array([clip.timeline.style for clip in clips])
     sung = np.array([not clip.timeline.spoken for clip in clips])
-    return seconds / np.sqrt(np.bincount(styles, seconds)[styles]) * np.where(sung, _SUNG_ODDS, 1)
+    return seconds / np.sqrt(np.bincount(styles, seconds)[styles]) * np.where(sung, _SUNG_WEIGHT, 1)
 
 
 def whole(clip: Clip) -> Crop:
-    return Crop(build_context(clip.timeline, *clip.sung), clip.acoustics(*clip.sung), clip)
+    context = build_context(clip.timeline, *clip.sung)
+    return Crop(context, clip.acoustics(*clip.sung), clip, np.arange(*clip.sung))
 
 
 def pitch_range(clips: Sequence[Clip]) -> np.ndarray:

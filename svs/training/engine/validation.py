@@ -1,4 +1,4 @@
-"""What checkpoints are chosen by. Models run free: fed the truth, one that copies would win."""
+"""Validation errors of free-running models. Teacher forcing would favour one that copies."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,7 @@ _VOICING_COST = 5.0  # in semitones, of a frame that is wrongly voiced or unvoic
 
 
 def f0_error(model: F0Model, clips: Sequence[Clip]) -> float:
-    """The mean error in semitones, with a price on wrong voicing."""
+    """The mean error in semitones, with a penalty for wrong voicing."""
     errors = []
     for crop in map(whole, clips):
         made, truth = model.generate(crop.context, np.random.default_rng(0)), crop.acoustics

@@ -1,0 +1,1 @@
+"""``generation = "expressive"``: the current models, which learn loudness and manner of singing."""

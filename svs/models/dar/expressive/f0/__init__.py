@@ -1,0 +1,1 @@
+"""F0 and loudness, sampled together by one feedback loop."""

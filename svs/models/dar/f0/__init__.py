@@ -1,1 +1,0 @@
-"""Context goes in, and pitch and voicing come out."""

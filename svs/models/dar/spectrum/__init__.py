@@ -1,1 +1,0 @@
-"""Context goes in, and mel-cepstra and aperiodicity come out."""

@@ -1,1 +1,0 @@
-"""What both models share: context goes in, and the input of the feedback loop comes out."""

@@ -1,0 +1,98 @@
+"""Expression in the spectrum: level, dynamics, formants and noise. The result goes to a vocoder."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from svs.context.features import Context
+from svs.dsp.acoustics import FRAME_S, Acoustics, midi_to_hz
+from svs.dsp.formants import formant_shifter
+from svs.dsp.loudness import DB, VOWEL_DB, level_db
+from svs.dsp.smoothing import frames_from, moving_average
+from svs.lyrics.phonetics.inventory import MANNER, SYMBOLS
+from svs.synthesis.expression.contour import Contour
+from svs.synthesis.expression.controls import Interpretation
+from svs.synthesis.expression.high_notes import open_vowels
+from svs.voice.stages import Spectrum
+
+_FADE_IN_S, _FADE_OUT_S, _SILENT_DB = 0.03, 0.07, -100
+_LEVEL_STEP = 4  # frames between the points at which levelling reads a vowel
+_MOST_CORRECTION_DB = 30
+_CLEAR_DB, _MOST_SHORTFALL_DB = VOWEL_DB - 8, 45
+_BURST_FRAMES = 12
+_STOPS = np.array([MANNER.get(phoneme) == "stop" for phoneme in SYMBOLS])
+
+
+def express(
+    interpretation: Interpretation, context: Context, contour: Contour, spectrum: Spectrum
+) -> Acoustics:
+    expression = interpretation.expression
+    predicted = contour.voiced if spectrum.voiced is None else spectrum.voiced
+    voiced = ((predicted & (context.voiceable | ~context.sung)) | context.nucleus) & (
+        moving_average(context.sung, 8) > 0
+    )
+    voicing = moving_average(voiced, 2)
+    cepstrum = np.array(spectrum.mel_cepstrum, np.float32)
+    cepstrum[:, 2:] *= (1 + expression.sharpening * voicing[:, None]).astype(np.float32)
+    if expression.formant_shift:
+        cepstrum = np.ascontiguousarray(formant_shifter(expression.formant_shift)(cepstrum))
+    if expression.opening:
+        open_vowels(cepstrum, contour.midi, context, expression.opening, expression.opening_from_hz)
+    bands = (spectrum.aperiodicity_db * (1 - expression.breathiness)).astype(np.float32)
+    sung = Acoustics(midi_to_hz(contour.sung.midi).astype(np.float32), voiced, cepstrum, bands)
+    steady = replace(sung, f0_hz=midi_to_hz(contour.midi))
+    if contour.loudness_db is None:
+        vowel_db = voicing * _levelling_db(steady, context, expression.levelling)
+    else:
+        vowel_db = voicing * _normalizing_db(sung, context) + contour.loudness_db
+    cepstrum[:, 0] += DB * (
+        vowel_db
+        + (1 - voicing) * expression.consonant_db
+        + (expression.diction and expression.diction * _shortfall_db(steady, context))
+        + interpretation.dynamics_db
+        + expression.tremolo_db * contour.vibrato
+        + _gate_db(context.sung)
+    )
+    return sung
+
+
+def _normalizing_db(acoustics: Acoustics, context: Context) -> np.ndarray:
+    """The gain that puts every vowel frame at ``VOWEL_DB``, for a learned loudness to lie on."""
+    if not (at := np.flatnonzero(context.vowel_cores())).size:
+        return np.zeros(len(context))
+    gain_db = np.clip(VOWEL_DB - level_db(acoustics[at]), -_MOST_CORRECTION_DB, _MOST_CORRECTION_DB)
+    return np.interp(np.arange(len(context)), at, gain_db)
+
+
+def _levelling_db(acoustics: Acoustics, context: Context, strength: float) -> np.ndarray:
+    """Read in the centre of each vowel and interpolated between, so attacks keep their shape."""
+    centres = [centre[::_LEVEL_STEP] for centre in context.vowel_centres()]
+    if not centres or not strength:
+        return np.zeros(len(context))
+    points = np.concatenate(centres)
+    ends = np.cumsum([len(centre) for centre in centres])[:-1]
+    corrections = []
+    for level in np.split(level_db(acoustics[points]), ends):
+        deficit = VOWEL_DB - moving_average(level, 4)
+        # At most 3 dB of a vowel's own level stay: far from the singer's range it is unreliable.
+        corrections.append(deficit - np.clip((1 - strength) * deficit.mean(), -3, 3))
+    gain_db = np.clip(np.concatenate(corrections), -_MOST_CORRECTION_DB, _MOST_CORRECTION_DB)
+    return np.interp(np.arange(len(context)), points, gain_db)
+
+
+def _shortfall_db(acoustics: Acoustics, context: Context) -> np.ndarray:
+    """How far each consonant is below a clear one. The closure of a stop is left silent."""
+    consonant = context.sung & ~context.nucleus
+    ends = np.searchsorted(context.segment, context.segment, "right")
+    closed = _STOPS[context.phonemes[:, 1]] & (ends - np.arange(len(context)) > _BURST_FRAMES)
+    shortfall = np.zeros(len(context))
+    if (at := np.flatnonzero(consonant & ~closed)).size:
+        shortfall[at] = np.clip(_CLEAR_DB - level_db(acoustics[at]), 0, _MOST_SHORTFALL_DB)
+    return shortfall
+
+
+def _gate_db(sung: np.ndarray) -> np.ndarray:
+    """Fades to silence in pauses, where a model predicts the recordings' background noise."""
+    since, until = frames_from(sung)
+    away = np.minimum(since * FRAME_S / _FADE_OUT_S, until * FRAME_S / _FADE_IN_S)
+    return _SILENT_DB * np.minimum(away / 1.5, 1) ** 2
