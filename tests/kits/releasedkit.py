@@ -55,7 +55,7 @@ TRAIN_SAMPLED = "train later/people --recipe choir --threads 1 " + " ".join(
             for key in (
                 *(f"{layer}_units=16" for layer in ("context", "feedback", "linear")),
                 "dense_units=32",
-                *("phoneme_units=2", "convolutions=0", "batch_size=2", "crop_frames=48"),
+                *("phoneme_units=2", "convolutions=0", "batch_size=2", "crop_frames=24"),
             )
         ),
         *(f"spectrum.{key}" for key in ("prenet_units=16", "tone_units=16", "components=16")),
@@ -64,7 +64,7 @@ TRAIN_SAMPLED = "train later/people --recipe choir --threads 1 " + " ".join(
 TRAIN_FROM_ALTO = (
     "train corpus -o later/stopped-from-alto --from alto --threads 1 --set timing.max_steps=4 "
     "--set f0.max_steps=1 --set f0.batch_size=2 --set spectrum.max_steps=1 "
-    "--set spectrum.batch_size=2"
+    "--set spectrum.batch_size=2 --set f0.crop_frames=24 --set spectrum.crop_frames=24"
 )
 VOCODERS = ("world", "pyworld", "wavernn", "samplernn", "conceptor", "resing")
 TAKES = {

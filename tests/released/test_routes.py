@@ -75,7 +75,7 @@ def test_recent_scores_and_the_followed_file(ask):
 def test_saving_a_lexicon_and_a_pitch_curve(ask, score):
     lexicon = ask("POST /api/lexicon", json={"words": {"amen": "ay-men"}}).text
     assert lexicon.startswith("cantilena-lexicon ") and "ay-men" in lexicon
-    bar = {"index": 0, "verse": 0, "turn": 0}
+    bar = {"index": 0, "verse": 1, "turn": 0}
     stroke = {"part": "Voice", "bar": bar, "points": [[0, 60], [0.5, 62]]}
     curve = ask(f"POST {score}/pitch-curve", json={"strokes": [stroke]}).text
     assert curve.startswith("# cantilena-pitch-curve ") and "\nVoice," in curve
