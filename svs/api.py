@@ -5,14 +5,16 @@ import functools
 import inspect
 import warnings
 from collections.abc import Callable, Collection, Generator, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, NamedTuple, ParamSpec, Protocol, TypeVar, cast
 
 import numpy as np
 
 from svs.audio.write import write_audio
-from svs.core.errors import SvsWarning, require
+from svs.core.errors import SvsWarning, choices, require
+from svs.core.keywords import converted, converting
+from svs.core.progress import Report, silent
 from svs.core.typecheck import check_types
 from svs.dsp.acoustics import RATE
 from svs.mixing import mixer
@@ -64,7 +66,7 @@ def _keywords_of(
                 raise TypeError(f"{work.__name__}() {error}") from None
             score = given.pop("score")
             check_types(work, {"score": score})
-            return work(score, cast(Callable[..., _Settings], settings)(**given))
+            return work(score, cast(Callable[..., _Settings], settings)(**converted(given)))
 
         call.__signature__ = signature  # type: ignore[attr-defined]
         call.__annotations__ = {name: p.annotation for name, p in signature.parameters.items()}
@@ -115,7 +117,14 @@ def stems(score: PathLike, settings: _StemSettings) -> dict[str, Audio]:
     performance = Performance(score, settings)
     _warn(performance.warnings)
     if settings.practice:
-        form = settings.practice if isinstance(settings.practice, str) else "forward"
+        form = str(settings.practice)
+        if form not in mixer.PRACTICE_FORMS:  # the first release took any true value
+            if isinstance(settings.practice, str):
+                known = choices(form, mixer.PRACTICE_FORMS)
+                _warn(
+                    [f"practice='{form}' names no rehearsal track, so 'forward' is made. {known}"]
+                )
+            form = "forward"
         balances = {
             part.name: mixer.practice_balance(performance, at, form)
             for at, part in enumerate(performance.parts)
@@ -145,6 +154,7 @@ def notes(score: PathLike, settings: Settings) -> dict[str, Any]:
     return SungScore.read(score, settings).listing()
 
 
+@converting()
 def vocode(
     recording: PathLike,
     *,
@@ -166,12 +176,13 @@ def vocode(
     stored, messages = opened(voice), list[str]()
     full = settings.asked_recipe().over(stored.recipe)
     stage = stored.stage("vocoder", full, messages)
-    _warn(messages, depth=3)
+    _warn(messages)
     source = read_audio(Path(recording))
     made = checked_vocode(stage, full.name("vocoder"), analyse(source), np.random.default_rng(seed))
     return Audio(made[: len(source)] / max(np.abs(made).max(), np.float32(1)), RATE)
 
 
+@converting()
 def train(
     corpus: PathLike,
     output: PathLike,
@@ -223,6 +234,7 @@ def train(
     return train_voice(request).folder
 
 
+@converting(ignored=[field.name for field in fields(Settings)])
 def evaluate(
     corpus: PathLike,
     *,
@@ -236,13 +248,20 @@ def evaluate(
     csv: PathLike | None = None,
     report: PathLike | None = None,
     whisper: str | None = None,
+    progress: Callable[[str], contextlib.AbstractContextManager[Report]] | None = None,
+    say: Callable[[str], None] | None = None,
 ) -> dict[str, Any]:
     """Measure a voice against a corpus's test recordings, as ``svs eval --json`` does.
+
+    Any other keyword of ``render`` is accepted and has no effect, so one dict can serve both.
 
     Keywords, besides those of ``render``:
         csv: A file to write, with a row for each recording.
         report: A folder for a page with curves and sound.
         whisper: The Whisper model that counts missed words, such as ``"openai/whisper-small"``.
+        progress: Given a label, returns a context manager. That yields a function, which is
+            called with the share that is done and a note.
+        say: Is called with each warning, in place of ``warnings.warn``.
     """
     check_types(evaluate, locals())
     from svs.evaluation import run
@@ -250,4 +269,5 @@ def evaluate(
     return run.evaluate(
         Path(corpus), voice=source_of(voice), recipe=recipe, vocoder=vocoder, keys=keys,
         language=language, seed=seed, threads=threads, csv=csv, report=report, whisper=whisper,
+        progress=progress or silent, say=say or (lambda message: _warn([message], depth=3)),
     )  # fmt: skip

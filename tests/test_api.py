@@ -34,10 +34,14 @@ def test_help_shows_every_keyword_with_its_type(name):
         assert all(f"  {p.name}: " in function.__doc__ for p in list(parameters)[1:])
 
 
-@pytest.mark.parametrize("name", list(inspect.signature(svs.stems).parameters))
+SWITCHES = {"accompaniment", "reverb", "cache", "practice"}  # any value is true or false
+
+
+@pytest.mark.parametrize("name", sorted(inspect.signature(svs.stems).parameters.keys() - SWITCHES))
 @pytest.mark.parametrize("wrong", [object(), b"1", [None], {"a": object(), 2.5: 1}])
 def test_a_wrong_type_is_named(score, name, wrong):
-    with pytest.raises(svs.SvsError, match=f"^{name}=.* wrong type"):
+    as_text = name in ("parts", "verses", "bars")  # these read any value as its text
+    with pytest.raises(svs.SvsError, match=name[:-1] if as_text else f"^{name}=.* wrong type"):
         svs.stems(**{"score": score, name: wrong})
 
 
@@ -45,7 +49,7 @@ def test_a_wrong_type_is_named(score, name, wrong):
     "call",
     [
         lambda: svs.render("a.xml", transpose="2"),
-        lambda: svs.render("a.xml", reverb="no"),
+        lambda: svs.render("a.xml", reverb=np.zeros(2)),
         lambda: svs.render("a.xml", seed=1.5),
         lambda: svs.vocode(np.zeros(9)),
         lambda: svs.train("corpus", "voice", minutes="5"),
@@ -57,6 +61,11 @@ def test_a_wrong_type_is_named(score, name, wrong):
 def test_every_function_checks_its_types(call):
     with pytest.raises(svs.SvsError, match="wrong type"):
         call()
+
+
+def test_a_mistyped_rehearsal_form_is_named(score):
+    with pytest.warns(svs.SvsWarning, match="Did you mean 'alone'"):
+        svs.stems(score, practice="alnoe", tempo=600)
 
 
 def test_numpys_numbers_and_any_list_are_right_types(score):
