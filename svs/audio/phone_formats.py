@@ -4,7 +4,7 @@ import contextlib
 import functools
 from collections.abc import Generator, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,13 +19,13 @@ SUFFIXES = (
 )  # fmt: skip
 # Playlists are not among these, so one file can never lead to another or to the network.
 _CONTAINERS = "mov,aac,amr,matroska,asf,caf,ogg,wav,w64,aiff,flac,mp3"
-_RUN_UP_S = 0.5  # a decoder has settled this long after a seek
+_PRE_ROLL_S = 0.5  # a decoder's output is valid this long after a seek
 
 
 class PhoneFile:
     """An ``AudioFile``. Raises ``Undecodable``, also while it is read."""
 
-    lossy = True  # or nearly always
+    lossy = True  # true of nearly all such files
 
     def __init__(self, path: Path) -> None:
         self._path, self._at = path, 0
@@ -65,7 +65,7 @@ class PhoneFile:
 
         Time stamps may be rounded, so they only tell which block a seek has reached.
         """
-        if (early := start - round(_RUN_UP_S * self.samplerate)) > 0:
+        if (early := start - round(_PRE_ROLL_S * self.samplerate)) > 0:
             stamps, firsts = self._index
             if (np.diff(stamps) > 0).all():
                 wanted = min(int(np.searchsorted(firsts, early, "right")), len(stamps)) - 1
@@ -93,12 +93,12 @@ class PhoneFile:
 
 
 class Undecodable(Exception):
-    """With the reason."""
+    """FFmpeg cannot decode the file. The message is the reason."""
 
 
 @functools.lru_cache(maxsize=1024)
 def _index(path: Path, size: int, modified: int) -> tuple[np.ndarray, np.ndarray]:
-    """Each block's time stamp; and each one's first sample, and the end."""
+    """Each block's time stamp, and the index of each block's first sample plus the total."""
     stamps, counts = np.array([(frame.pts or 0, frame.samples) for frame in _frames(path)]).T
     return stamps, np.append(0, np.cumsum(counts))
 
@@ -110,12 +110,11 @@ def _frames(path: Path, stamp: int | None = None) -> Generator["av.AudioFrame", 
         raise SvsError(
             f"{path}: cannot be read as audio without PyAV. Run: pip install av"
         ) from error
-    options = {"format_whitelist": _CONTAINERS}
+    options: dict[str, Any] = {"container_options": {"format_whitelist": _CONTAINERS}}
+    if int(av.__version__.partition(".")[0]) < 19:  # later versions accept any bytes in tags
+        options["metadata_errors"] = "ignore"
     try:
-        with (
-            path.open("rb") as file,
-            av.open(file, "r", container_options=options, metadata_errors="ignore") as container,
-        ):
+        with path.open("rb") as file, av.open(file, "r", **options) as container:
             # An iPhone may add a spatial track, which FFmpeg cannot decode.
             stream = next((s for s in container.streams.audio if s.codec_context), None)
             if stream is None:

@@ -1,8 +1,10 @@
 """Reading recordings of any format, rate, depth and number of channels."""
 
 import contextlib
+import functools
 import os
 import sys
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Protocol
@@ -13,7 +15,8 @@ import soxr
 
 from svs.audio import phone_formats
 from svs.audio.phone_formats import PhoneFile, Undecodable
-from svs.core.errors import SvsError
+from svs.audio.truncation import Truncation, find_truncation
+from svs.core.errors import SvsError, SvsWarning
 from svs.dsp.acoustics import RATE
 
 # Of two recordings with one name, the one whose suffix comes first here is used.
@@ -50,7 +53,7 @@ class _SndFile:
 
 
 def sndfile_name(path: Path) -> str | bytes:
-    """Windows needs text, or soundfile takes the narrow call. Elsewhere a name may be any bytes."""
+    """On Windows, only a str makes soundfile use the Unicode API. Elsewhere a name is any bytes."""
     return str(path) if sys.platform == "win32" else os.fsencode(path)
 
 
@@ -61,12 +64,47 @@ def open_audio(path: Path) -> Iterator[AudioFile]:
         raise SvsError(f"{path}: there is no such file. Check the path.")
     try:
         with contextlib.ExitStack() as stack:
-            yield _opened(path, stack)
+            file = _opened(path, stack)
+            _check_complete(path)
+            yield file
     except (soundfile.LibsndfileError, Undecodable) as error:
         reason = getattr(error, "error_string", str(error)).strip(" .")
         raise SvsError(
             f"{path}: cannot be read as audio ({reason}). Export it again as WAV, FLAC, M4A or MP3."
         ) from error
+
+
+def _check_complete(path: Path) -> None:
+    """A phone's file that is shorter than it declares is refused: it is an incomplete copy.
+
+    Other truncated files are read with a warning. A recorder that stopped abruptly leaves such
+    files, and there may be no better copy.
+    """
+    status = path.stat()
+    found = _truncation(path, status.st_size, status.st_mtime_ns)
+    if found and _is_incomplete_copy(path, found):
+        raise SvsError(
+            f"{path}: cannot be read as audio (it is cut short: only {found.share:.0%} of its "
+            "bytes are there). Copy it again from the device that recorded it."
+        )
+
+
+def _is_incomplete_copy(path: Path, found: Truncation) -> bool:
+    return found.share is not None and path.suffix.lower() in phone_formats.SUFFIXES
+
+
+@functools.lru_cache(maxsize=1 << 16)  # training opens each file many times, and warns once
+def _truncation(path: Path, size: int, modified: int) -> Truncation | None:
+    found = find_truncation(path)
+    if found and not _is_incomplete_copy(path, found):
+        share = "" if found.share is None else f" ({found.share:.0%} of its bytes are there)"
+        warnings.warn(
+            f"{path}: is cut short{share}, so only its beginning is read. "
+            "Copy or export it again if its end is missing.",
+            SvsWarning,
+            stacklevel=2,
+        )
+    return found
 
 
 def _opened(path: Path, stack: contextlib.ExitStack) -> AudioFile:

@@ -1,5 +1,6 @@
 import os
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ import soundfile
 from corpuskit import encode
 from scipy import signal
 
-from svs import SvsError
+from svs import SvsError, SvsWarning
 from svs.audio import read
 from svs.audio.read import AUDIO_SUFFIXES, open_audio, read_audio
 
@@ -43,7 +44,8 @@ def test_what_phones_record_is_read_whole_and_in_stretches(
     stereo = np.column_stack([sound, sound])
     path = encode(tmp_path / name, stereo, rate, codec, container)
     assert path.suffix.lower() in AUDIO_SUFFIXES
-    whole = read_audio(path, rate=rate)
+    with warnings.catch_warnings(action="error", category=SvsWarning):
+        whole = read_audio(path, rate=rate)
     with open_audio(path) as file:
         assert (file.samplerate, file.frames) == (rate, len(whole))
     assert len(whole) / rate == pytest.approx(3, abs=0.1)
@@ -77,6 +79,60 @@ def test_a_file_that_is_no_recording_is_refused_by_name(tmp_path, damage):
     (tmp_path / "bad.m4a").write_bytes(contents[damage])
     with pytest.raises(SvsError, match=r"bad\.m4a: cannot be read as audio"):
         read_audio(tmp_path / "bad.m4a")
+
+
+def cut(path, share=0.6):
+    data = path.read_bytes()
+    path.write_bytes(data[: round(share * len(data))])
+
+
+@pytest.mark.parametrize(
+    ("name", "codec", "container", "options"),
+    [
+        ("a.webm", "libopus", "webm", {}),
+        ("a.mka", "aac", "matroska", {}),
+        ("a.mov", "pcm_s16le", "mov", {"movflags": "faststart"}),
+        ("a.m4a", "aac", "ipod", {"movflags": "faststart"}),
+        ("a.wma", "wmav2", "asf", {}),
+    ],
+)
+def test_an_incomplete_copy_from_a_phone_is_refused(tmp_path, name, codec, container, options):
+    cut(path := encode(tmp_path / name, sweep(48_000), 48_000, codec, container, **options))
+    with pytest.raises(SvsError, match=rf"{name}: .* cut short: only 6\d% of its bytes"):
+        read_audio(path)
+
+
+@pytest.mark.parametrize("suffix", ["wav", "aiff", "caf", "mp3", "ogg", "webm"])
+def test_another_truncated_recording_is_read_with_one_warning(tmp_path, suffix):
+    path = tmp_path / f"a.{suffix}"
+    sound = sweep(48_000) + np.random.default_rng(0).normal(0, 0.02, 144_000)
+    if suffix == "webm":  # as a browser records it, with no declared length
+        encode(path, sound, 48_000, "libopus", "webm", live="1")
+    else:
+        soundfile.write(path, sound, 48_000)
+    with warnings.catch_warnings(action="error", category=SvsWarning):
+        assert len(read_audio(path)) == pytest.approx(len(sound), abs=1000)
+    cut(path)
+    with pytest.warns(SvsWarning, match=rf"a\.{suffix}: is cut short") as said:
+        assert 0.3 < len(read_audio(path)) / len(sound) < 0.65
+        read_audio(path, seconds=0.1)
+    assert len(said) == 1
+
+
+@pytest.mark.filterwarnings("error::svs.SvsWarning")
+@pytest.mark.parametrize("placeholder", [b"\xff\xff\xff\xff", b"\x00\xf0\xff\x7f"])
+def test_a_wav_that_was_written_to_a_pipe_is_not_taken_for_truncated(tmp_path, placeholder):
+    soundfile.write(path := tmp_path / "piped.wav", sweep(8000), 8000)
+    data = path.read_bytes()
+    path.write_bytes(data[:4] + placeholder + data[8:40] + placeholder + data[44:])
+    assert len(read_audio(path, rate=8000)) == 24_000
+
+
+def test_tags_that_are_not_utf_8_do_not_matter(tmp_path):
+    path = encode(tmp_path / "a.m4a", sweep(16_000), 16_000, "aac", "ipod")
+    assert b"SoundHandler" in path.read_bytes()
+    path.write_bytes(path.read_bytes().replace(b"SoundHandler", b"Sound\xff\xfendler"))
+    assert len(read_audio(path, rate=16_000)) == pytest.approx(48_000, abs=1024)
 
 
 def test_windows_is_given_the_name_as_text(monkeypatch):

@@ -154,13 +154,13 @@ def make_corpus(folder: Path, songs: int = 4, labels: bool = True, **liberties: 
     return folder
 
 
-def encode(path: Path, audio: np.ndarray, rate: int, codec: str, container: str | None = None):
+def encode(path: Path, audio: np.ndarray, rate: int, codec: str, container=None, **options):
     """As a phone would save it. ``audio`` is mono, or (samples, 2)."""
     import av
 
     channels = np.atleast_2d(audio.T).astype(np.float32)
     layout = "mono" if len(channels) == 1 else "stereo"
-    with path.open("wb") as file, av.open(file, "w", format=container) as output:
+    with path.open("wb") as file, av.open(file, "w", format=container, options=options) as output:
         stream = output.add_stream(codec, rate=rate, layout=layout)
         stream.bit_rate = 128_000
         frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(channels), "fltp", layout)
