@@ -24,7 +24,7 @@ def register(app: typer.Typer) -> None:
 
 
 def voices(context: typer.Context) -> None:
-    """List, add or remove your own voices, which then sing by name and in the studio."""
+    """List, add or remove your own voices, for --voice NAME and the studio."""
     if context.invoked_subcommand:
         return
     from svs.voice.folders import own_voices
@@ -48,4 +48,4 @@ def remove(name: Name) -> None:
     """Take one of your voices off the list."""
     from svs.voice.library import remove_voice
 
-    say(f"Removed '{name}'. Should you want it back, it is in {remove_voice(name)}")
+    say(f"Removed '{name}'. Its files are kept in {remove_voice(name)}")

@@ -1,12 +1,13 @@
 """Adding the user's own voices to the data folder, and removing them."""
 
+import itertools
+import os
 import re
-import shutil
 import tempfile
 import unicodedata
 from pathlib import Path
 
-from svs.core.errors import SvsError, choices
+from svs.core.errors import Advice, Message, SvsError, choices
 from svs.core.files import make_folder, read_bytes, unwritable
 from svs.core.paths import data_folder
 from svs.voice.folders import MANIFEST, own_voices
@@ -17,7 +18,7 @@ _CARD, _REMOVED = "README.md", ".removed"
 
 
 def add_voice(source: Path, name: str | None = None, *, replace: bool = False) -> Path:
-    """Copies what is needed to sing, checked, and no checkpoints. Gives the copy's folder."""
+    """Copies and verifies the files that singing needs, without checkpoints. Returns the copy."""
     source = source.parent if source.name == MANIFEST else source
     voice = open_voice(source)
     name = unicodedata.normalize("NFC", name or re.sub(r"[\s.]+", "-", source.resolve().name))
@@ -38,7 +39,7 @@ def add_voice(source: Path, name: str | None = None, *, replace: bool = False) -
 
 
 def remove_voice(name: str) -> Path:
-    """It may be the only copy, so it is set aside. Gives the folder where it then is."""
+    """It may be the only copy, so it is moved to ``.removed``. Returns its new folder."""
     name, library = unicodedata.normalize("NFC", name), data_folder("voices")
     found = {unicodedata.normalize("NFC", path.name): path for path in library.glob("[!.]*")}
     if name in found:
@@ -49,26 +50,25 @@ def remove_voice(name: str) -> Path:
 
 
 def _check_name(name: str, library: Path, replace: bool) -> Path | None:
-    """What has that name now. Many disks do not tell capitals from small letters."""
+    """Returns the voice that has the name now, if any. Many file systems ignore case."""
     if not _NAME.fullmatch(name):
-        raise SvsError(
-            f"'{name}' cannot be a voice's name. Give one of letters, digits, - and _ with --name."
-        )
+        remedy = Advice("name", "Give one of letters, digits, - and _ with {}.")
+        raise SvsError(Message(f"'{name}' cannot be a voice's name. ", remedy))
     key = name.casefold()
     if key in {shipped.casefold() for shipped in set(voice_names()) - set(own_voices())}:
-        raise SvsError(f"A voice that comes with Cantilena is '{name}'. Give another with --name.")
+        remedy = Advice("name", "Give another with {}.")
+        raise SvsError(Message(f"A voice that comes with Cantilena is named '{name}'. ", remedy))
     alike = (p for p in library.iterdir() if unicodedata.normalize("NFC", p.name).casefold() == key)
     taken = next(alike, None)
     if taken and not replace:
-        raise SvsError(f"You have a voice '{taken.name}'. Add --replace, or give another --name.")
+        remedies = Advice("replace", "Add {}"), Advice("name", ", or give another {}.")
+        raise SvsError(Message(f"You have a voice '{taken.name}'. ", *remedies))
     return taken
 
 
 def _set_aside(folder: Path) -> Path:
-    """Only the last of each name is kept."""
-    place = make_folder(folder.with_name(_REMOVED)) / folder.name
-    if place.is_symlink() or place.is_file():
-        place.unlink()
-    elif place.exists():
-        shutil.rmtree(place)
+    """Moves a voice to ``.removed/NAME``, or ``NAME-2`` and so on. Nothing there is deleted."""
+    removed = make_folder(folder.with_name(_REMOVED))
+    names = itertools.chain([folder.name], (f"{folder.name}-{n}" for n in itertools.count(2)))
+    place = next(removed / name for name in names if not os.path.lexists(removed / name))
     return folder.rename(place)

@@ -64,6 +64,19 @@ def test_a_voice_is_replaced_only_when_asked_and_only_by_a_whole_one(trained, li
     assert all(voice.weights(model) for model in voice.manifest.models.values())
 
 
+@pytest.mark.parametrize("inner", ["", ".previous"])
+def test_restoring_a_removed_voice_over_its_namesake_deletes_neither(trained, library, inner):
+    shutil.copytree(shutil.copytree(trained, library / "mine"), library / "copy")
+    (library / "copy").rename(library / "mine" / ".previous")
+    (library / "mine" / ".training" / "checkpoint").write_text("hours of work")
+    removed = remove_voice("mine")
+    (add_voice(trained, "mine") / "notes.txt").write_text("the second")
+    add_voice(removed / inner, "mine", replace=True)
+    assert (removed / ".training" / "checkpoint").read_text() == "hours of work"
+    assert (removed.with_name("mine-2") / "notes.txt").read_text() == "the second"
+    assert remove_voice("mine").name == "mine-3"
+
+
 @pytest.mark.parametrize(
     ("name", "reason"), [("pjs", "comes with"), ("nobody", "no voice"), ("..", "no voice")]
 )
