@@ -19,10 +19,12 @@ import contextlib
 import hashlib
 import json
 import os
+import platform
 import re
 import shlex
 import signal
 import subprocess
+import time
 import tomllib
 import venv
 from collections.abc import Iterable, Mapping
@@ -43,8 +45,8 @@ STAMP = VENV / "cantilena.json"
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
 EXTRAS = PROJECT["project"]["optional-dependencies"]
 COMPILED = ("pysptk", "pyworld")  # they seldom have wheels, and singing needs neither
-# The benchmarks' measure of naturalness. What it asks for would replace torch, and goes unused.
-MEASURES = ("distillmos==0.9.1", "xls_r_sqa==0.1.0")
+LOG = VENV / "setup.log"
+PROGRESS_EVERY_S = 15  # where standard error is no terminal
 Words = Iterable[str | Path]
 
 
@@ -74,19 +76,100 @@ def requirements(extras: Iterable[str]) -> list[str]:
 
 
 def fingerprint() -> str:
-    """Stands for all that a set-up depends on. Python files are used where they lie."""
+    """A hash of all that a set-up depends on. Python files need none: the install is editable."""
     native = LIBRARY.parent
     sources = [ROOT / name for name in ("pyproject.toml", "setup.py", "start.py")]
     sources += [native / "build.py", native / "toolchain.py", *sorted(native.rglob("*.[ch]"))]
     return hashlib.sha256(repr([ROOT, *map(Path.read_bytes, sources)]).encode()).hexdigest()
 
 
-def pip(words: Words, env: Mapping[str, str] | None = None) -> bool:
+def activity(line: str) -> str | None:
+    """A few words of progress, for the lines of pip's output that show any."""
+    if found := re.match(r"Collecting ([\w.-]+)", line):
+        return f"fetching {found[1]}"
+    if found := re.match(r" *Building wheel for ([\w.-]+).*started", line):
+        return f"compiling {found[1]}"
+    if line.startswith("Installing collected packages"):
+        return f"unpacking {line.count(',') + 1} package(s)"
+    return None
+
+
+def run_logged(step: str, command: Words, env: Mapping[str, str]) -> tuple[int, str]:
+    """Returns the exit status and the output, which goes to the log and not to the screen."""
+    say(step)
+    lines, shown, terminal = [], time.monotonic(), sys.stderr.isatty()
+    with subprocess.Popen(
+        list(map(str, command)),
+        env={**os.environ, "PYTHONIOENCODING": "utf-8", "PYTHONUNBUFFERED": "1", **env},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        errors="replace",
+    ) as process:
+        try:
+            for line in process.stdout or ():
+                lines.append(line)
+                if (doing := activity(line)) and terminal:
+                    print(f"\r  {doing:<50.50}", end="", file=sys.stderr, flush=True)
+                elif doing and time.monotonic() - shown > PROGRESS_EVERY_S:
+                    shown = time.monotonic()
+                    say(f"  {doing}")
+        finally:
+            if terminal:
+                print(f"\r{'':52}\r", end="", file=sys.stderr, flush=True)
+            # On a full disk there is no room for the log, and the cause must still be reported.
+            with contextlib.suppress(OSError), LOG.open("a", encoding="utf-8") as log:
+                log.writelines([f"== {step}\n", *lines])
+    return process.returncode, "".join(lines)
+
+
+def cause_of_failure(status: int, output: str) -> str:
+    """Why pip failed, and the remedy. An unreachable index also ends in "no distribution"."""
+    system = f"{platform.system()} {platform.mac_ver()[0]}".replace("Darwin", "macOS").strip()
+    here = f"Python {platform.python_version()} on {system} ({platform.machine()})"
+    elsewhere = "docs/guide/install.md lists the systems and Pythons that have wheels."
+    errors = re.findall(r"(?im)^(?:.*[ :])?error\b.*$", output)
+    last = output.strip().rpartition("\n")[2]
+    ending = "\n".join([*errors[-2:], last])
+    unreached = re.search(r"Retrying \(Retry\(total=0.*", output)
+    network = unreached[0] if unreached and "from versions: none" in ending else ending
+    if re.search("No space left|not enough space|Disk quota exceeded", output):
+        return f"the disk is full. Make room for {VENV} and for temporary files."
+    if status < 0 or re.search("MemoryError|Killed signal", output):
+        return "it was killed or ran out of memory. Close other programs, and try again."
+    if "CERTIFICATE_VERIFY_FAILED" in network:
+        return "the package index's certificate is not trusted. Behind a proxy, set PIP_CERT."
+    if re.search("Connect\\w*Error|ProxyError|Timeout|ProtocolError|ResolutionError", network):
+        return "the package index cannot be reached. Check the network and the proxy."
+    if re.search("Permission denied|Access is denied|Read-only file system", ending):
+        return f"{last.strip()}. Stop Cantilena, and check that you may write to {VENV}."
+    if found := re.search(r"No matching distribution found for (\S+)", output):
+        return f"there is no release of {found[1]} for {here}. {elsewhere}"
+    if "ResolutionImpossible" in output:
+        conflict = re.search(r"Cannot install (.*?) because", output)
+        names = conflict[1] if conflict else "the libraries"
+        return f"no versions of {names} fit together for {here}. {elsewhere}"
+    if "subprocess-exited-with-error" in output:
+        built = re.findall(r"Failed building wheel for (\S+)", output)
+        name = (built or re.findall(r"(?m)^(?:Collecting|Processing) (\S+)", output)[-1:] or [""])[
+            0
+        ]
+        # pip indents the output of the build, whose own error is the informative one.
+        inner = re.findall(r"(?im)^ {4,}(.*(?:error:|not found|no such file).*)$", output)
+        detail = f" ({inner[0].strip()[:200]})" if inner else ""
+        if not name or "editable" in output:
+            return f"the build failed{detail}."
+        return f"{name} has no wheel for {here}, and does not build{detail}. {elsewhere}"
+    return (errors[-1] if errors else last).strip() or f"pip ended with status {status}."
+
+
+def pip(step: str, words: Words, env: Mapping[str, str] | None = None) -> str | None:
+    """Returns the cause if it fails."""
     # A newer release that exists only as source would need a compiler.
     options = ("--prefer-binary", "--disable-pip-version-check", "--no-warn-script-location")
-    command = [PYTHON, "-m", "pip", "install", *options, *words]
-    # What is printed for the user stays apart from a command's own output, which may be sound.
-    return not subprocess.call(command, env={**os.environ, **(env or {})}, stdout=sys.stderr)
+    command = [PYTHON, "-m", "pip", "install", "--progress-bar", "off", *options, *words]
+    status, output = run_logged(step, command, env or {})
+    return f"{cause_of_failure(status, output)}\npip's own output is in {LOG}" if status else None
 
 
 def make_environment() -> None:
@@ -100,7 +183,7 @@ def make_environment() -> None:
                 link.unlink()
         venv.create(VENV, with_pip=True, symlinks=not WINDOWS)
     except subprocess.CalledProcessError:
-        fail("This Python has no pip to give. On Debian or Ubuntu: sudo apt install python3-venv")
+        fail("This Python cannot install pip. On Debian or Ubuntu: sudo apt install python3-venv")
     except (OSError, ValueError) as error:
         fail(f"{VENV}: cannot be made ({error}). Move Cantilena to a folder that you may write to.")
 
@@ -115,11 +198,18 @@ def zig_as_compiler() -> dict[str, str]:
     return {"CC": cc, "CXX": cxx, "ARCHFLAGS": "", **linkers}
 
 
-def install_analysis(lines: list[str], *, has_compiler: bool) -> bool:
-    if WINDOWS:
-        return pip(lines)
-    # A C compiler may come without one for C++.
-    return (has_compiler and pip(lines)) or (pip([toolchain.ZIG]) and pip(lines, zig_as_compiler()))
+def install_analysis(lines: list[str], *, has_compiler: bool, with_zig: bool) -> str | None:
+    """Returns the cause if it fails. A C compiler may come without one for C++, so Zig is next."""
+    step, cause = "Installing the libraries that analyse recordings", "there is no C++ compiler."
+    if has_compiler or WINDOWS:
+        if not (failure := pip(step, lines)):
+            return None
+        cause = failure
+    if WINDOWS or not with_zig:
+        return cause
+    return pip("Installing Zig", [toolchain.ZIG]) or pip(
+        f"{step}, with Zig", lines, zig_as_compiler()
+    )
 
 
 def set_up(asked: Iterable[str] = ()) -> None:
@@ -133,27 +223,27 @@ def set_up(asked: Iterable[str] = ()) -> None:
     if extras == had and before.get("sources") == now and LIBRARY.exists() and PYTHON.exists():
         return
     make_environment()
+    LOG.unlink(missing_ok=True)
     has_compiler = bool(toolchain.system_compilers(toolchain.this_platform()))
     lines = requirements(extras | {"analysis"}) + ([] if has_compiler else [toolchain.ZIG])
     # Python compiles the few modules that it imports, unless it is told to keep no bytecode.
     options = [] if sys.dont_write_bytecode and "dev" not in extras else ["--no-compile"]
-    if not pip([*options, *(line for line in lines if not line.startswith(COMPILED))]):
-        fail("The libraries did not install; the cause is above. Check the network, and try again.")
-    if "bench" in extras and not pip(["--no-deps", *MEASURES]):
-        fail("Distill-MOS did not install; the cause is above. Check the network, and try again.")
-    say("Compiling Cantilena's kernels" + ("" if has_compiler else " with Zig: a minute or two"))
-    if not pip(["--quiet", "--no-deps", "--no-build-isolation", "--editable", ROOT]):
-        fail("Cantilena did not build; the cause is above.")
+    libraries = [line for line in lines if not line.startswith(COMPILED)]
+    if cause := pip("Installing the libraries", [*options, *libraries]):
+        fail(f"The libraries did not install: {cause}")
+    step = "Compiling Cantilena's kernels" + ("" if has_compiler else " with Zig: a minute or two")
+    if cause := pip(step, ["--no-deps", "--no-build-isolation", "--editable", ROOT]):
+        fail(f"Cantilena did not install: {cause}")
     analysis = [line for line in lines if line.startswith(COMPILED)]
-    if "analysis" in extras:
-        if not install_analysis(analysis, has_compiler=has_compiler):
-            fail(
-                "pyworld or pysptk does not build; the cause is above. On Debian or Ubuntu: "
-                "sudo apt install python3-dev. On a Mac: xcode-select --install. On Windows, use "
-                "Python 3.13, for which pyworld has a wheel."
-            )
-    # Zig takes minutes over C++, so the first song does not wait for that.
-    elif not ((has_compiler or WINDOWS) and pip(analysis)):
+    # Zig needs minutes for C++, so it builds these only if they were asked for.
+    cause = install_analysis(analysis, has_compiler=has_compiler, with_zig="analysis" in extras)
+    if cause and "analysis" in extras:
+        fail(
+            f"pyworld or pysptk did not install: {cause}\nTo build them on Debian or Ubuntu: "
+            "sudo apt install python3-dev. On a Mac: xcode-select --install. On Windows, use "
+            "Python 3.13, for which pyworld has a wheel."
+        )
+    if cause:
         say("note: Singing is ready. To analyse recordings too: python start.py setup analysis")
     subprocess.call([PYTHON, "-m", "compileall", "-q", "svs", "plugins"], cwd=ROOT)
     STAMP.write_text(json.dumps({"sources": now, "extras": sorted(extras)}))
@@ -176,6 +266,7 @@ def check(pytest_arguments: list[str] | None) -> NoReturn:
         "ruff format": [PYTHON, "-m", "ruff", "format", "--check", "."],
         "lint-imports": [BIN / "lint-imports"],
         "mypy": [PYTHON, "-m", "mypy"],
+        "C warnings": [PYTHON, "-m", "svs.native.build", "--check"],
     }
     if pytest_arguments is not None:
         shared_out = ["--numprocesses", "auto", "--maxprocesses", "4", "--dist", "loadfile"]

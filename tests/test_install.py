@@ -1,6 +1,7 @@
 """start.py, the wheel, and the trials that .ci/try_install.py makes on other systems."""
 
 import ast
+import re
 import runpy
 import struct
 import subprocess
@@ -41,7 +42,11 @@ def start(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "path", list(sys.path))
     set_up, runs = runpy.run_path(str(ROOT / "start.py"))["set_up"], []
     (tmp_path / "lib/python/site-packages/ziglang/zig").mkdir(parents=True)
-    set_up.__globals__.update(make_environment=lambda: None, PYTHON=Path(sys.executable))
+    set_up.__globals__.update(
+        make_environment=lambda: None,
+        PYTHON=Path(sys.executable),
+        run_logged=lambda step, command, env: runs.append(str(command)) or (0, ""),
+    )
     monkeypatch.setattr(subprocess, "call", lambda words, **_: runs.append(str(words)))
     return set_up, runs
 
@@ -67,6 +72,74 @@ def test_a_set_up_is_made_once_and_keeps_its_extras(start, monkeypatch):
     set_up.__globals__["fingerprint"] = lambda: "after a change to a kernel"
     set_up()
     assert "verovio" in runs[0] and "--editable" in runs[1]
+
+
+RETRY = (
+    "WARNING: Retrying (Retry(total={}, connect=None, read=None)) after connection broken by "
+    "'{}': /simple/numpy/\n"
+)
+NO_VERSIONS = (
+    "ERROR: Could not find a version that satisfies the requirement {0} (from versions: {1})\n"
+    "ERROR: No matching distribution found for {0}\n"
+)
+NO_BUILD = """Collecting numpy>=2.0
+Collecting soxr>=0.5
+Building wheels for collected packages: soxr
+  error: subprocess-exited-with-error
+      CMake Error: CMAKE_CXX_COMPILER not set
+  ERROR: Failed building wheel for soxr
+ERROR: Could not build wheels for soxr, which is required to install pyproject.toml-based projects
+"""
+
+
+@pytest.mark.parametrize(
+    ("output", "cause"),
+    [
+        (NO_VERSIONS.format("torch>=2.9", "2.2.1, 2.2.2"), "no release of torch>=2.9 for Python 3"),
+        (NO_VERSIONS.format("verovio>=6", "none"), "no release of verovio>=6"),
+        (NO_BUILD, r"soxr has no wheel .* \(CMake Error: CMAKE_CXX_COMPILER not set\)"),
+        (RETRY.format(4, "ReadTimeoutError") + NO_BUILD, "soxr has no wheel"),
+        (
+            "Collecting scipy>=1.13\n  error: subprocess-exited-with-error\n"
+            "      meson.build:80:0: ERROR: Unknown compiler(s): gfortran\n"
+            "error: metadata-generation-failed\n",
+            "scipy>=1.13 has no wheel .*gfortran",
+        ),
+        (RETRY.format(0, "NewConnectionError") + NO_VERSIONS.format("numpy", "none"), "network"),
+        (
+            RETRY.format(0, "SSLError([SSL: CERTIFICATE_VERIFY_FAILED])")
+            + NO_VERSIONS.format("numpy", "none"),
+            "certificate",
+        ),
+        ("ERROR: Could not install packages: [Errno 28] No space left on device\n", "disk is full"),
+        ("ERROR: Could not install packages: [Errno 13] Permission denied: 'x'\n", "may write"),
+        (
+            "ERROR: Cannot install a and b because of that\nERROR: ResolutionImpossible\n",
+            "no versions of a and b",
+        ),
+        ("Collecting numpy\nERROR: Something new\n", "install: ERROR: Something new"),
+    ],
+)
+def test_a_failed_install_names_its_cause(start, capsys, output, cause):
+    set_up, _ = start
+    set_up.__globals__["run_logged"] = lambda *_: (1, output)
+    with pytest.raises(SystemExit):
+        set_up()
+    said = capsys.readouterr().err
+    assert re.search(cause, said) and "setup.log" in said
+    assert ("network" in said) == (cause == "network")
+
+
+def test_pips_output_goes_to_the_log_and_the_screen_shows_progress(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("SVS_VENV", str(tmp_path))
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    run_logged = runpy.run_path(str(ROOT / "start.py"))["run_logged"]
+    run_logged.__globals__["PROGRESS_EVERY_S"] = -1
+    program = "print('Collecting numpy>=2\\n  Downloading 歌.whl'); exit('ERROR: no')"
+    status, output = run_logged("Installing", [sys.executable, "-c", program], {})
+    assert capsys.readouterr() == ("", "Installing\n  fetching numpy\n")
+    assert status == 1 and output.endswith("歌.whl\nERROR: no\n")
+    assert output in (tmp_path / "setup.log").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

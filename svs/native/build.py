@@ -1,6 +1,7 @@
 """Compiles every kernel once for each CPU path, into one library that serves every Python.
 
 ``python -m svs.native.build`` rebuilds it in place, and compiles only what has changed.
+With ``--check`` it leaves the library alone, and fails on any compiler warning.
 """
 
 import hashlib
@@ -11,12 +12,15 @@ import struct
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from svs.native.toolchain import KERNELS, BuildError, Compiler, compilers, this_platform
 
 _COMMON = ["-O3", "-std=gnu11", "-fno-math-errno", "-fno-trapping-math", "-g0", "-fPIC"]
+# Only for checks: a user's install must not fail because a newer compiler has a new warning.
+STRICT = ["-Wall", "-Wextra", "-Werror"]
 _AVX2 = ["-mavx2", "-mfma", "-mf16c"]
 _AVX512 = [*_AVX2, "-mavx512f", "-mavx512bw", "-mavx512vl", "-mavx512dq", "-mavx512vnni"]
 _PATHS: dict[str, dict[str, list[str]]] = {
@@ -36,18 +40,22 @@ def path_flags(architecture: str, path: str) -> list[str]:
     return [*_COMMON, *special, f"-DSVS_PATH={path}", f"-DSVS_{path.upper()}"]
 
 
-def build(platform: str, folder: Path, work: Path) -> Path:
-    """Puts the library into ``folder``, where programs may be running the last one."""
+def build(platform: str, folder: Path, work: Path, extra: Sequence[str] = ()) -> Path:
+    """Puts the library into ``folder``, where programs may be running the last one.
+
+    ``extra`` flags go to the compiler and the linker. They override the usual ones.
+    """
     work.mkdir(parents=True, exist_ok=True)
     folder.mkdir(parents=True, exist_ok=True)
     target = folder / library_name(platform)
     parts = []
     for compiler in compilers(platform):
-        objects = _objects(compiler, work)
+        objects = _objects(compiler, work, extra)
         with tempfile.TemporaryDirectory(dir=work) as scratch:
             linked = Path(scratch, target.name)
             # Apple's linker keeps the output's path as the library's name, unless it is given one.
-            flags = [f"-Wl,-install_name,@rpath/{target.name}"] if "macos" in platform else ["-s"]
+            named = [f"-Wl,-install_name,@rpath/{target.name}"]
+            flags = [*(named if "macos" in platform else [] if "-g" in extra else ["-s"]), *extra]
             _run([*compiler.command, "-shared", *flags, *map(str, objects), "-lm"], linked)
             parts.append(linked.read_bytes())
     fresh = target.with_name(f".{os.getpid()}.{target.name}")
@@ -62,14 +70,16 @@ def build(platform: str, folder: Path, work: Path) -> Path:
     return target
 
 
-def _objects(compiler: Compiler, work: Path) -> list[Path]:
+def _objects(compiler: Compiler, work: Path, extra: Sequence[str]) -> list[Path]:
     kernels = sorted(KERNELS.glob("*.c"))
     paths = ["portable", *_PATHS.get(compiler.architecture, {})]
     flags = {path: path_flags(compiler.architecture, path) for path in paths}
     with ThreadPoolExecutor(os.cpu_count()) as pool:
 
         def compiled(jobs: list[tuple[Path, list[str]]]) -> list[Path]:
-            return list(pool.map(lambda job: _compile(compiler, job[0], job[1], work), jobs))
+            return list(
+                pool.map(lambda job: _compile(compiler, job[0], [*job[1], *extra], work), jobs)
+            )
 
         expanded = compiled([(source, ["-E", *flags["portable"]]) for source in kernels])
         jobs = [(source, ["-c", *flags[path]]) for source in kernels for path in paths]
@@ -91,7 +101,7 @@ def _signatures(expanded: list[Path], work: Path) -> Path:
 
 
 def _compile(compiler: Compiler, source: Path, flags: list[str], work: Path) -> Path:
-    """The result is named for all that goes into it, so one that exists is up to date."""
+    """The output's name holds a hash of all inputs, so a file that exists is up to date."""
     command = [*compiler.command, *flags, "-I", str(KERNELS), str(source)]
     inputs = [command, *(path.read_bytes() for path in (source, *sorted(KERNELS.glob("*.h"))))]
     digest = hashlib.sha256(repr(inputs).encode()).hexdigest()[:12]
@@ -121,8 +131,18 @@ def _universal(parts: list[bytes]) -> bytes:
     return header.ljust(page, b"\0") + body
 
 
+def _main(arguments: list[str]) -> None:
+    work = KERNELS.parents[2] / "build" / "kernels"
+    if arguments == ["--check"]:
+        build(this_platform(), work / "checked", work, STRICT)
+    elif arguments:
+        sys.exit(__doc__)
+    else:
+        print(build(this_platform(), KERNELS.parent, work))
+
+
 if __name__ == "__main__":
     try:
-        print(build(this_platform(), KERNELS.parent, KERNELS.parents[2] / "build" / "kernels"))
+        _main(sys.argv[1:])
     except BuildError as failure:
         sys.exit(str(failure))

@@ -16,7 +16,7 @@ from pathlib import Path
 ZIG = "ziglang>=0.14,<0.18"
 KERNELS = Path(__file__).parent / "kernels"
 MACOS = "macosx_11_0_universal2"
-# For each wheel's platform tag: Zig's names for the code that it holds.
+# For each wheel's platform tag: Zig's target for each architecture in the wheel.
 TARGETS = {
     "win_amd64": ["x86_64-windows-gnu"],
     "win_arm64": ["aarch64-windows-gnu"],
@@ -49,7 +49,7 @@ def compilers(platform: str) -> list[Compiler]:
 
 
 def system_compilers(platform: str) -> list[Compiler]:
-    """Empty if no compiler here can do it.
+    """Empty if no installed compiler can build for the platform.
 
     On Windows none is tried: MSVC has no vector extensions, and GCC misaligns AVX's stack there.
     """
@@ -73,7 +73,7 @@ def system_compilers(platform: str) -> list[Compiler]:
 
 
 def zig_target_here() -> str:
-    """Zig's name for this Python's own system and CPU, off Windows."""
+    """Zig's name for this Python's own system and CPU. Not for Windows."""
     cpu = os.uname().machine.replace("arm64", "aarch64")  # type: ignore[attr-defined,unused-ignore]
     if sys.platform == "darwin":
         return f"{cpu}-macos.11.0"
