@@ -46,8 +46,8 @@ def unsung_words(staves: Sequence[Staff]) -> list[Notice]:
         ]
         for index, note in [pair for pair in staff.notes() if pair[1].spoken][:1]:
             how = "one low pitch" if note.unpitched else "the pitches where they are printed"
-            message = f"The spoken words are sung on {how}."
-            notices.append(Notice(message, name, measures[index].number))
+            message = f"The words are spoken, around {how}."
+            notices.append(Notice(message, name, measures[index].number, routine=True))
     return notices
 
 

@@ -47,6 +47,10 @@ class Heard:
     def warnings(self):
         return "\n".join(map(str, self.song.warnings))
 
+    @property
+    def routine(self):
+        return "\n".join(map(str, self.song.routine))
+
 
 @pytest.fixture(scope="session")
 def hear_file():

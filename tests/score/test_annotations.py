@@ -18,7 +18,7 @@ def bare(*texts):
 def test_a_credit_is_not_sung(hear, credit):
     heard = hear(TUNE, part(bare(credit), name="Alto"))
     assert (heard.text(1), heard.warnings) == (TEXT, "")
-    assert "is a credit" in str(heard.song.routine[0])
+    assert "is a credit" in heard.routine
 
 
 def test_a_remark_under_one_note_is_reported(hear):
@@ -43,7 +43,7 @@ def test_a_line_of_chord_names_is_no_verse(hear, symbols):
         f"G5={three}/sail- F5=/-ing E5={four}/home D5=/now"
     )
     assert (heard.text(), heard.song.verses, heard.warnings) == (TEXT, 1, "")
-    assert f"such as '{one}'" in str(heard.song.routine[0])
+    assert f"such as '{one}'" in heard.routine
 
 
 def test_figures_under_a_continuo_do_not_make_it_a_singer(hear):

@@ -49,7 +49,7 @@ def test_swing_leaves_triplets_and_sixteenths_and_keeps_to_the_beat_in_a_pickup(
 
 def test_the_word_swing_is_followed_with_a_warning(hear):
     heard = hear(f"{words('Medium swing')} {PAIRS}")
-    assert (heard.starts()[1], "--as-written" in heard.warnings) == (0.667, True)
+    assert (heard.starts()[1], "--as-written" in heard.routine) == (0.667, True)
     assert hear(f"{words('Medium swing')} {PAIRS}", as_written=True).starts()[1] == 0.5
     assert hear(f"{words('Swing low')} {PAIRS}").starts()[1] == 0.5
 

@@ -65,7 +65,7 @@ def test_singers_answer_to_their_names_and_to_their_staffs(case, name, names, fo
 def test_a_tenor_sings_in_his_own_octave(case, name, at, span, shift):
     heard, literal = case(name), case(name, octaves=("tenor=0",))
     assert (min(heard.pitches(at)), max(heard.pitches(at))) == span
-    assert "--octave Tenor=0" in heard.warnings
+    assert "--octave Tenor=0" in (heard.routine if shift < 0 else heard.warnings)
     assert (literal.pitches(at), literal.warnings) == ([p + shift for p in heard.pitches(at)], "")
 
 
@@ -101,7 +101,7 @@ def test_a_pianos_interlude_is_played(case):
     heard = case("piano-interlude-sung")
     assert (heard.names, heard.text()) == (["Piano"], "Sing to me now Sing once a- gain")
     assert max(note.midi for note in heard.song.accompaniment) == 89
-    assert heard.warnings == "" and "--sing 1" in str(heard.song.routine[-1])
+    assert heard.warnings == "" and "--sing 1" in heard.routine
     assert max(case("piano-interlude-sung", sing=("1",)).pitches()) == 89
 
 
@@ -114,14 +114,14 @@ def test_a_descant_for_the_second_time_waits_for_it(case):
     heard = case("second-time-only")
     assert (heard.starts(0), heard.text(0)) == ([2.4, 3.6], "Ah ah")
     assert heard.text(1) == "Sing now Rest well"
-    assert "--as-written" in heard.warnings
+    assert "--as-written" in heard.routine
     assert len(case("second-time-only", as_written=True).notes(0)) == 4
 
 
 def test_spoken_notes_are_voiced(case):
     heard = case("spoken-notes")
     assert (heard.text(), heard.pitches()) == ("Sing hey ho now", [60, 55, 55, 62])
-    assert "spoken" in heard.warnings and "rest" not in heard.warnings
+    assert "spoken" in heard.routine and heard.warnings == ""
 
 
 def test_the_second_alto_has_the_whole_line(case):
@@ -157,6 +157,7 @@ def test_a_credit_is_no_lyric(case):
 def test_a_transposition_on_every_staff_is_kept_only_for_the_tenor(case):
     heard = case("women-octave-low")
     assert [span(heard, at) for at in range(4)] == [(69, 76), (66, 71), (62, 67), (50, 57)]
+    assert heard.warnings == ""
 
 
 def test_a_label_of_two_verses(case):

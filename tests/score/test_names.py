@@ -170,5 +170,5 @@ def test_an_alto_does_not_stay_under_the_tenor(hear, alto):
     tenor = part("D4*2=a E4*2=b", name="Tenor", clef="G8")
     heard = hear(part(TUNE, name="Soprano"), part(alto, name="Alto"), tenor)
     assert heard.pitches(1) == [67, 69]
-    assert "--octave Alto=0" in heard.warnings
+    assert "--octave Alto=0" in (heard.routine if DOWN in alto else heard.warnings)
     assert hear(part(alto, name="Alto")).pitches() == ([67, 69] if DOWN in alto else [55, 57])

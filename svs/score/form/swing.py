@@ -28,7 +28,7 @@ def apply_swing(
                 f"'{mark.text}' is taken to mean pairs of 2 to 1. ",
                 Advice("as-written", "{} keeps them even."),
             )
-            notices.append(Notice(message, bar=grid[index].number))
+            notices.append(Notice(message, bar=grid[index].number, routine=True))
     counted = set(common)
     for part in parts:
         own = [item for item in _changes([bar.marks for bar in part.measures]) if item in counted]

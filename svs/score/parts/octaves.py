@@ -45,7 +45,9 @@ def place_octaves(
         for name in guessed if octaves else ():
             if singers[own[0]].section != singers[own[0]].name or name == guessed[0]:
                 advice = Advice("octave", "{} sings it as the file has it.", (f"{name}=0",))
-                notices.append(Notice(Message(reason, advice), name, kind="octave"))
+                # Without its transposition a part sounds as it is printed.
+                routine = reason == _TRANSPOSED
+                notices.append(Notice(Message(reason, advice), name, routine=routine))
     return placed
 
 

@@ -36,7 +36,10 @@ def follow_instructions(
             notes = _scope(staff, (index, mark.at), end, mark.passes, sections)
             times = max(visits[index], verses)
             others = (s for s in staves if s.part is not staff.part or (sings and s is not staff))
-            if mark.value and notes and _can_rest(notes, mark.passes, times, list(others), sings):
+            followed = bool(mark.value and notes) and _can_rest(
+                notes, mark.passes, times, list(others), sings
+            )
+            if followed:
                 for _, note in notes:
                     note.passes = note.passes or mark.passes
                 last = staff.part.measures[notes[-1][0]].number
@@ -50,7 +53,12 @@ def follow_instructions(
                 )
                 message += " Give them a staff of their own."
             notices.append(
-                Notice(message, staff.part.name or None, staff.part.measures[index].number)
+                Notice(
+                    message,
+                    staff.part.name or None,
+                    staff.part.measures[index].number,
+                    routine=followed,
+                )
             )
 
 

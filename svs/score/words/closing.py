@@ -31,7 +31,7 @@ def close_once(
             "The Amen is sung only after the last verse. ",
             Advice("as-written", "{} sings it every time."),
         )
-        notices.append(Notice(message, bar=grid[start].number))
+        notices.append(Notice(message, bar=grid[start].number, routine=True))
     return kept
 
 
