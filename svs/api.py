@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, ParamSpec, Protocol, TypeVar, cast
 import numpy as np
 
 from svs.audio.write import write_audio
-from svs.core.errors import SvsWarning, choices, require
+from svs.core.errors import Message, SvsWarning, choices, require
 from svs.core.keywords import converted, converting
 from svs.core.progress import Report, silent
 from svs.core.typecheck import check_types
@@ -80,7 +80,7 @@ def _keywords_of(
 
 def _warn(messages: Iterable[object], depth: int = 4) -> None:
     for message in messages:
-        warnings.warn(str(message), SvsWarning, stacklevel=depth)
+        warnings.warn(Message(message), SvsWarning, stacklevel=depth)
 
 
 def _tracks(performance: Performance, balances: list[mixer.Balance]) -> list[Audio]:
@@ -97,7 +97,7 @@ def _tracks(performance: Performance, balances: list[mixer.Balance]) -> list[Aud
 def render(score: PathLike, settings: Settings) -> Audio:
     """Sing a score. Bad input raises ``SvsError``, and a doubtful reading warns."""
     performance = Performance(score, settings)
-    _warn(performance.warnings)
+    _warn(performance.sung_score.report(performance.warnings))
     return _tracks(performance, [mixer.mix_balance(performance)])[0]
 
 
@@ -115,7 +115,7 @@ def stems(score: PathLike, settings: _StemSettings) -> dict[str, Audio]:
             ``"without"``: all but that part. ``"left"``: on the left, with the rest right.
     """
     performance = Performance(score, settings)
-    _warn(performance.warnings)
+    _warn(performance.sung_score.report(performance.warnings))
     if settings.practice:
         form = str(settings.practice)
         if form not in mixer.PRACTICE_FORMS:  # the first release took any true value
@@ -138,7 +138,7 @@ def stems(score: PathLike, settings: _StemSettings) -> dict[str, Audio]:
 def stream(score: PathLike, settings: Settings) -> Generator[np.ndarray, None, None]:
     """The samples of ``render``, in order, as phrases finish. Bad input is raised at once."""
     performance = Performance(score, settings)
-    _warn(performance.warnings)
+    _warn(performance.sung_score.report(performance.warnings))
 
     def stretches() -> Generator[np.ndarray, None, None]:
         with contextlib.closing(mixer.mix(performance, [mixer.mix_balance(performance)])) as mixed:

@@ -36,6 +36,10 @@ def test_render_and_play_say_the_same(score):
 
     assert said() == [f"warning: {COUNTED}"]
     assert len(said(verbose=True)) == 4
+    with pytest.warns(svs.SvsWarning) as caught:
+        svs.stream(score, language="en")
+    assert [str(each.message) for each in caught] == [COUNTED]
+    assert [advice.option for advice in Message(caught[0].message).advice] == ["verbose"]
 
 
 def test_messages_that_differ_only_in_particulars_are_one_kind():
