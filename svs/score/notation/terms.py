@@ -59,8 +59,10 @@ _SLOWING = late_pattern(
 )
 _QUICKENING = late_pattern(r"\b(?:accel\w*|stringendo|string\.|affrett\w*|pressez|animando)")
 _HELD_BACK = late_pattern(r"\b(?:riten\w*|retenu|largamente|zuruckhaltend)")
-_SLOWER = late_pattern(r"\b(?:meno mosso|piu lento|plus lent|moins vite|langsamer)\b|^slower")
-_FASTER = late_pattern(r"\b(?:piu (?:mosso|vivo|animato|allegro)|plus vite|schneller)\b|^faster")
+_SLOWER = late_pattern(r"\b(?:meno mo(?:ss|t)o|piu lento|plus lent|moins vite|langsamer)\b|^slower")
+_FASTER = late_pattern(
+    r"\b(?:piu (?:mosso|moto|vivo|animato|allegro)|plus vite|schneller)\b|^faster"
+)
 _FIRST_TEMPO = late_pattern(r"\b(?:tempo (?:i|1|1o|primo)|primo tempo|1er mouv\w*|erstes tempo)\b")
 _A_TEMPO = late_pattern(r"\b(?:(?:a|in|im) tempo|au mouv\w*)\b|^tempo\W*$")
 # Only a sieve: music21 has the tempos, and is not worth loading for "dolce".
@@ -117,8 +119,13 @@ def _read_words(words: str) -> list[Mark]:
 
 
 def _is_unknown(clause: str) -> bool:
-    """A clause beside one that is understood. After a tempo heading, a capital starts its text."""
-    return clause[:1].islower() and [m.kind for m in read_words(clause, 0)] == [Kind.UNKNOWN]
+    """A clause beside one that is understood, unless it only qualifies that one."""
+    qualifies = re.match(r"(?:but|ma|mais|aber|doch|pero|non|not|nicht)\b", clause)
+    return (
+        clause[:1].islower()
+        and not qualifies
+        and [m.kind for m in read_words(clause, 0)] == [Kind.UNKNOWN]
+    )
 
 
 def _value(dotted: str | None, sign: str | None, dot: str | None) -> str:

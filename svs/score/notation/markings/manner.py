@@ -78,7 +78,7 @@ _TERMS = (
         "falado|語り|セリフ",
         Manner.SPOKEN,
     ),
-    _Term("parlando|parlante|declamato|declamando", Manner.PARLANDO),
+    _Term(r"parlando|parlante|declama[nt]d?o|recit(?:ativ\w*)?", Manner.PARLANDO),
     _Term(
         r"falsett?[oe]?|fals\.|fausset|head (?:voice|tone)|kopfstimme|voce di testa|voix de tete|"
         "裏声|ファルセット",
@@ -112,6 +112,7 @@ _TERMS = (
         "tender(?:ly)?|gentl[ey]|soft(?:ly)?|quiet(?:ly)?|peacefully|zart(?:lich)?|sanft|weich|"
         "lieblich|leise|ruhig|doux|douce(?:ment)?|tendre(?:ment)?|dulce(?:mente)?|suave(?:mente)?",
         Manner.DOLCE,
+        ends=Manner.MARCATO,
     ),
     _Term(
         r"legg\w*|gra[zc]ios\w+|grazia|eleganza|scherz\w+|giocoso|light(?:ly)?|gracefully|leicht|"
@@ -123,6 +124,7 @@ _TERMS = (
         r"(?:ap)?passion\w*|affettuoso|amoroso|dolente|doloroso|feeling|warm(?:ly)?|ausdruck\w*|innig|"
         "klagend|empfindung",
         Manner.ESPRESSIVO,
+        ends=Manner.MARCATO,
     ),
     _Term(
         r"forza|energi\w+|risoluto|deciso|fuoco|con brio|vigor\w+|grandioso|agitato|bold(?:ly)?|"
@@ -163,7 +165,7 @@ _NO_DIRECTION = late_pattern(
     r"descant|melody|harmony|parts?|voices?|voce|chant|men|women|ladies|lead|[satb]|i{1,3}|"
     r"div\w*|uni[st]\w*|a|due|sempre|sub(?:ito)?|sim(?:ile)?|poco|molto|assai|piu|meno|ma|ben|con|"
     r"very|about|throughout|segue|attacca|tacet|loco|ossia|cappella|g|p|cen|scen|do|nu|en|in|al|"
-    r"alla|fine|the|with|stagger\w*|breathing|mineur|majeur|minore?|maggiore|major)\b|[\W_]"
+    r"au|to|gran|alla|fine|the|with|stagger\w*|breathing|mineur|majeur|minore?|maggiore|major)\b|[\W_]"
 )
 
 
