@@ -15,7 +15,9 @@ def register(app: typer.Typer) -> None:
 
 
 def align(
-    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Recordings and their scores.")],
+    folder: Annotated[
+        Path, typer.Argument(metavar="FOLDER", help="Recordings, with scores or texts.")
+    ],
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="LABELS", help="A folder for the .lab files.")
     ],
@@ -32,15 +34,18 @@ def align(
         str | None, typer.Option(metavar="ADDRESS", help="Analyse on this Dask cluster.")
     ] = None,
 ) -> None:
-    """Find when each phoneme is sung, and write labels to correct. Training does not need this."""
+    """Find each phoneme's times, and write labels to correct. Training does not need this."""
     from svs.core.progress import progress
     from svs.core.threads import count_threads
     from svs.corpus.export import write_labels
+    from svs.training.people import read_people
 
-    workers = count_threads(threads)
-    with resumable(), progress("Aligning") as report:
-        written = write_labels(
-            folder, output, language=language, overwrite=overwrite, workers=workers,
-            audacity=audacity, cluster=cluster, report=report, say=say,
-        )  # fmt: skip
+    workers, written = count_threads(threads), []
+    for person in read_people(folder):  # each in the subfolder that `svs train --labels` reads
+        with resumable(), progress(f"Aligning {person.name}".strip()) as report:
+            written += write_labels(
+                person.folder, output / person.name, language=person.language or language,
+                overwrite=overwrite, workers=workers, audacity=audacity, cluster=cluster,
+                report=report, say=say,
+            )  # fmt: skip
     say(f"wrote {len(written)} label files in {output}")

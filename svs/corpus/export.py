@@ -11,14 +11,16 @@ from svs.core.progress import Report
 from svs.corpus.alignment.aligner import Aligner
 from svs.corpus.batch import analyse_all
 from svs.corpus.cache import CacheError
+from svs.corpus.contents import Contents, read_contents, speech_label_file
 from svs.corpus.findings import findings
-from svs.corpus.importers import read_corpus
 from svs.corpus.importers.corrections import label_files
-from svs.corpus.importers.file_index import FileIndex
+from svs.corpus.importers.file_index import SPEECH_LABELS, FileIndex
 from svs.corpus.labels.files import AUDACITY_SUFFIX, HTK_SUFFIX, label_text
 from svs.corpus.problems import problem_lines
 from svs.corpus.recording import Problem
 from svs.corpus.sound_check import check_sound
+from svs.corpus.speech.prepare import label_speech
+from svs.corpus.speech.transcripts import Utterance
 from svs.score.file.readers import score_suffixes
 
 
@@ -36,7 +38,8 @@ def write_labels(
 ) -> list[Path]:
     """Gives the files that were written. Those in ``output`` stay, unless ``overwrite`` is set."""
     found = output if output.is_dir() else None
-    corpus = read_corpus(folder, language=language, labels=found, realign=overwrite)
+    contents = read_contents(folder, language=language, labels=found, realign=overwrite)
+    corpus = contents.songs
     make_folder(output)
     unlabelled = [recording.audio for recording in corpus.recordings if not recording.labels]
     analyse_all(unlabelled, workers, cluster, lambda done, note: report(done / 2, note))
@@ -80,6 +83,25 @@ def write_labels(
         write_text(path, label_text(labels, symbols, audacity=seconds))
         written.append(path)
         report(0.5 + done / len(corpus.recordings) / 2, recording.name)
+    if targets := _speech_targets(contents, output / SPEECH_LABELS, suffix, overwrite):
+        spoken, found_problems = label_speech(
+            contents.speech, contents.spoken_language, tested=contents.tested_speech,
+            workers=workers, cluster=cluster, report=report,
+        )  # fmt: skip
+        problems += found_problems
+        for utterance in filter(targets.__contains__, spoken):
+            if (path := targets[utterance]).exists():
+                check_outputs([path], inputs)
+                if not label_files([path]):
+                    reason = f"{path} is in the way. Choose another folder."
+                    problems.append(Problem(utterance.name, reason))
+                    continue
+            make_folder(path.parent)
+            seconds = path.suffix == AUDACITY_SUFFIX
+            text = label_text(spoken[utterance], contents.spoken_language, audacity=seconds)
+            write_text(path, text)
+            written.append(path)
+    kept += len(contents.speech) - len(targets)
     for line in problem_lines(problems):
         say(line)
     if kept:
@@ -87,3 +109,17 @@ def write_labels(
     if not written and not kept:
         raise SvsError(f"{folder}: no recording could be labelled. Mend those named.")
     return written
+
+
+def _speech_targets(
+    contents: Contents, home: Path, suffix: str, overwrite: bool
+) -> dict[Utterance, Path]:
+    """The file to write for each utterance, unless it has one that is to be kept."""
+    folder, targets = contents.songs.folder, {}
+    for utterance in contents.speech:
+        own = speech_label_file(utterance, folder, [home])
+        if own is None or own.suffix not in (suffix, AUDACITY_SUFFIX):
+            targets[utterance] = home / utterance.audio.relative_to(folder).with_suffix(suffix)
+        elif overwrite:
+            targets[utterance] = own
+    return targets

@@ -8,20 +8,15 @@ from pathlib import Path
 from svs.core.errors import SvsError
 from svs.core.progress import Report
 from svs.corpus.clip import Clip
-from svs.corpus.importers import read_corpus
-from svs.corpus.importers.file_index import FileIndex
-from svs.corpus.importers.test_list import read_test_list
+from svs.corpus.contents import read_contents
 from svs.corpus.prepare import prepare
 from svs.corpus.recording import Problem
 from svs.corpus.speech.prepare import prepare_speech
-from svs.corpus.speech.transcripts import find_speech
 from svs.corpus.split import drawn_order, hold_out, is_test
-from svs.lyrics.text import text_language
 from svs.training.people import LISTING, Person, read_people
 from svs.training.request import Request
 
 _MOST_PEOPLE = 16  # the fewest speaker embeddings that a multi-speaker model has
-_SAMPLE_TEXTS = 200  # are enough to tell the language by
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,10 +52,8 @@ def _of_person(person: Person, request: Request, workers: int, report: Report) -
     labels = None if request.labels is None else Path(request.labels)
     if labels and person.name:
         labels = labels / person.name if (labels / person.name).is_dir() else None
-    songs = read_corpus(person.folder, language=person.language, labels=labels)
-    speech, problems = find_speech(FileIndex(person.folder), {r.audio for r in songs.recordings})
-    have_text = tuple(f"{utterance.audio}:" for utterance in speech)
-    problems += [each for each in songs.problems if not each.reason.startswith(have_text)]
+    contents = read_contents(person.folder, language=person.language, labels=labels)
+    songs, speech, problems = contents.songs, contents.speech, list(contents.songs.problems)
     split = len(songs.recordings) / max(len(songs.recordings) + len(speech), 1)
 
     clips, found = prepare(
@@ -70,12 +63,12 @@ def _of_person(person: Person, request: Request, workers: int, report: Report) -
     clips = [_with(clip, language=clip.timeline.language or songs.language) for clip in clips]
     problems += found
     tested = {recording.audio for recording in songs.recordings if is_test(songs, recording)}
-    labelled = {recording.audio for recording in songs.recordings if recording.labels}
+    labelled = {each.audio for each in (*songs.recordings, *speech) if each.labels}
     language = songs.language
     if speech:
-        spoken = person.language or text_language(" ".join(u.text for u in speech[:_SAMPLE_TEXTS]))
+        spoken = contents.spoken_language
         language = language if songs.recordings else spoken
-        tested |= read_test_list(person.folder, [utterance.audio for utterance in speech]).tested
+        tested |= contents.tested_speech
         stretched, found = prepare_speech(
             speech, spoken, tested=tested, workers=workers, cluster=request.cluster,
             report=lambda done, note: report(split + (1 - split) * done, note),

@@ -9,12 +9,15 @@ from svs.corpus.recording import name_key
 
 # Hidden files, and what archivers, editors and file managers leave behind.
 _CLUTTER = (".", "__MACOSX", "~$", "Thumbs.db", "desktop.ini")
+# Label files of speech are kept in a folder of this name. Anywhere else they would mark a song.
+SPEECH_LABELS = "speech-labels"
 
 
 class FileIndex:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._by_stem: dict[str, list[Path]] = defaultdict(list)
+        self.speech_labels: list[Path] = []  # such folders; their files are not indexed
         seen: set[str] = set()
         for root, folders, names in os.walk(folder, followlinks=True):
             # A voice that was trained into the corpus's folder has samples, which are not songs.
@@ -23,6 +26,9 @@ class FileIndex:
                 continue
             seen.add(real)
             folders[:] = sorted(name for name in folders if not name.startswith(_CLUTTER))
+            if SPEECH_LABELS in folders:
+                folders.remove(SPEECH_LABELS)
+                self.speech_labels.append(Path(root, SPEECH_LABELS))
             for path in (Path(root, name) for name in names if not name.startswith(_CLUTTER)):
                 self._by_stem[name_key(path.stem)].append(path)
 

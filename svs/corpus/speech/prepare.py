@@ -15,7 +15,7 @@ from svs.core.paths import cache_folder
 from svs.core.progress import Report
 from svs.corpus.alignment.cues import STEP_S, Cues, hear
 from svs.corpus.batch import analyse_all
-from svs.corpus.cache import CacheError, ensure_analysed, read_frames, remembered
+from svs.corpus.cache import CacheError, count_frames, ensure_analysed, read_frames, remembered
 from svs.corpus.clip import Clip
 from svs.corpus.recording import Labels, Problem
 from svs.corpus.segmenting import sung_frames
@@ -39,6 +39,7 @@ _ANALYSIS_SHARE = 0.7  # of the progress
 _MOST_MISFIT = 3.0
 _MISFIT_BOUNDS = (1.0, 3.0)  # whatever is usual, less is a fit and more is none
 Words = list[tuple[str, ...]]
+Passage = dict[str, Any]  # phonemes, bounds in steps, and misfit; cached as JSON
 
 
 def prepare_speech(
@@ -51,16 +52,71 @@ def prepare_speech(
     cluster: str | None = None,
 ) -> tuple[list[SpokenClip], list[Problem]]:
     """A clip for each passage that matches its text. Nothing is learned from the ``tested``."""
+    aligned, problems = _align_all(utterances, language, tested, workers, report, cluster)
+    clips = (
+        _clip(utterance, passage["name"], passage)
+        for utterance, passages in aligned.items()
+        for passage in passages
+        if passage["matches"]
+    )
+    return [clip for clip in clips if clip], problems
+
+
+def label_speech(
+    utterances: Sequence[Utterance],
+    language: str,
+    *,
+    tested: Collection[Path] = (),
+    workers: int = 1,
+    report: Report = lambda done, note: None,
+    cluster: str | None = None,
+) -> tuple[dict[Utterance, Labels], list[Problem]]:
+    """Labels for whole recordings. A passage that does not match its text is marked as left out."""
+    aligned, problems = _align_all(utterances, language, tested, workers, report, cluster)
+    return {
+        utterance: utterance.labels or _joined(passages)
+        for utterance, passages in aligned.items()
+        if any(passage["matches"] for passage in passages)
+    }, problems
+
+
+def _joined(passages: Sequence[Passage]) -> Labels:
+    phonemes, starts, left_out = list[str](), list[float](), []
+    for passage in passages:
+        bounds = [bound * STEP_S for bound in passage["bounds"]]
+        if not passage["matches"]:
+            left_out.append((bounds[0], bounds[-1]))
+        own = passage["phonemes"] if passage["matches"] else [SILENCE]
+        for phoneme, start in zip(own, bounds, strict=False):
+            if phoneme != SILENCE or phonemes[-1:] != [SILENCE]:
+                phonemes.append(phoneme)
+                starts.append(start)
+    return Labels(tuple(phonemes), np.array([*starts, bounds[-1]]), tuple(left_out))
+
+
+def _align_all(
+    utterances: Sequence[Utterance],
+    language: str,
+    tested: Collection[Path],
+    workers: int,
+    report: Report,
+    cluster: str | None,
+) -> tuple[dict[Utterance, list[Passage]], list[Problem]]:
+    """Each utterance's passages, with a ``name`` and whether each ``matches`` its text."""
     paths = [utterance.audio for utterance in utterances]
     analyse_all(paths, workers, cluster, lambda done, note: report(_ANALYSIS_SHARE * done, note))
     problems: list[Problem] = []
     words: dict[Utterance, Words] = {}
+    labelled: dict[Utterance, list[Passage]] = {}
     for utterance in sorted(utterances, key=lambda each: drawn_order(each.name)):
         try:
             if warning := check_sound(utterance.audio):
                 problems.append(Problem(utterance.name, warning, False))
-            ensure_analysed(utterance.audio)
-            words[utterance] = _words(utterance.text, language)
+            frames = count_frames(ensure_analysed(utterance.audio))
+            if utterance.labels:
+                labelled[utterance] = list(_labelled_passages(utterance.labels, frames))
+            else:
+                words[utterance] = _words(utterance.text, language)
         except CacheError:
             raise
         except SvsError as error:
@@ -73,22 +129,38 @@ def prepare_speech(
     )
     usual = np.median([passage["misfit"] for row in passages for passage in row] or [0])
     limit = np.clip(_MOST_MISFIT * usual, *_MISFIT_BOUNDS)
-    clips = []
-    for utterance, row in zip(words, passages, strict=True):
+    aligned = dict(zip(words, passages, strict=True)) | labelled
+    for utterance, row in aligned.items():
         if not row:
             reason = "it holds too little speech for its text. Check that they belong together."
             problems.append(Problem(utterance.name, reason))
         for number, passage in enumerate(row, 1):
             label = utterance.name if len(row) == 1 else f"{utterance.name} #{number}"
             start, *_, end = np.array(passage["bounds"]) * STEP_S
-            if passage["misfit"] > limit:
+            passage.update(name=label, matches=passage["misfit"] <= limit)
+            if not passage["matches"]:
                 reason = (
                     f"from {start:.1f} to {end:.1f} s it does not match its text. Correct that."
                 )
                 problems.append(Problem(label, reason))
-            elif clip := _clip(utterance, label, passage):
-                clips.append(clip)
-    return clips, problems
+    return aligned, problems
+
+
+def _labelled_passages(labels: Labels, frames: int) -> Iterator[Passage]:
+    """The passages of a label file, without the stretches that it leaves out."""
+    steps = int(frames * FRAME_S / STEP_S)
+    bounds = np.round(labels.bounds / STEP_S).astype(int)
+    if any(p != SILENCE for p, at in zip(labels.phonemes, bounds, strict=False) if at >= steps):
+        raise SvsError(
+            f"its labels run to {labels.bounds[-1]:.1f} s, but it lasts {frames * FRAME_S:.1f} s"
+        )
+    edges = [0, *(round(time / STEP_S) for time in itertools.chain(*labels.left_out)), steps]
+    for first, last in zip(edges[::2], edges[1::2], strict=True):
+        inside = bounds.clip(min(first, steps), min(last, steps))
+        if len(kept := np.flatnonzero(np.diff(inside))):
+            phonemes = tuple(labels.phonemes[at] for at in kept)
+            own = np.append(inside[kept], inside[-1])
+            yield from _passages(Alignment(phonemes, own, np.zeros(steps), np.zeros(0, int)))
 
 
 def _words(text: str, language: str) -> Words:
@@ -108,7 +180,7 @@ def _cues(utterance: Utterance) -> Cues | None:
 
 def _align(
     words: dict[Utterance, Words], tested: Collection[Path], report: Report
-) -> list[list[dict[str, Any]]]:
+) -> list[list[Passage]]:
     """Each utterance's passages."""
     aligner = SpeechAligner([p for said in words.values() for word in said for p in word])
     examples, seconds = [], 0.0
@@ -128,10 +200,10 @@ def _align(
     return found
 
 
-def _passages(alignment: Alignment) -> Iterator[dict[str, Any]]:
+def _passages(alignment: Alignment) -> Iterator[Passage]:
     """Cut in the middle of pauses, so that a wrong sentence costs only itself."""
     phonemes, bounds = list(alignment.phonemes), alignment.bounds.tolist()
-    first, start = 0, 0
+    first, start = 0, bounds[0]
     for at, phoneme in enumerate(phonemes):
         last = at == len(phonemes) - 1
         paused = phoneme == SILENCE and (bounds[at + 1] - bounds[at]) * STEP_S > _PAUSE_S
@@ -145,7 +217,7 @@ def _passages(alignment: Alignment) -> Iterator[dict[str, Any]]:
             first, start = at, end
 
 
-def _clip(utterance: Utterance, name: str, passage: dict[str, Any]) -> SpokenClip | None:
+def _clip(utterance: Utterance, name: str, passage: Passage) -> SpokenClip | None:
     if VOWELS.isdisjoint(passage["phonemes"]):
         return None
     analysis = ensure_analysed(utterance.audio)

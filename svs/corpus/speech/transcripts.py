@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from svs.audio.read import AUDIO_SUFFIXES
@@ -10,7 +10,7 @@ from svs.core.errors import SvsError
 from svs.core.files import read_text
 from svs.corpus.importers.file_index import FileIndex
 from svs.corpus.labels.files import holds_labels
-from svs.corpus.recording import Problem, name_key
+from svs.corpus.recording import Labels, Problem, name_key
 
 _SONG_SUFFIXES = (".musicxml", ".mxl", ".xml")
 _DELIMITERS = "|\t;,"  # the first is LJSpeech's; spreadsheets choose the others
@@ -22,6 +22,7 @@ class Utterance:
     name: str
     audio: Path
     text: str
+    labels: Labels | None = field(default=None, compare=False)  # from a file; not aligned again
 
 
 def find_speech(index: FileIndex, sung: set[Path]) -> tuple[list[Utterance], list[Problem]]:
