@@ -1,4 +1,4 @@
-"""Table 3 of Yi et al. (2019) over several seeds, with the models that draw and their ablations.
+"""Table 3 of Yi et al. (2019) over several seeds, with the sampled models and their ablations.
 
 python benchmarks/table3.py CORPUS FOLDER [--minutes 6] [--seeds 3] [--set KEY=VALUE]...
 
@@ -12,18 +12,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from measures import naturalness
 
 from svs.core.console import say
 from svs.core.progress import progress
 from svs.corpus.clip import Clip
-from svs.corpus.importers import read_corpus
 from svs.dsp.acoustics import FRAME_S, hz_to_midi
 from svs.evaluation.per_recording import Trial, try_clip
-from svs.evaluation.test_set import clips_for_test
-from svs.evaluation.vocoded import sound
+from svs.evaluation.test_set import read_test_set
 from svs.experiments.table3 import PAPERS, PLAIN, mixed_figures
-from svs.metrics.bootstrap import estimate, mixed_means, mixes
+from svs.metrics.bootstrap import estimate, mixes
 from svs.metrics.tables import LABELS, markdown
 from svs.synthesis.singer import Singer
 from svs.training.train import Request, train_voice
@@ -39,31 +36,30 @@ EQUAL_TIME = {
 VOICES: dict[str, tuple[str, dict[str, Any]]] = {
     "baseline": ("baseline", {}),
     "dar": ("default", {}),
-    "drawn": ("choir", {"f0.time_share": 0.9}),  # its likelihood takes longer to level off
+    "sampled": ("choir", {"f0.time_share": 0.9}),  # its likelihood takes longer to level off
     "no-attention": ("choir", {"spectrum.layers": 0, "f0.max_steps": 1}),  # sings with that F0
 }
-SILENCED = PLAIN | {"f0.feedback": False, "spectrum.feedback": False}
+NO_FEEDBACK = PLAIN | {"f0.feedback": False, "spectrum.feedback": False}
 SYSTEMS: dict[str, tuple[str, Mapping[str, Any]]] = {
     "Baseline": ("baseline", PLAIN),
     "DAR": ("dar", PLAIN),
-    "DAR, no feedback": ("dar", SILENCED),
+    "DAR, no feedback": ("dar", NO_FEEDBACK),
     "DAR+P, the paper's": ("dar", PAPERS),
     "DAR+P, ours": ("dar", {}),
-    "Drawn": ("drawn", PLAIN),
-    "Drawn, no feedback": ("drawn", SILENCED),
-    "Drawn, no attention": ("no-attention", PLAIN),
-    "Drawn+P, as the choir sings": ("drawn", {"f0.temperature": 0.6, "spectrum.temperature": 0.3}),
+    "Sampled": ("sampled", PLAIN),
+    "Sampled, no feedback": ("sampled", NO_FEEDBACK),
+    "Sampled, no attention": ("no-attention", PLAIN),
+    "Sampled+P": ("sampled", {"f0.temperature": 0.6, "spectrum.temperature": 0.3}),
 }
 DIFFERENCES = (
-    ("DAR", "Baseline"), ("DAR", "DAR, no feedback"), ("Drawn", "Drawn, no feedback"),
-    ("Drawn", "Drawn, no attention"),
+    ("DAR", "Baseline"), ("DAR", "DAR, no feedback"), ("Sampled", "Sampled, no feedback"),
+    ("Sampled", "Sampled, no attention"),
 )  # fmt: skip
-PLOTTED = ("Baseline", "Drawn, no feedback", "Drawn+P, as the choir sings")
-TITLES = LABELS | {"naturalness": "Naturalness"}
+PLOTTED = ("Baseline", "Sampled, no feedback", "Sampled+P")
 TABLES = (
     ("f0_rmse_hz_natural", "f0_rmse_hz_note", "vuv_error_percent", "mcd_db"),
     ("vibrato_depth_cents_model", "f0_modulation_db", "spectrum_modulation_db",
-     "spectrum_variance_db", "naturalness"),
+     "spectrum_variance_db"),
 )  # fmt: skip
 
 
@@ -101,9 +97,7 @@ def measure(
 ) -> tuple[dict[str, dict[str, np.ndarray]], dict[str, list[Trial]]]:
     """Each system's figures for every mix, and its trials with the first seed."""
     recordings, owners = np.unique([str(clip.path) for clip in clips], return_inverse=True)
-    counts, listener = mixes(len(recordings))[:, owners], None
-    if naturalness.installed():
-        listener = naturalness.DistillMos()
+    counts = mixes(len(recordings))[:, owners]
     figures, first = {}, dict[str, list[Trial]]()
     for system, (name, keys) in SYSTEMS.items():
         say(f"Measuring {system}")
@@ -111,12 +105,9 @@ def measure(
         for seed, own in enumerate(voices):
             singer = Singer(own[name], from_keys(keys))
             if name == "no-attention":
-                singer.f0 = Singer(own["drawn"], from_keys(keys)).f0
+                singer.f0 = Singer(own["sampled"], from_keys(keys)).f0
             trials = [try_clip(singer, clip, seed=seed) for clip in clips]
             found.append(mixed_figures(trials, counts))
-            if listener:
-                scores = [listener.score(sound(singer, t.comparison.made, seed)) for t in trials]
-                found[-1]["naturalness"] = mixed_means(scores, counts)
             first.setdefault(system, trials)
         figures[system] = {key: over_seeds([each[key] for each in found]) for key in found[0]}
     for one, other in DIFFERENCES:
@@ -169,7 +160,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     arguments = parser.parse_args()
-    clips, _ = clips_for_test(read_corpus(arguments.corpus), say)
+    clips = read_test_set(arguments.corpus, say=say).clips
     voices, curves = [], {}
     for seed in range(arguments.seeds):
         voices.append({name: train(arguments, seed, name) for name in VOICES})
@@ -182,7 +173,7 @@ def main() -> None:
     for table in TABLES:
         keys = [key for key in table if key in rows["Baseline"]]
         lines = [[system, *(cell(own[key]) for key in keys)] for system, own in rows.items()]
-        print(markdown(["", *(TITLES[key] for key in keys)], lines), end="\n\n")
+        print(markdown(["", *(LABELS[key] for key in keys)], lines), end="\n\n")
 
 
 if __name__ == "__main__":

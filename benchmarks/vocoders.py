@@ -14,7 +14,6 @@ from pathlib import Path
 
 import numpy as np
 from inputs.melody import Note, write_melody
-from measures import naturalness
 from measures.copies import COLUMNS, Original, mean_figures
 from measures.pitch import cents_off, tuning
 from measures.timing import median_and_range
@@ -33,8 +32,8 @@ from svs.voice.recipe import Recipe
 Synthesize = Callable[[Acoustics, np.random.Generator], np.ndarray]
 Example = tuple[Original, np.ndarray, Acoustics]
 
-BREATH_BANDS_HZ = (100, 1500, 3000, 6000, 9000)
-BREATH_WINDOW = 3072  # 64 ms
+HNR_BANDS_HZ = (100, 1500, 3000, 6000, 9000)
+HNR_WINDOW = 3072  # 64 ms
 SCALE = range(36, 85)  # C2 to C6
 NOTE_S = 0.6
 ABLATIONS = (["drawing"], ["shaping"], ["drawing", "shaping"])
@@ -44,16 +43,16 @@ def harmonic_to_noise_db(audio: np.ndarray, acoustics: Acoustics) -> np.ndarray:
     """(frames, bands): power near the harmonics over power between them, well inside voicing."""
     inside = np.convolve(acoustics.voiced, np.ones(13))[6:-6] == 13
     frames = np.flatnonzero(inside)[::4]
-    cut = segments(audio, -BREATH_WINDOW // 2, len(acoustics), BREATH_WINDOW, HOP)[frames]
-    power = np.abs(np.fft.rfft(cut * hann(BREATH_WINDOW))) ** 2
-    hz = np.fft.rfftfreq(BREATH_WINDOW, 1 / RATE)
+    cut = segments(audio, -HNR_WINDOW // 2, len(acoustics), HNR_WINDOW, HOP)[frames]
+    power = np.abs(np.fft.rfft(cut * hann(HNR_WINDOW))) ** 2
+    hz = np.fft.rfftfreq(HNR_WINDOW, 1 / RATE)
     comb = np.cos(2 * np.pi * hz / acoustics.f0_hz[frames, None])
-    edges = np.searchsorted(hz, BREATH_BANDS_HZ)
+    edges = np.searchsorted(hz, HNR_BANDS_HZ)
     near, between = (np.add.reduceat(power * (c > 0.5), edges, 1)[:, :-1] for c in (comb, -comb))
     return 10 * np.log10((near + 1e-12) / (between + 1e-12))
 
 
-def breath_error_db(copies: Sequence[np.ndarray], examples: Sequence[Example]) -> float:
+def hnr_error_db(copies: Sequence[np.ndarray], examples: Sequence[Example]) -> float:
     """A mean over frames."""
     errors = [
         harmonic_to_noise_db(copy[: len(audio)], acoustics) - harmonic_to_noise_db(audio, acoustics)
@@ -154,19 +153,13 @@ def main() -> None:
     if not (tested or arguments.validation):
         parser.error("the corpus has no test.txt; give --validation")
     examples = validation() if arguments.validation else examples_of(tested)
-    listener = naturalness.DistillMos() if naturalness.installed() else None
-
-    def heard(sounds: Sequence[np.ndarray]) -> str:
-        return f"{np.mean([listener.score(each) for each in sounds]):.2f}" if listener else ""
-
-    columns = [voice.manifest.name, "Naturalness", *COLUMNS, "Breath error, dB", "Times real time"]
+    columns = [voice.manifest.name, *COLUMNS, "HNR error, dB", "Times real time"]
     print(f"| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
-    print(f"| the recordings | {heard([audio for _, audio, _ in examples])} |")
     for label, synthesize in variants(voice, arguments):
         copies, speeds = copy_all(synthesize, examples)
         compared = [each[0].compare(copy) for each, copy in zip(examples, copies, strict=True)]
-        breath = f"{breath_error_db(copies, examples):.2f}"
-        cells = (label, heard(copies), *mean_figures(compared), breath, median_and_range(speeds, 0))
+        hnr = f"{hnr_error_db(copies, examples):.2f}"
+        cells = (label, *mean_figures(compared), hnr, median_and_range(speeds, 0))
         print(f"| {' | '.join(cells)} |", flush=True)
     if arguments.scale:
         report_scale(voice, arguments.vocoder)

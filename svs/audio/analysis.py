@@ -36,6 +36,12 @@ def log_envelopes(audio: np.ndarray, f0_hz: np.ndarray) -> Iterator[np.ndarray]:
         yield log_power
 
 
+def mel_cepstra(audio: np.ndarray, f0_hz: np.ndarray) -> np.ndarray:
+    """(frames, COEFFICIENTS): the envelope as ``Acoustics`` holds it. F0 is 0 where unvoiced."""
+    cepstra = [chunk @ _cepstrum_matrix() for chunk in log_envelopes(audio, f0_hz)]
+    return np.concatenate(cepstra).astype(np.float32)
+
+
 def _aperiodicity_db(audio: np.ndarray, f0_hz: np.ndarray) -> np.ndarray:
     measured = np.flatnonzero(f0_hz)[::_APERIODICITY_STEP]
     if not len(measured):
@@ -56,7 +62,6 @@ def analyse(audio: np.ndarray, f0_hz: np.ndarray | None = None) -> Acoustics:
     """
     f0_hz = track_f0(audio) if f0_hz is None else f0_hz
     voiced = f0_hz > 0
-    cepstra = [chunk @ _cepstrum_matrix() for chunk in log_envelopes(audio, f0_hz)]
     through = np.full(len(f0_hz), 200.0)
     if voiced.any():
         frames = np.arange(len(f0_hz))
@@ -64,6 +69,6 @@ def analyse(audio: np.ndarray, f0_hz: np.ndarray | None = None) -> Acoustics:
     return Acoustics(
         through.astype(np.float32),
         voiced,
-        np.concatenate(cepstra).astype(np.float32),
+        mel_cepstra(audio, f0_hz),
         np.minimum(_aperiodicity_db(audio, f0_hz), 0).astype(np.float32),
     )

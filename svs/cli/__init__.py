@@ -24,7 +24,7 @@ from svs.core.errors import OUT_OF_MEMORY, SvsError, SvsWarning, is_out_of_memor
 # The modules that add commands, in the order of the help.
 _COMMANDS = (
     "render", "play", "notes", "studio", "listing", "voices", "train", "align", "evaluate",
-    "experiment", "vocode",
+    "compare", "experiment", "vocode",
 )  # fmt: skip
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 

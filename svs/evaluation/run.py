@@ -2,28 +2,26 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from svs.core.errors import SvsWarning
-from svs.core.files import check_writable, make_folder
-from svs.core.outputs import check_outputs
 from svs.core.progress import Report, silent
-from svs.corpus.importers import read_corpus
-from svs.corpus.recording import Corpus
+from svs.corpus.speech.stretching import as_recorded
+from svs.evaluation.outputs import checked_outputs
 from svs.evaluation.per_recording import Trial, figures, try_clip
 from svs.evaluation.reference_text import Words, words_of
 from svs.evaluation.report.page import write_report
-from svs.evaluation.test_set import clips_for_test
+from svs.evaluation.test_set import read_test_set
 from svs.evaluation.vocoded import sound
 from svs.metrics.tables import write_csv
-from svs.metrics.whisper import Hearing, Whisper
+from svs.metrics.whisper import Transcripts, Whisper
 from svs.synthesis.settings import PathLike, Settings
 from svs.synthesis.singer import Singer
-from svs.voice.manifest import MANIFEST, open_voice
+from svs.voice.manifest import open_voice
 
 
 def _warn(message: str) -> None:
@@ -47,65 +45,53 @@ def evaluate(
     singer = Singer(open_voice(voice), asked)
     for warning in singer.warnings:
         say(warning)
-    corpus = read_corpus(folder, language=settings.language or asked.language)
-    page = check_writable(make_folder(Path(report)) / "index.html") if report else None
-    table = check_writable(Path(csv)) if csv else None
-    check_outputs([page, table], _own_inputs(singer, settings))
-    if table and table.exists() and not _holds_figures(table):
-        check_outputs([Path(csv or table)], _corpus_files(corpus))
+    page, table = checked_outputs(
+        Path(report) if report else None, Path(csv) if csv else None, folder, [singer],
+        settings.files().values(),
+    )  # fmt: skip
     listener = Whisper(whisper) if whisper else None
-    clips, skipped = clips_for_test(corpus, say)
+    with progress("Analysing") as tell:
+        tested = read_test_set(folder, settings.language or asked.language, say, tell)
+    if note := tested.other_person(singer.voice):
+        say(note)
 
     trials: list[Trial] = []
-    pieces = Counter(clip.path for clip in clips)
+    pieces = Counter(clip.path for clip in tested.clips)
     with progress("Measuring") as tell:
-        for clip in clips:
-            trial = try_clip(singer, clip, vocoded="vocoder" in asked.tables, seed=seed)
+        for clip in tested.clips:
+            styled = tested.for_voice(clip, singer.voice)
+            trial = try_clip(singer, styled, vocoded="vocoder" in asked.tables, seed=seed)
             if page or table or listener:
-                title, lyrics = words_of(clip.path)
-                # A long recording comes in pieces, and which words are whose is not known.
+                text = tested.texts.get(clip.path)
+                title, lyrics = (
+                    words_of(clip.path) if text is None else ("", " ".join(text.split()))
+                )
+                # A long recording comes in pieces, and it is not known which words are in which.
                 trial = replace(trial, words=Words(title, lyrics if pieces[clip.path] == 1 else ""))
             if listener:
-                both = clip.audio(*clip.sung), sound(singer, trial.rendered, seed)
-                heard = (listener.transcribe(audio, corpus.language) for audio in both)
-                trial = replace(trial, hearing=Hearing(trial.words.lyrics, *heard))
+                recorded, language = as_recorded(clip), clip.timeline.language
+                both = recorded.audio(*recorded.sung), sound(singer, trial.rendered, seed)
+                natural, made = (listener.transcribe(audio, language) for audio in both)
+                trial = replace(
+                    trial, transcripts=Transcripts(trial.words.lyrics, natural, made, language)
+                )
             trials.append(trial)
-            tell(len(trials) / len(clips), clip.name)
+            tell(len(trials) / len(tested.clips), clip.name)
 
-    total = figures(trials, corpus.language) | {"recordings": len(pieces), "skipped": skipped}
+    total = figures(trials) | {"recordings": len(pieces), "skipped": tested.skipped}
     total |= {"whisper_model": whisper} if whisper else {}
     if table:
-        write_csv(table, _rows(trials, corpus.language))
+        write_csv(table, _rows(trials))
     if page:
-        write_report(page, singer, corpus, trials, total, seed)
+        write_report(page, singer, folder, trials, total, note, seed)
     return total
 
 
-def _own_inputs(singer: Singer, settings: Settings) -> list[Path]:
-    names = [MANIFEST, *(model.file for model in singer.voice.manifest.models.values())]
-    return [*(singer.voice.folder / name for name in names), *settings.files().values()]
-
-
-def _corpus_files(corpus: Corpus) -> Iterator[Path]:
-    """All of them, since each layout reads its own. The recordings' folders may be links."""
-    named = (path for each in corpus.recordings for path in (each.audio, each.label_file) if path)
-    for folder in {path.parent for path in named}:
-        yield from folder.iterdir()
-    yield from corpus.folder.rglob("*")
-
-
-def _holds_figures(table: Path) -> bool:
-    """An earlier run's table may lie in the corpus, and is no input."""
-    with table.open("rb") as file:
-        header = file.readline(100)
-    return not header or b'"recording","title","lyrics",' in header
-
-
-def _rows(trials: Sequence[Trial], language: str) -> list[dict[str, Any]]:
+def _rows(trials: Sequence[Trial]) -> list[dict[str, Any]]:
     rows = []
     for trial in trials:
-        row = {"recording": trial.clip.name, **trial.words._asdict(), **figures([trial], language)}
-        if trial.hearing:
-            row |= {"heard_from_singer": trial.hearing.singer, "heard": trial.hearing.voice}
+        row = {"recording": trial.clip.name, **trial.words._asdict(), **figures([trial])}
+        if trial.transcripts:
+            row |= {"heard_from_singer": trial.transcripts.singer, "heard": trial.transcripts.voice}
         rows.append(row)
     return rows

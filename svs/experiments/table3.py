@@ -14,9 +14,8 @@ from svs.audio.write import write_audio
 from svs.core.errors import SvsError
 from svs.core.files import make_folder, write_text
 from svs.core.progress import Report, silent
-from svs.corpus.importers import read_corpus
 from svs.evaluation.per_recording import Trial, try_clip
-from svs.evaluation.test_set import clips_for_test
+from svs.evaluation.test_set import read_test_set
 from svs.evaluation.vocoded import sound
 from svs.metrics.bootstrap import estimate, mixed_means, mixed_measures, mixed_medians, mixes
 from svs.metrics.movement import movement
@@ -61,10 +60,13 @@ def run_table3(
     say: Callable[[str], None] = lambda line: None,
 ) -> dict[str, Any]:
     """Trains what is not yet trained, and writes the table and each system's test songs."""
-    clips, skipped = clips_for_test(read_corpus(asked.corpus), say)
+    tested = read_test_set(asked.corpus, say=say)
+    clips, skipped = tested.clips, tested.skipped
     voices = _train(asked, progress, say)
     recordings, owners = np.unique([str(clip.path) for clip in clips], return_inverse=True)
-    counts = mixes(len(recordings))[:, owners]  # the pieces of a long recording are drawn together
+    counts = mixes(len(recordings))[
+        :, owners
+    ]  # the pieces of a long recording are resampled together
     mixed = {}
     for system, (_, voice, keys) in SYSTEMS.items():
         singer = Singer(voices[voice], from_keys(keys))

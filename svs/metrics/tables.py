@@ -24,6 +24,8 @@ LABELS = {
     "vocoder_mcd_db": "Vocoder against its input: MCD (dB)",
     "vocoder_vuv_error_percent": "Vocoder against its input: voicing error (%)",
     "vocoder_f0_rmse_hz": "Vocoder against its input: F0 RMSE (Hz)",
+    "vocoder_f0_rmse_cents": "Vocoder against its input: F0 RMSE (cents)",
+    "vocoder_gross_pitch_error_percent": "Vocoder against its input: gross pitch errors (%)",
     "vibrato_stretches": "Held stretches measured for vibrato",
     "vibrato_rate_hz_natural": "Vibrato rate, singer (Hz)",
     "vibrato_depth_cents_natural": "Vibrato depth, singer (cents)",
@@ -38,7 +40,7 @@ LABELS = {
     "whisper_error_percent_natural": "Whisper's error on the singer (%)",
     "consonant_error_ms": "Consonant length error (ms)",
 }
-# Where a cell may start: some locales split at semicolons, and then pay no heed to our quotes.
+# Where a cell may start: some locales split at semicolons, and then ignore our quotes.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])")
 
 

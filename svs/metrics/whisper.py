@@ -1,4 +1,4 @@
-"""How much of the words Whisper misses: a stand-in for intelligibility, and a rough one."""
+"""Whisper's error rate, as a rough measure of intelligibility."""
 
 import re
 import unicodedata
@@ -17,10 +17,11 @@ _RATE, _WINDOW_S = 16_000, 30  # what Whisper takes
 _MOST_TOKENS = 200  # ample for 30 seconds of song, and it ends a loop of repeats
 
 
-class Hearing(NamedTuple):
+class Transcripts(NamedTuple):
     lyrics: str  # empty where the corpus has none
     singer: str
     voice: str
+    language: str
 
 
 class Whisper:
@@ -86,22 +87,27 @@ def units(text: str, language: str) -> list[str]:
 
 
 def error_percent(pairs: Sequence[tuple[str, str]], language: str) -> float | None:
-    """Over (truth, heard) pairs. Each counts for at most 100 %, since Whisper can run on."""
+    """Over (truth, transcript) pairs in one language."""
+    return _error_percent([(*pair, language) for pair in pairs])
+
+
+def _error_percent(pairs: Sequence[tuple[str, str, str]]) -> float | None:
+    """Over (truth, transcript, language). Each counts for at most 100 %: Whisper can loop."""
     import jiwer
 
     wrong = total = 0.0
-    for truth, heard in ((units(a, language), units(b, language)) for a, b in pairs):
+    for truth, heard in ((units(a, language), units(b, language)) for a, b, language in pairs):
         if truth:
             rate = jiwer.wer(" ".join(truth), " ".join(heard)) if heard else 1
             wrong, total = wrong + min(rate, 1) * len(truth), total + len(truth)
     return rounded(100 * wrong / total) if total else None
 
 
-def whisper_figures(hearings: Sequence[Hearing], language: str) -> dict[str, float | None]:
+def whisper_figures(transcripts: Sequence[Transcripts]) -> dict[str, float | None]:
     """Without lyrics, what Whisper hears from the singer is taken for the truth."""
-    voice = [(each.lyrics or each.singer, each.voice) for each in hearings]
-    singer = [(each.lyrics, each.singer) for each in hearings]
+    voice = [(each.lyrics or each.singer, each.voice, each.language) for each in transcripts]
+    singer = [(each.lyrics, each.singer, each.language) for each in transcripts]
     return {
-        "whisper_error_percent": error_percent(voice, language),
-        "whisper_error_percent_natural": error_percent(singer, language),
+        "whisper_error_percent": _error_percent(voice),
+        "whisper_error_percent_natural": _error_percent(singer),
     }

@@ -36,7 +36,7 @@ RUNS = {
         r"one note changed \| [\d.]+ \([\d.]+ to [\d.]+\)"
     ),
     "table3.py corpus t3 --minutes 0.001 --seeds 1 --set f0.batch_size=2 --set "
-    "spectrum.batch_size=2": r"Drawn minus Drawn, no attention +\| -?\d",
+    "spectrum.batch_size=2": r"Sampled minus Sampled, no attention +\| -?\d",
     "tiers.py corpus --seconds 0.05 --variant 1-tier": r"\| 1-tier \| [\d,]+ \| \d+ \| \d",
     "training_memory.py corpus --songs 1 --times 1 --recipe tiny.toml": r"\| 1 \| 0.0 \| \d+",
     "vocoder_speed.py --voice voice --runs 1": r"samplernn \| ONNX Runtime \| \d",

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from svs import SvsError
-from svs.metrics.whisper import Hearing, Whisper, error_percent, pieces, whisper_figures
+from svs.metrics.whisper import Transcripts, Whisper, error_percent, pieces, whisper_figures
 
 pytest.importorskip("jiwer", reason="needs the whisper extra")
 
@@ -24,7 +24,7 @@ def test_only_what_is_sung_counts(language, truth, heard, percent):
 
 
 def test_without_lyrics_the_singer_gives_the_truth():
-    assert whisper_figures([Hearing("", "one two three four", "one two tree four")], "en") == {
+    assert whisper_figures([Transcripts("", "one two three four", "one two tree four", "en")]) == {
         "whisper_error_percent": 25,
         "whisper_error_percent_natural": None,
     }

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from svs.core.registry import STAGES
-from svs.corpus.recording import Corpus
+from svs.corpus.speech.stretching import as_recorded
 from svs.dsp.acoustics import Acoustics, hz_to_midi
 from svs.evaluation.per_recording import Trial, figures
 from svs.evaluation.report import pictures
@@ -26,19 +26,20 @@ _COLUMNS = (
 def write_report(
     path: Path,
     singer: Singer,
-    corpus: Corpus,
+    corpus: Path,
     trials: Sequence[Trial],
     total: Mapping[str, Any],
+    note: str | None,
     seed: int,
 ) -> None:
     columns = [key for key in _COLUMNS if key in total]
     recordings, seconds = [], 0.0
     for trial in trials:
-        own = figures([trial], corpus.language)
+        own = figures([trial])
         recordings.append({
             "name": trial.clip.name,
             "words": trial.words,
-            "hearing": trial.hearing,
+            "transcripts": trial.transcripts,
             "cells": [shown(key, own[key]) for key in columns],
             "media": _media(singer, trial, seed) if seconds < _MOST_SECONDS else None,
         })  # fmt: skip
@@ -47,9 +48,10 @@ def write_report(
         path,
         TEMPLATES / "report.html",
         voice=singer.voice.manifest,
-        corpus=corpus.folder.resolve().name,
+        corpus=corpus.resolve().name,
         stages={kind: singer.recipe.name(kind) for kind in STAGES if kind != "timing"},
         total=total,
+        note=note,
         summary=labelled(total),
         columns=[LABELS[key] for key in columns],
         recordings=recordings,
@@ -71,8 +73,9 @@ def _media(singer: Singer, trial: Trial, seed: int) -> dict[str, Any]:
         "processed": curve(comparison.made),
         "rendered": curve(trial.rendered),
     }
+    recorded = as_recorded(trial.clip)
     sounds = {
-        "Singer": trial.clip.audio(*trial.clip.sung),
+        "Singer": recorded.audio(*recorded.sung),
         "Voice": sound(singer, trial.rendered, seed),
     }
     return {
