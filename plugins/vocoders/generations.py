@@ -6,7 +6,7 @@ only the noise excitation. The key ``shaping_channels`` chooses, and only this m
 
 import functools
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 import pydantic
@@ -27,10 +27,6 @@ if TYPE_CHECKING:
 class SampleLevelOptions(PlainOptions):
     """The keys of both generations. The defaults are the plain form's, as old voices require."""
 
-    advised: ClassVar[dict[str, Any]] = {
-        "shaping_channels": 96, "conditioning_channels": 32, "temperature": 1.0,
-        "learning_rate": 0.003, "weight_decay": 0.03,
-    }  # fmt: skip
     shaping_channels: Annotated[int, FIXED, LATER] = pydantic.Field(0, ge=0, le=1024)  # 0: plain
     shaping: Annotated[bool, LATER] = True  # as in `DdspOptions`
     drawing: Annotated[bool, LATER] = True  # false: white noise replaces the sampled excitation

@@ -7,7 +7,13 @@ from svs.core.lazy import late_imports
 if TYPE_CHECKING:
     from svs.cli import options as options
     from svs.core.console import say as say
-    from svs.core.errors import choices as choices, require as require
+    from svs.core.errors import (
+        Advice as Advice,
+        Message as Message,
+        Option as Option,
+        choices as choices,
+        require as require,
+    )
     from svs.core.files import (
         check_writable as check_writable,
         make_folder as make_folder,
@@ -29,7 +35,7 @@ __getattr__, __all__ = late_imports(
     {
         "svs.cli": "options",
         "svs.core.console": "say",
-        "svs.core.errors": "choices require",
+        "svs.core.errors": "Advice Message Option choices require",
         "svs.core.files": "check_writable make_folder read_text write_bytes",
         "svs.core.outputs": "check_outputs",
         "svs.core.paths": "cache_folder",

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     )
     from svs.dsp.grains import overlap_add as overlap_add, polar as polar
     from svs.dsp.loudness import DB as DB, level_db as level_db
+    from svs.dsp.mel import mel_filter_bank as mel_filter_bank
     from svs.dsp.smoothing import frames_from as frames_from, moving_average as moving_average
     from svs.native.cores import both as both
     from svs.native.layers import (
@@ -52,6 +53,7 @@ __getattr__, __all__ = late_imports(
         "aperiodicity_basis hz_to_midi midi_to_hz warp warped_hz",
         "svs.dsp.grains": "overlap_add polar",
         "svs.dsp.loudness": "DB level_db",
+        "svs.dsp.mel": "mel_filter_bank",
         "svs.dsp.smoothing": "frames_from moving_average",
         "svs.native.cores": "both",
         "svs.native.layers": "Dense PANEL aligned padded",

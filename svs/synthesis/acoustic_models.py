@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from svs.context.features import Context
-from svs.dsp.acoustics import Acoustics, midi_to_hz
+from svs.dsp.acoustics import BAND_HZ, COEFFICIENTS, Acoustics, midi_to_hz
 from svs.dsp.loudness import DB
 from svs.synthesis.expression import Contour, Interpretation, express, shape_contour
+from svs.voice.checks import attributed_to, check_array
 from svs.voice.stages import (
     Controls,
     F0Model,
@@ -61,17 +62,37 @@ class AcousticModels:
     def predict(
         self, context: Context, interpretation: Interpretation, rng: np.random.Generator
     ) -> Prediction:
-        controls, unprocessed = interpretation.controls(), self.f0.prepare(context)
+        controls, frames = interpretation.controls(), len(context)
+        with attributed_to(self.f0, "f0"):
+            unprocessed = self.f0.prepare(context)
 
         def sample_f0(controls: Controls, rng: np.random.Generator) -> Pitch:
-            pitch = unprocessed(controls, rng)
-            pulled = self.postprocess.apply(pitch, context)
+            with attributed_to(self.f0, "f0"):
+                pitch = _checked_pitch(unprocessed(controls, rng), frames)
+            with attributed_to(self.postprocess, "postprocess"):
+                pulled = _checked_pitch(self.postprocess.apply(pitch, context), frames)
             return replace(pitch, midi=pulled.midi, voiced=pulled.voiced)
 
         pitch = sample_f0(controls, rng)
-        sample_spectrum = self.spectrum.prepare(context, rng)
+        with attributed_to(self.spectrum, "spectrum"):
+            sample_spectrum = self.spectrum.prepare(context, rng)
         contour = shape_contour(interpretation, context, pitch, rng)
-        spectrum = sample_spectrum(contour.sung, controls)
+        with attributed_to(self.spectrum, "spectrum"):
+            spectrum = _checked_spectrum(sample_spectrum(contour.sung, controls), frames)
         return Prediction(
             context, interpretation, pitch, contour, spectrum, sample_f0, sample_spectrum
         )
+
+
+def _checked_pitch(pitch: Pitch, frames: int) -> Pitch:
+    check_array("midi", pitch.midi, (frames,))
+    check_array("voiced", pitch.voiced, (frames,), boolean=True)
+    return pitch
+
+
+def _checked_spectrum(spectrum: Spectrum, frames: int) -> Spectrum:
+    check_array("mel_cepstrum", spectrum.mel_cepstrum, (frames, COEFFICIENTS))
+    check_array("aperiodicity_db", spectrum.aperiodicity_db, (frames, len(BAND_HZ)))
+    if spectrum.voiced is not None:
+        check_array("voiced", spectrum.voiced, (frames,), boolean=True)
+    return spectrum

@@ -34,7 +34,7 @@ def fingerprint(singer: Singer) -> str:
     for kind in registry.STAGES:
         name, stage = singer.recipe.name(kind), getattr(singer, kind)
         found, point = stage.trainer and singer.voice.find(kind, name), registry.plugins(kind)[name]
-        facts += [point.value, repr(stage.options), found and found[1].sha256]
+        facts += [point.value, repr(stage.options), stage.cache_key, found and found[1].sha256]
         code |= plugin_code.stamps(point)
     facts += sorted(code)
     return hashlib.sha256(repr(facts).encode()).hexdigest()

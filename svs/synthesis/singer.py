@@ -17,6 +17,7 @@ from svs.synthesis.acoustic_models import AcousticModels, Prediction
 from svs.synthesis.curves import Curve
 from svs.synthesis.expression import Expression, Interpretation, dynamics_db
 from svs.synthesis.expression.breath import inhalation
+from svs.voice.checks import attributed_to, check_array
 from svs.voice.manifest import Manifest, Voice
 from svs.voice.recipe import Recipe
 from svs.voice.stages import F0Model, Postprocess, SpectrumModel, TimingModel, Vocoder
@@ -87,7 +88,10 @@ class Singer:
         """The phrase's phonemes with their times, and the time of frame 0 from its first beat."""
         phrase = with_accent(request.phrase, self.voice.manifest.phonemes)
         slots = Slots.of_phrase(phrase)
-        seconds, lags = self.timing.predict(slots)
+        with attributed_to(self.timing, "timing"):
+            seconds, lags = self.timing.predict(slots)
+            check_array("the lengths", seconds, slots.pins.shape)
+            check_array("the lags", lags, slots.pins.shape)
         timeline, origin_s = lay_out(phrase, slots, seconds, lags, request.max_onset_s)
         return replace(timeline, style=self._style, language=request.language), origin_s
 

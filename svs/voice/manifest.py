@@ -86,17 +86,32 @@ class Voice:
             raise _damaged(self.folder / model.file, str(error)) from error
 
     def find(self, kind: str, name: str) -> "tuple[Voice, Model] | None":
-        """A plugin's model, and the voice that holds it: this one, or else a shipped one."""
-        key = f"{kind}.{name}"
-        if key in self.manifest.models:
-            return self, self.manifest.models[key]
-        return shared_model(key)
+        """The model that a plugin runs on, and its holder: this voice, or else a shipped one."""
+        if model := self._model_for(kind, name):
+            return self, model
+        lender = _lender()
+        model = lender._model_for(kind, name)
+        return (lender, model) if model and model.shared else None
+
+    def _model_for(self, kind: str, name: str) -> Model | None:
+        """The plugin's own model, or else another plugin's that it can load."""
+        if model := self.manifest.models.get(f"{kind}.{name}"):
+            return model
+        plugin = Recipe(tables={kind: {"name": name}}).plugin(kind)
+        for key, model in self.manifest.models.items():
+            of_kind, _, trained_by = key.partition(".")
+            if of_kind == kind and plugin.can_load(trained_by, model.options):
+                return model
+        return None
 
     def stage(self, kind: str, recipe: Recipe, warnings: list[str]) -> Any:
         """The plugin that a full ``recipe`` names, with this voice's weights."""
         plugin, name = recipe.plugin(kind), recipe.name(kind)
         holder, model = (plugin.trainer and self.find(kind, name)) or (self, None)
-        options = recipe.options(kind, plugin.Options, model.options if model else None)
+        stored = model.options if model else {}
+        if f"{kind}.{name}" not in holder.manifest.models:  # another plugin's, with more keys
+            stored = {key: stored[key] for key in plugin.Options.model_fields if key in stored}
+        options = recipe.options(kind, plugin.Options, stored)
         if plugin.trainer and model is None:
             how = f"--vocoder {name}" if kind == "vocoder" else f"--recipe RECIPE --only {kind}"
             remedy = f"Train them with: svs train CORPUS -o VOICE {how}"
@@ -109,7 +124,7 @@ class Voice:
             )
         if model is None:
             return _start(plugin, options, {}, f"{kind} plugin '{name}'")
-        trained = Recipe(str(holder.folder / MANIFEST)).options(kind, plugin.Options, model.options)
+        trained = Recipe(str(holder.folder / MANIFEST)).options(kind, plugin.Options, stored)
         fixed = {key: getattr(trained, key) for key in fixed_keys(plugin.Options)}
         if differing := [key for key, value in fixed.items() if getattr(options, key) != value]:
             warnings.append(
@@ -133,9 +148,13 @@ class Voice:
 
 def shared_model(key: str) -> tuple[Voice, Model] | None:
     """A shipped model that any voice may borrow, and the voice that holds it."""
-    lender = open_voice(bundled("voices") / _LENDER)
+    lender = _lender()
     model = lender.manifest.models.get(key)
     return (lender, model) if model and model.shared else None
+
+
+def _lender() -> Voice:
+    return open_voice(bundled("voices") / _LENDER)
 
 
 def _start(

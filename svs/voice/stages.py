@@ -56,9 +56,16 @@ class Stage:
     Options: ClassVar[type[Options]] = Options
     trainer: ClassVar[str | None] = None
     """``module:function`` that takes a ``Job`` and returns weights; None if nothing is learned."""
+    cache_key: str = ""
+    """Set it in ``__init__`` to a digest of any file that is read, to keep cached phrases valid."""
 
     def __init__(self, options: Any, weights: Weights) -> None:
         self.options = options
+
+    @classmethod
+    def can_load(cls, name: str, stored_options: Mapping[str, Any]) -> bool:
+        """Private. Whether this plugin can run on weights that the plugin ``name`` trained."""
+        return False
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,6 +10,7 @@ from scipy import ndimage
 
 from svs.context.features import build_context
 from svs.core.errors import SvsError
+from svs.core.paths import bundled
 from svs.core.progress import progress
 from svs.corpus.cache import count_frames, ensure_analysed
 from svs.corpus.clip import Clip
@@ -21,17 +22,19 @@ from svs.training.dataset import Dataset
 from svs.training.packing import store
 from svs.voice.job import Job
 from svs.voice.manifest import Voice
-from svs.voice.recipe import Recipe, from_keys
-from svs.voice.stages import Weights
+from svs.voice.recipe import Recipe, from_keys, read_recipe
+from svs.voice.stages import Controls, Options, Pitch, Stage, Weights
 
-# Of each person at most so many seconds, so many times over. The synthesized speakers have no
-# glottis, and the lossy copy of kerstin has lost her phases.
+# For each person: the most seconds to use, and how often to repeat them. Left out are the
+# synthesized speakers, who have no real glottal pulse, and kerstin, whose lossy audio has lost its
+# phases.
 _PEOPLE = {
     "pjs": (1500, 1), "nit070": (500, 2), "carlo": (400, 1), "june": (250, 1), "allison": (250, 1),
 }  # fmt: skip
 _CHORISTER_FRAMES = 6000
-_LEVEL_FRAMES = 8  # the predicted level follows the recording's, smoothed over so many
-# Each run: the vocoder, its minutes, whether predicted acoustics join in, and its parent run.
+# The predicted level is corrected to the recording's, smoothed over this many frames.
+_LEVEL_FRAMES = 8
+# Each run: the vocoder, its minutes, whether predicted acoustics are added, and its parent run.
 _RUNS = {
     "recorded": ("wavernn", 30, False, None),
     "wavernn": ("wavernn", 22, True, "recorded"),
@@ -58,16 +61,16 @@ def add_vocoders(choir: Voice, dataset: Dataset, sources: Path) -> Voice:
     seconds: dict[str, float] = {}
     for run, (name, minutes, predicted, parent) in _RUNS.items():
         plugin = Recipe(tables={"vocoder": {"name": name}}).plugin("vocoder")
-        options = plugin.Options(**plugin.Options.advised)
+        options = _options(name, plugin)
         start = done.get(parent or "")
         if start and _RUNS[parent or ""][0] != name:
             start = {key: value for key, value in start.items() if key.startswith("shaping.")}
-        taught, held_out = train + made[0] * predicted, validation + made[1] * predicted
+        training, held_out = train + made[0] * predicted, validation + made[1] * predicted
         with progress(f"Training the vocoders: {run}") as report:
             checkpoint = choir.folder / store.WORK / f"vocoder-{run}.safetensors"
             job = Job(
                 options,
-                [*taught, *unlabelled],
+                [*training, *unlabelled],
                 held_out,
                 60 * minutes,
                 checkpoint,
@@ -87,6 +90,12 @@ def add_vocoders(choir: Voice, dataset: Dataset, sources: Path) -> Voice:
         manifest = choir.manifest.model_copy(update={"models": models})
         choir = store.commit(choir.folder, {model.file: data}, lambda old, new=manifest: new)
     return choir
+
+
+def _options(name: str, plugin: type[Stage]) -> Options:
+    """Those of a new run of ``svs train``."""
+    path = bundled("recipes") / "training" / f"{name}.toml"
+    return (read_recipe(path) if path.is_file() else Recipe()).options("vocoder", plugin.Options)
 
 
 def _recorded(clips: Sequence[Clip], dataset: Dataset) -> list[Clip]:
@@ -130,8 +139,8 @@ def _unlabelled(sources: Path, like: Clip, first_style: int) -> list[Clip]:
 def _predicted(singer: Singer, clip: Clip) -> Clip:
     """The pitch stays the recording's, so that the pulses can be aligned."""
     recorded, context = clip.acoustics(), build_context(clip.timeline)
-    context = replace(context, sung_midi=hz_to_midi(recorded.f0_hz))
-    spectrum = singer.spectrum.generate(context, np.random.default_rng(0))
+    sample = singer.spectrum.prepare(context, np.random.default_rng(0))
+    spectrum = sample(Pitch(hz_to_midi(recorded.f0_hz), recorded.voiced), Controls.neutral(context))
     assert spectrum.voiced is not None
     voiced = (spectrum.voiced & context.voiceable) | context.nucleus
     cepstrum, bands = (

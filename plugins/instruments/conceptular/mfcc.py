@@ -3,25 +3,18 @@
 import numpy as np
 from scipy import fft
 
+from svs.plugin.signal import mel_filter_bank
+
 _FFT, _HOP, _BANDS, _COEFFICIENTS = 2048, 64, 128, 20
 _RANGE_DB = 80
-
-
-def _mel_filters(rate: int) -> np.ndarray:
-    """(bands, bins): triangles of equal area on Slaney's scale, linear to 1 kHz and log above."""
-    step = np.log(6.4) / 27
-    mels = np.linspace(0, 15 + np.log(rate / 2000) / step, _BANDS + 2)
-    edges = np.where(mels < 15, mels * 200 / 3, 1000 * np.exp((mels - 15) * step))
-    hz = np.fft.rfftfreq(_FFT, 1 / rate)
-    corners = np.lib.stride_tricks.sliding_window_view(edges, 3)
-    return np.array([np.interp(hz, at, [0, 2 / (at[2] - at[0]), 0]) for at in corners])
 
 
 def mfcc(sound: np.ndarray, rate: int) -> np.ndarray:
     """(frames, 19): without the first coefficient, which holds only the level."""
     frames = np.lib.stride_tricks.sliding_window_view(np.pad(sound, _FFT // 2), _FFT)[::_HOP]
     power = np.abs(np.fft.rfft(frames * np.hanning(_FFT + 1)[:-1])) ** 2
-    level_db = 10 * np.log10(np.maximum(power @ _mel_filters(rate).T, 1e-10))
+    filters = mel_filter_bank(np.fft.rfftfreq(_FFT, 1 / rate), _BANDS, 0, rate / 2)
+    level_db = 10 * np.log10(np.maximum(power @ filters.T, 1e-10))
     level_db = np.maximum(level_db, level_db.max() - _RANGE_DB)
     return fft.dct(level_db, norm="ortho")[:, 1:_COEFFICIENTS]
 

@@ -121,7 +121,6 @@ class SampleRnnSampler(Sampler):
 class SampleRnnOptions(SampleRnnSizes, SampleLevelOptions):
     """The ``[vocoder]`` keys of ``samplernn``."""
 
-    advised = SampleLevelOptions.advised | {"units": 32, "history": 2}
     temperature: float = pydantic.Field(0.8, ge=0, le=2)
 
     @pydantic.model_validator(mode="after")

@@ -76,8 +76,6 @@ class WaveRnnSampler(Sampler):
 class WaveRnnOptions(WaveRnnSizes, SampleLevelOptions):
     """The ``[vocoder]`` keys of ``wavernn``."""
 
-    advised = SampleLevelOptions.advised | {"units": 32, "projection": 16, "history": 2}
-
 
 class WaveRnnVocoder(SampleLevelVocoder):
     """WaveRNN: a GRU samples the noise excitation, beside the harmonics of ddsp."""

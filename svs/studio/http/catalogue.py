@@ -15,6 +15,7 @@ from svs.studio.http.guard import TOO_LARGE
 from svs.synthesis.settings import MOST_SINGERS
 from svs.voice.folders import own_voices
 from svs.voice.manifest import Voice, open_voice, voice_names
+from svs.voice.recipe import Recipe
 
 # Keys of a recipe's [expression], over the range that is of use in a song.
 EXPRESSION: list[dict[str, Any]] = [
@@ -39,8 +40,11 @@ def vocoders_of(voice: Voice) -> list[str]:
     names = []
     for name in registry.plugins("vocoder"):
         with contextlib.suppress(SvsError):  # a plugin that does not load is not offered
-            needs_weights = getattr(registry.load("vocoder", name), "trainer", True)
-            if not needs_weights or voice.find("vocoder", name):
+            recipe = Recipe(tables={"vocoder": {"name": name}})
+            plugin = recipe.plugin("vocoder")
+            if not plugin.trainer:
+                recipe.options("vocoder", plugin.Options)  # nor is one with a key that must be set
+            if not plugin.trainer or voice.find("vocoder", name):
                 names.append(name)
     return sorted(names, key=lambda name: name != voice.recipe.name("vocoder"))
 

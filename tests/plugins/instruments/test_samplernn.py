@@ -193,7 +193,7 @@ def test_long_recordings_are_cut_and_bad_ones_named(tmp_path):
         (TONE, ["--set", "units=20"], "units = 20: .*multiple of 16"),
         (TONE, ["--set", "frame_sizes=[8,3]"], "must divide"),
         (TONE, ["--device", "abacus"], "--device abacus"),
-        (TONE, ["-o", "take.wav"], "a model is no recording"),
+        (TONE, ["-o", "take.wav"], "not an audio file"),
     ],
 )
 def test_what_cannot_be_trained_is_named(svs, tmp_path, monkeypatch, sound, flags, message):

@@ -55,6 +55,8 @@ def heard_hz(audio):
 def cases():
     """A vocoder that learns is tested with each shipped voice's weights."""
     for name, point in registry.plugins("vocoder").items():
+        if name == "onnx":  # it needs a package, which test_onnx.py exports
+            continue
         ours = point.module.startswith("cantilena_plugins")
         learns = ours and name not in ("world", "pyworld")
         for voice in VOICES if learns else VOICES[:1]:

@@ -144,7 +144,9 @@ class Take:
 
 def train(plugin, folder, take, steps):
     keys = {"shaping_channels": 16, "batch_size": 2, "max_steps": steps, "learning_rate": 0.02}
-    options = plugin.Options(**plugin.Options.advised | keys)
+    if plugin is not DdspVocoder:
+        keys |= {"units": 32, "history": 2, "conditioning_channels": 32, "temperature": 1.0}
+    options = plugin.Options(**keys)
     job = Job(options, [take], [take], 3600, folder / "run")
     return plugin(options, pkgutil.resolve_name(plugin.trainer)(job))
 
@@ -171,7 +173,7 @@ def test_recordings_that_are_too_short_are_refused(tmp_path):
 def test_each_shipped_network_can_be_taken_out_and_breathiness_passes_through(name):
     def made(acoustics, **keys):
         recipe = from_keys({"vocoder.name": name} | {f"vocoder.{k}": v for k, v in keys.items()})
-        vocoder = open_voice("bass").stage("vocoder", recipe, [])
+        vocoder = open_voice("classic-bass").stage("vocoder", recipe, [])
         return vocoder.synthesize(acoustics, np.random.default_rng(0))
 
     periodic = np.zeros(FRAMES * HOP, np.float32)
@@ -190,6 +192,18 @@ def test_each_shipped_network_can_be_taken_out_and_breathiness_passes_through(na
     assert signal.sosfilt(band, noise(breathy)).std() > 2 * signal.sosfilt(band, noise()).std()
 
 
+def shipped(voice, name, **keys):
+    keys = {f"vocoder.{key}": value for key, value in {"name": name, **keys}.items()}
+    warnings = []
+    return open_voice(voice).stage("vocoder", from_keys(keys), warnings), warnings
+
+
+def test_a_key_of_the_other_generation_warns():
+    (warning,) = shipped("pjs", "wavernn", drawing=False)[1]
+    assert "drawing" in warning
+    assert not shipped("classic-bass", "wavernn", drawing=False)[1]
+
+
 def test_a_burst_in_the_noise_excitation_is_limited():
     drawn = np.random.default_rng(0).standard_normal((FRAMES, LOW_HOP), np.float32)
     drawn[50] *= 20
@@ -202,7 +216,7 @@ def test_a_burst_in_the_noise_excitation_is_limited():
 @pytest.mark.parametrize("name", ["wavernn", "samplernn"])
 @pytest.mark.parametrize(("hz", "band"), [(540.0, (200, 330)), (1046.0, (1350, 1800))])
 def test_under_a_note_and_in_the_highest_there_is_no_more_noise_than_worlds(name, hz, band):
-    vocoder = open_voice("bass").stage("vocoder", from_keys({"vocoder.name": name}), [])
+    vocoder = open_voice("classic-bass").stage("vocoder", from_keys({"vocoder.name": name}), [])
     only = signal.butter(10, band, "bandpass", fs=RATE, output="sos")
     ours, worlds = (
         signal.sosfilt(only, each.synthesize(sung(hz), np.random.default_rng(0)))[9600:].std()

@@ -6,19 +6,33 @@ import subprocess
 import sys
 from pathlib import Path
 
+import corpuskit
 import numpy as np
 import pytest
+import scorekit
 import soundfile
 
 import svs
+from svs.audio.f0_tracker import track_f0
 from svs.core import registry
+from svs.evaluation.test_set import read_test_set
+from svs.plugin import SYMBOLS, context_of, slots_of
 
 EXAMPLE = Path(__file__).parents[3] / "docs" / "example-plugin"
 RATE, HZ = 48_000, 220
 BROKEN = {
     "unloadable.py": "raise RuntimeError('the licence server is down')",
     "faulty.py": (
-        "from svs.plugin import Vocoder\n"
+        "from svs.plugin import Pitch, SpectrumModel, TimingModel, F0Model, Vocoder\n"
+        "class Late(TimingModel):\n"
+        "    def predict(self, slots):\n"
+        "        return slots.pins, slots.pins\n"
+        "class Cut(F0Model):\n"
+        "    def generate(self, context, rng):\n"
+        "        return Pitch(context.note_midi[1:], context.sung)\n"
+        "class Raising(SpectrumModel):\n"
+        "    def generate(self, context, rng):\n"
+        "        return 1 / 0\n"
         "class Short(Vocoder):\n"
         "    def synthesize(self, acoustics, rng):\n"
         "        return rng.random(7)\n"
@@ -29,6 +43,9 @@ BROKEN = {
         "unloadable = unloadable:Vocoder\n"
         "world = unloadable:Vocoder\n"
         "short = faulty:Short\n"
+        "[svs.timing]\nfaulty = faulty:Late\n"
+        "[svs.f0]\nfaulty = faulty:Cut\n"
+        "[svs.spectrum]\nfaulty = faulty:Raising\n"
         "[svs.command]\n"
         "unloadable = unloadable:register\n"
     ),
@@ -108,3 +125,43 @@ def test_a_broken_package_neither_stops_nor_replaces_a_built_in_vocoder(folder, 
 def test_a_vocoder_that_breaks_the_contract_is_named(folder, installed):
     with pytest.raises(svs.SvsError, match="'short' did not give 240 finite samples a frame"):
         svs.vocode(folder / "buzz.wav", vocoder="short")
+
+
+@pytest.fixture
+def score(tmp_path):
+    return scorekit.write(tmp_path, scorekit.part("A3*4=ma", tempo=240))
+
+
+@pytest.mark.parametrize("voice", ["pjs", "alto"])
+def test_the_example_replaces_every_stage_before_the_vocoder(installed, score, voice):
+    keys = {"expression.vibrato_cents": 0.0, "vocoder.name": "world"}
+    made = svs.render(score, voice=voice, recipe=EXAMPLE / "rules.toml", keys=keys, lead_in=0.5)
+    midi = 69 + 12 * np.log2(np.maximum(track_f0(made.samples), 1) / 440)
+    # The scoop of three semitones, in the steps that the post-process makes of it.
+    assert np.round(midi[[109, 124, 200]]).tolist() == [55, 56, 57]
+    held = made.samples[RATE : RATE + RATE // 4]
+    levels = np.abs(np.fft.rfft(held * np.hanning(len(held)), RATE))[HZ : 11 * HZ : HZ]
+    assert set(np.argsort(levels)[-4:] + 1) == {3, 4, 5, 6}  # around 750 and 1200 Hz
+
+
+@pytest.mark.parametrize(
+    ("kind", "message"),
+    [
+        ("timing", "timing plugin Late failed: .* finite floats"),
+        ("f0", "f0 plugin Cut failed: .* midi must be an array of shape"),
+        ("spectrum", "spectrum plugin Raising failed: ZeroDivisionError"),
+    ],
+)
+def test_another_stage_that_breaks_its_contract_is_named(installed, score, kind, message):
+    with pytest.raises(svs.SvsError, match=message):
+        svs.render(score, voice="pjs", keys={f"{kind}.name": "faulty"})
+
+
+def test_a_trainer_gets_a_clips_labels_as_rendering_gives_them(tmp_path):
+    corpuskit.sing(0, phrases=1).save(tmp_path, "song")
+    (tmp_path / "test.txt").write_text("song")
+    (clip,) = read_test_set(tmp_path).clips
+    (slots, seconds), context = slots_of(clip), context_of(clip, 10, clip.frames)
+    assert len(context) == len(clip.acoustics(10, clip.frames))
+    middles = ((np.cumsum(seconds) - seconds / 2) * 200).astype(int)[1:]
+    assert [SYMBOLS[at] for at in context.phonemes[middles - 10, 1]] == list(slots.phonemes[1:])
