@@ -102,6 +102,19 @@ def test_a_bass_that_completes_a_choir_sings_whatever_its_sound(band, top):
     assert (len(both.names), len(both.song.accompaniment)) == (4, 8)
 
 
+def test_unnamed_voices_may_have_woodwind_or_choir_sounds(band):
+    assert len(band(("", 69, TUNE), ("", 72, ALONG), ("", 71, LOW)).names) == 3
+    assert len(band(("", 42, TUNE), *[("", 53, HELD)] * 3).names) == 4
+    pad = band(("", 42, TUNE), ("", 53, HELD))
+    assert (len(pad.names), "--sing 2" in pad.warnings) == (1, True)
+
+
+def test_a_short_wordless_passage_is_reported_if_only_the_sound_is_an_instruments(band):
+    music = f"{TUNE} | r*2 C5*2 | {TUNE}"
+    assert "--sing Orfeo" in band(("Orfeo", 69, music)).warnings
+    assert band(("Oboe", 69, music)).warnings == ""
+
+
 def test_saxophones_that_are_named_as_voices_are_played(band):
     horns = [("Alto", 66, HELD), ("Tenor", 67, HELD), ("Baritone", 68, HELD)]
     assert band(("Vocal", None, TUNE), *horns).names == ["Vocal"]

@@ -1,7 +1,7 @@
 """Whether a staff without words is a singer's: all the evidence, weighed in one place.
 
 Each kind of evidence adds a weight in log-odds, and a staff is sung if the sum is above zero.
-The weights were set by hand, so that a clear name outweighs everything else.
+The weights are chosen, not fitted, so that a clear name outweighs everything else.
 """
 
 from collections import Counter
@@ -12,6 +12,7 @@ from functools import cached_property
 
 from svs.score.notation import music21
 from svs.score.notation.model import WrittenPart
+from svs.score.song import VoiceType
 from svs.score.staves import names
 from svs.score.staves.staff import Place, Staff
 
@@ -22,6 +23,7 @@ _SINGABLE = (36, 84)  # C2 to C6
 _CHOIR_PROGRAMS = (53, 54, 55)
 _BASS_PROGRAMS = (*range(33, 41), 44)
 _SAXOPHONE_PROGRAMS = range(65, 69)
+_WIND_PROGRAMS = range(69, 81)  # woodwinds, which choral scores often give their voices
 _BAND_PROGRAMS = (*range(26, 32), *range(81, 97))  # steel and electric guitars, synthesizers
 _DEFAULT_PROGRAM = 1  # the piano, which many programs write for every part
 
@@ -118,6 +120,7 @@ class Ensemble:
 
     def __init__(self, staves: Sequence[Staff], leaders: Sequence[Staff] = ()) -> None:
         self._parts = list({id(staff.part): staff.part for staff in staves}.values())
+        self._places = {id(part): at for at, part in enumerate(self._parts)}
         self._leaders = leaders
         self._worded = {id(staff.part) for staff in leaders if staff.syllables()}
 
@@ -140,12 +143,12 @@ class Ensemble:
     def sound(self, part: WrittenPart) -> Sound:
         """An instrument's sound says nothing if all parts have it, or a leader's part does."""
         sound = _sound_of(part)
-        others = [each for each in self._parts if each is not part]
-        leading = [staff.part for staff in self._leaders if staff.part is not part]
-        same = (others and all(_same_sound(part, each) for each in others)) or any(
-            _same_sound(part, each) for each in leading
-        )
-        if same and sound is Sound.CHOIR_PATCH:
+        if sound is Sound.UNKNOWN:
+            return sound
+        leading = (staff.part for staff in self._leaders if staff.part is not part)
+        uniform = len(self._parts) > 1 and all(_same_sound(part, each) for each in self._parts)
+        same = uniform or any(_same_sound(part, each) for each in leading)
+        if sound is Sound.CHOIR_PATCH and (same or self._choir_patches >= 3):  # a pad is one track
             return Sound.VOICE
         return Sound.UNKNOWN if same and sound in (Sound.DEFAULT, Sound.INSTRUMENT) else sound
 
@@ -184,21 +187,39 @@ class Ensemble:
         )
 
     def _company(self, part: WrittenPart) -> float:
-        place = next(at for at, each in enumerate(self._parts) if each is part)
-        others = self._parts[:place] + self._parts[place + 1 :]
+        """What the other parts suggest: a choir lacks this voice, or it stands among voices."""
         if name_of(part) is Name.SHARED:
-            kinds = {names.voice_type(each.name) for each in others} - {None}
             own = names.voice_type(part.name)
-            taken = any(
-                names.voice_type(each.name) == own and not _has_namesake_sound(each)
-                for each in others
-            )
-            if len(kinds - {own}) >= 2 and not (taken and _has_namesake_sound(part)):
-                return 4.0  # it completes a choir
-            return (-2.0 if kinds else -4.0) * any(_is_of_a_band(each) for each in others)
-        voices = [id(each) in self._worded or names.is_voice(each.name) for each in others]
-        between = 0 < place < len(others) and voices[place - 1] and voices[place]
-        return 1.5 * between + 1.5 * (len(others) >= 2 and all(voices))
+            other_types = {kind for kind, _ in self._voice_types} - {own}
+            has_its_singer = _has_namesake_sound(part) and (own, False) in self._voice_types
+            if len(other_types) >= 2 and not has_its_singer:
+                return 4.0
+            return (-2.0 if other_types else -4.0) * self._has_a_band
+        place, voices = self._places[id(part)], self._are_voices
+        between = 0 < place < len(voices) - 1 and voices[place - 1] and voices[place + 1]
+        among = len(voices) > 2 and sum(voices) - voices[place] == len(voices) - 1
+        return 1.5 * between + 1.5 * among
+
+    @cached_property
+    def _voice_types(self) -> set[tuple[VoiceType, bool]]:
+        """Those that the parts are named for, with whether the part sounds as an instrument."""
+        found = ((names.voice_type(part.name), part) for part in self._parts)
+        return {(kind, _has_namesake_sound(part)) for kind, part in found if kind}
+
+    @cached_property
+    def _choir_patches(self) -> int:
+        return sum(part.program in _CHOIR_PROGRAMS for part in self._parts)
+
+    @cached_property
+    def _are_voices(self) -> list[bool]:
+        return [id(part) in self._worded or names.is_voice(part.name) for part in self._parts]
+
+    @cached_property
+    def _has_a_band(self) -> bool:
+        return any(
+            part.program in _BAND_PROGRAMS or names.is_band_instrument(part.name)
+            for part in self._parts
+        )
 
 
 def _own_evidence(
@@ -241,13 +262,13 @@ def _has_namesake_sound(part: WrittenPart) -> bool:
 
 
 def _same_sound(one: WrittenPart, other: WrittenPart) -> bool:
+    if one.program in _WIND_PROGRAMS and other.program in _WIND_PROGRAMS:
+        return not (one.sound or other.sound)
+    if one.program in _CHOIR_PROGRAMS and other.program in _CHOIR_PROGRAMS:
+        return True
     if one.program or one.sound:
         return (one.program, one.sound) == (other.program, other.sound)
     return one.instrument == other.instrument
-
-
-def _is_of_a_band(part: WrittenPart) -> bool:
-    return part.program in _BAND_PROGRAMS or names.is_band_instrument(part.name)
 
 
 def _pitches(staff: Staff) -> list[float]:

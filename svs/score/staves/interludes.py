@@ -6,10 +6,11 @@ from itertools import groupby
 from svs.core.errors import Advice, Message
 from svs.score.notation.model import WrittenNote, WrittenPart
 from svs.score.song import Notice
-from svs.score.staves.evidence import Ensemble, Name, Sound, name_of
+from svs.score.staves.evidence import Ensemble, Sound, is_instrument_name
 from svs.score.staves.names import is_accompaniment, is_keyboard, is_voice
 from svs.score.staves.staff import Staff, as_argument
 
+_LONG = 4  # bars
 _HIGHEST_SUNG = 81  # A5, for a note without a word on an instrument's staff
 
 
@@ -41,7 +42,9 @@ def take_interludes(
                 Advice("sing", "To have it sung, use {}.", arguments),
             )
             place = part.name or None, part.measures[bar].number
-            notices.append(Notice(message, *place, kind="interlude", routine=instrument))
+            # A singer's part may have an instrument's sound, and a short run may be a melisma.
+            plain = not run.start or len(run) >= _LONG or is_instrument_name(part.name)
+            notices.append(Notice(message, *place, kind="interlude", routine=instrument and plain))
         for staff in staves if taken else ():
             played.append(
                 Staff(part, staff.number, {i: n for i, n in staff.bars.items() if i in taken})
@@ -53,7 +56,7 @@ def take_interludes(
 def _is_instrument(part: WrittenPart, staves: Sequence[Staff]) -> bool:
     """By its name or its sound. A karaoke file's melody track often plays the introduction."""
     sound = Ensemble(staves).sound(part)
-    return name_of(part) is Name.INSTRUMENT or sound in (Sound.INSTRUMENT, Sound.NAMESAKE)
+    return is_instrument_name(part.name) or sound in (Sound.INSTRUMENT, Sound.NAMESAKE)
 
 
 def _wordless_runs(staff: Staff, worded: set[int], keyboard: bool) -> Iterator[tuple[range, bool]]:

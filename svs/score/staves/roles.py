@@ -14,7 +14,7 @@ from svs.score.staves.staff import Staff, as_argument, find_staves, pick
 
 _CLOSE = -2.0  # log-odds; a staff that is played with more than this is worth a warning
 _LOWEST_TUNE = 55  # G3; an instrument whose median lies lower has a bass line
-_MOST_NAMED = 8
+_MOST_NAMED = 16
 
 
 def cast(
@@ -98,7 +98,7 @@ def _leaders_without_words(free: Sequence[Staff], staves: Sequence[Staff]) -> li
     for found in (voices, melodies, singable, [staff for staff, _ in unknown]):
         if leaders := _without(found, backing):
             return leaders
-    if sung_backing := [staff for staff in backing if any(staff is each for each in voices)]:
+    if sung_backing := [staff for staff in voices if _is_backing(staff)]:
         return sung_backing
     high = (s for s in free if median(note.midi or 0 for _, note in s.notes()) >= _LOWEST_TUNE)
     tune = [next(high, free[0])] if free else []
@@ -176,14 +176,14 @@ def _played(staves: Sequence[Staff], every: Sequence[Staff], *, routine: bool) -
     """One notice that names all these staves."""
     if not staves:
         return []
-    arguments = tuple(as_argument(staff, every) for staff in staves)
-    called = [s.part.name or f"Staff {at}" for s, at in zip(staves, arguments, strict=True)]
-    called = list(dict.fromkeys(called))
-    listed = ", ".join(called[:_MOST_NAMED])
-    listed += f" and {len(called) - _MOST_NAMED} more" * (len(called) > _MOST_NAMED)
+    named = staves[:_MOST_NAMED]
+    arguments = tuple(as_argument(staff, every) for staff in named)
+    called = (s.part.name or f"Staff {at}" for s, at in zip(named, arguments, strict=True))
+    listed = ", ".join(dict.fromkeys(called))
+    listed += f" and {len(staves) - len(named)} more" * (len(staves) > len(named))
     if len(staves) == 1:
         text, remedy = "It has no words, and is played. ", "To have it sung, use {}."
     else:
         text, remedy = "They have no words, and are played. ", "To have them sung, use {}."
-    message = Message(text, Advice("sing", remedy, arguments[:_MOST_NAMED]))
+    message = Message(text, Advice("sing", remedy, arguments))
     return [Notice(message, listed, kind="wordless-played", routine=routine)]
