@@ -30,7 +30,7 @@ class Section:
     after_jump: bool = False  # it is repeated after a D.C. or D.S. too
 
     def ending(self, number: int, *, final: bool) -> Ending:
-        """The ending for a pass. One that no bracket names goes the way of the pass before."""
+        """The ending for a pass. A pass that no bracket names takes the previous pass's ending."""
         if final:
             return self.endings[-1]
         earlier = [ending for ending in self.endings[:-1] if min(ending.passes) <= number]

@@ -93,7 +93,7 @@ def _assign(order: Sequence[Visit], verses: Sequence[int]) -> list[Visit]:
 def _bar_form(
     written: Sequence[Visit], once: set[int], verses: Sequence[int], passes: int
 ) -> list[Visit]:
-    """Once through for each stanza that a wanted line is in."""
+    """For A A B: the whole song once for each stanza that has a wanted lyric line."""
     stanzas = dict.fromkeys((verse - 1) // passes for verse in verses)
     _check(len(written) * len(stanzas))
     return [

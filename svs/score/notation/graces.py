@@ -20,7 +20,7 @@ class Grace:
 
 
 def place_graces(graces: Sequence[Grace], before: Chord | None, after: Chord | None) -> Chord:
-    """The graces' notes with their times. The chord that pays for them is shortened."""
+    """The graces' notes with their times. The chord that they take time from is shortened."""
     trailing = list(takewhile(lambda grace: grace.trails, graces))
     if before and after and 0 < len(trailing) < len(graces) and graces[len(trailing)].share:
         leading_graces = graces[len(trailing) :]

@@ -1,4 +1,4 @@
-"""Parting a staff's voices and chords into lines that one singer can sing."""
+"""Separating a staff's voices and chords into lines that one singer can sing."""
 
 from bisect import bisect_right
 from collections import Counter, defaultdict

@@ -22,7 +22,7 @@ class Name:
 
 
 def name_lines(divided: _Divided) -> list[Name]:
-    """A better name never takes over another line's plain one, so scripts keep their meaning."""
+    """An inferred name never duplicates another line's plain name, so ``--part`` stays stable."""
     by_part = [list(own) for _, own in groupby(divided, key=lambda pair: id(pair[0].part))]
     plain_stems = [stem for own in by_part for stem in _plain(own)]
     taken: set[str] = set()

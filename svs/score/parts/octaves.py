@@ -23,7 +23,7 @@ _TRANSPOSED = "Its octave transposition takes it out of the voice, and is ignore
 def place_octaves(
     singers: Sequence[VocalLine], asked: Sequence[tuple[str, int]], notices: list[Notice]
 ) -> list[VocalLine]:
-    """A staff moves as one, judged by its lowest line. ``asked`` overrides that."""
+    """Correct each staff's octave by its lowest line. ``asked`` overrides the correction."""
     given: dict[int, int] = {}
     for name, octaves in asked:
         for at in choose_parts([singer.names for singer in singers], [name]):
@@ -52,7 +52,7 @@ def place_octaves(
 
 
 def _guesses(staves: Sequence[Sequence[VocalLine]]) -> list[tuple[int, str]]:
-    """Each staff by itself, and then those that seem right against the others."""
+    """Each staff's shift in octaves and its reason: from its own range, then from the others'."""
     alone = [_guess(lines) for lines in staves]
     lowest = [_lowest(lines) for lines in staves]
     moved = list(zip(lowest, alone, strict=True))

@@ -12,7 +12,7 @@ from svs.score.staves.names import is_male, is_section, split_name, voice_type, 
 from svs.score.staves.staff import Staff
 
 _MIDDLE_C = 60
-_WOMENS_BASS = 56  # a barbershop bass who centres this high is a woman
+_WOMENS_BASS = 56  # a barbershop bass whose median pitch is this high is a woman
 
 
 @dataclass(frozen=True, slots=True)

@@ -91,7 +91,11 @@ def _instructions(staff: Staff, sings: bool, verses: int) -> Iterator[tuple[int,
 def _scope(
     staff: Staff, start: Place, end: Place | None, passes: Passes, sections: Sequence[Section]
 ) -> _Notes:
-    """To the repeat's end from a staff's first entry there; from a later one, to a bar's rest."""
+    """The notes that an instruction covers.
+
+    At a staff's first entry in a repeat it lasts to the repeat's end, and at a later entry to the
+    next empty bar.
+    """
     section = next((s for s in sections if s.first <= start[0] <= s.last), None)
     notes = staff.notes()
     if section and not passes.verses:
@@ -112,7 +116,11 @@ def _scope(
 def _can_rest(
     notes: _Notes, passes: Passes, times: int, others: Sequence[Staff], sings: bool
 ) -> bool:
-    """There is such a pass, someone else has the others, and the notes have no words for them."""
+    """Whether the notes can be left out on the other passes.
+
+    The named pass must exist, another staff must sound, and the notes must have no words for the
+    other passes.
+    """
     if times < 2 or min(passes.numbers, default=1) > times:
         return False
     if sings and len({note.voice for _, note in notes}) > 1:

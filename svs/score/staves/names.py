@@ -101,7 +101,7 @@ _ACCOMPANIMENT = late_pattern(
 
 
 def voice_type(name: str) -> VoiceType | None:
-    """A mezzo is an alto, and a baritone a bass. In "Alto (or Tenor)" the first voice counts."""
+    """The first voice type in the name. A mezzo counts as an alto, and a baritone as a bass."""
     text = name.lower()
     if _SIZED.search(text) or is_keyboard(text) or is_accompaniment(text):
         return None
@@ -188,14 +188,14 @@ def is_ossia(name: str) -> bool:
 
 
 def is_male(name: str) -> bool | None:
-    """None where the name does not tell."""
+    """Whether the name is a male voice's, or None if it does not say."""
     if kind := voice_type(name):
         return kind in ("tenor", "bass")
     return is_plainly_male(name)
 
 
 def is_plainly_male(name: str) -> bool | None:
-    """By the commonest words alone."""
+    """As ``is_male``, but from the most common voice names only."""
     high, low = _HIGH_NAME.search(name.lower()), _LOW_NAME.search(name.lower())
     if high and low:
         return low.start() < high.start()

@@ -36,13 +36,13 @@ class Staff:
         return {(index, note.start) for index, note in self.notes() if note.lyrics}
 
     def has_two_voices(self) -> bool:
-        """Most of the time, as a hymn's staves have."""
+        """Whether most onsets have exactly two notes, as on a hymn's staves."""
         sizes = Counter(Counter((index, note.start) for index, note in self.notes()).values())
         return 2 * sizes[2] > sizes.total()
 
 
 def find_staves(parts: Sequence[WrittenPart]) -> list[Staff]:
-    """From the top down, with those that have only rests."""
+    """All staves from the top down, including those that have only rests."""
     staves = []
     for part in parts:
         found: dict[int, dict[int, list[WrittenNote]]] = defaultdict(lambda: defaultdict(list))
@@ -74,7 +74,7 @@ def pick(staves: Sequence[Staff], wanted: Sequence[str], option: str) -> dict[in
 
 
 def as_argument(staff: Staff, staves: Sequence[Staff]) -> str:
-    """What to type for this staff alone."""
+    """The value of ``--sing`` or ``--play`` that selects only this staff."""
     name = staff.part.name
     if name.isalpha() and sum(folded(other.part.name) == folded(name) for other in staves) == 1:
         return name

@@ -71,6 +71,6 @@ def _closing(singers: Sequence[VocalLine], grid: Sequence[GridBar]) -> tuple[int
 
 
 def _leads_back(bars: Sequence[GridBar]) -> bool:
-    """Then the Amen is inside what is repeated."""
+    """Whether the bars have a repeat sign or a jump, so that the Amen belongs to every pass."""
     kinds = (Kind.BACKWARD, Kind.DA_CAPO, Kind.DAL_SEGNO)
     return any(mark.kind in kinds for bar in bars for mark in bar.marks)

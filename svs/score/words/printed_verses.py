@@ -275,13 +275,13 @@ def _is_among(text: str, verses: Sequence[str]) -> bool:
 
 
 def _notes(singer: VocalLine) -> _Notes:
-    """Less those that only go on from a tie."""
+    """The singer's notes with their bars, without those that only continue a tie."""
     pairs = [(index, note) for index, own in sorted(singer.line.bars.items()) for note in own]
     return [(index, note) for index, note in pairs if note.lyrics or not note.tie_stop]
 
 
 def _stretches(notes: _Notes) -> tuple[list[_Notes], int]:
-    """What a verse may be for. The first so many are sure; the others guess at a refrain."""
+    """The note ranges that a verse may cover, and how many of the first need no guessed refrain."""
     worded = [at for at, (_, note) in enumerate(notes) if note.lyrics]
     if not worded:
         return [], 0
@@ -310,7 +310,7 @@ def _first(note: WrittenNote) -> Lyric:
 
 
 def _as_sung(notes: _Notes, starts: Sequence[int]) -> list[Note]:
-    """With quarter notes for seconds, and a breath where most verses begin a line."""
+    """The notes timed in quarter notes, with a breath before each line of the poem."""
     sung: list[Note] = []
     before: list[Lyric] = []
     for index, note in notes:
@@ -336,7 +336,7 @@ def _within(notes: _Notes, first: int, last: int) -> _Notes:
 
 
 def _copy_line(line: int, source: _Notes, target: _Notes) -> _Notes:
-    """From a first ending to a later one. Returns the notes that take the words."""
+    """Copy a lyric line from a first ending to a later one. Returns the notes that receive it."""
     lyrics = [note.lyrics[line] for _, note in source if line in note.lyrics]
     worded = [pair for pair in target if pair[1].lyrics][: len(lyrics)]
     for (_, note), lyric in zip(worded, lyrics, strict=False):

@@ -1,4 +1,4 @@
-"""A hymn whose verses hang on different staves: 1 and 2 on the upper, 3 and 4 on the lower."""
+"""A hymn with verses on different staves: 1 and 2 under the upper, 3 and 4 under the lower."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -67,7 +67,7 @@ def _lines(words: _Words, span: set[Place]) -> set[int]:
 
 
 def _verse_places(upper: _Words, lower: _Words) -> set[Place]:
-    """The syllables of both, less the refrain's."""
+    """The places of both staves' syllables, without those of the refrain."""
     sure = [place for words in (upper, lower) for place in words if len(words[place]) > 1]
     sure = sure or [
         place for place in lower if _texts(upper, place) not in (set(), _texts(lower, place))
@@ -100,7 +100,7 @@ def _texts(words: _Words, place: Place) -> set[str]:
 
 
 def _is_other_text(upper: _Words, lower: _Words, span: set[Place]) -> bool:
-    """Real words, in the same rhythm, that are not the same words."""
+    """Whether the two have different words, not vocables, in the same rhythm."""
     both = [place for place in span if place in upper and place in lower]
     same = sum(bool(_texts(upper, place) & _texts(lower, place)) for place in both)
     varied = len({text for place in both for text in _texts(lower, place)}) >= 0.4 * len(both)
