@@ -94,6 +94,7 @@ class Part:
     vocalise: bool = False  # a backing vocal on one vowel, which takes no other part's words
     # The file's other control curves, in the same form, by the names of a curve file's columns.
     curves: Mapping[str, tuple[tuple[float, float], ...]] = field(default_factory=dict, hash=False)
+    reworded: bool = False  # its words are a lyric sheet's, and not those printed in the score
 
 
 @dataclass(frozen=True, slots=True)

@@ -25,6 +25,7 @@ CASES = Path(__file__).parent / "cases"
         ("old-lexicon", "nɛ sine", "Write /sine/ if that is meant, or <sine>"),
         ("backing-vowels", "u u ðə naɪt ɪz lɔŋ ænd wi sɪŋ u", None),
         ("letter-names", "eɪ bi si di wi kæn spɛl ɪt ɛl ɛm ɛn fɔɹ", None),
+        ("abc-amp", "ju ænd mi tu", None),
         ("latin-u-for-v", "a vɛ vir ɡɔ nɔ va luks ɛt vi ta nɔ stra in ju sti tsi a", None),
         ("umlauts-spelled-out", "di bɔɪ mə zɪnt zo ɡɾyn ʔʊnt deʁ fɾy lɪŋ", None),
         ("midi-bare-latin", "dɔ na nɔ bis pa tʃɛm dɔ na", None),

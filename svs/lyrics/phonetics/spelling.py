@@ -25,7 +25,7 @@ def normalize(text: str) -> str:
 def without_accents(text: str) -> str:
     decomposed = unicodedata.normalize("NFD", text)
     bare = "".join(letter for letter in decomposed if not unicodedata.combining(letter))
-    return bare.replace("æ", "ae").replace("œ", "oe")
+    return bare.replace("æ", "ae").replace("œ", "oe").replace("ø", "o").replace("ı", "i")
 
 
 def script(text: str) -> str | None:

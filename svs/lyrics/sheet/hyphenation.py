@@ -1,17 +1,26 @@
-"""Splitting plain words into syllables. Their sound gives the count, and their letters the places.
+"""Splitting words into syllables. The pronunciation gives the count, and the letters the cuts.
 
-The places need not be a dictionary's, since a word is joined again before it is pronounced.
+The cuts need not be a dictionary's, since a word is joined again before it is pronounced.
 """
 
+import contextlib
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 
+from svs.core.errors import SvsError
 from svs.core.lazy import late_pattern
+from svs.lyrics.detection.choice import choose_languages
+from svs.lyrics.detection.phrases import phrase_languages
+from svs.lyrics.language import Word
+from svs.lyrics.phonetics.inventory import VOWELS
 from svs.lyrics.phonetics.spelling import normalize, script, vowel_groups, without_accents
-from svs.lyrics.pronounce import pronounce
+from svs.lyrics.plugins import read_words
+from svs.lyrics.respelling import read_pronunciation
+from svs.lyrics.syllabify import spoken_syllables
+from svs.lyrics.words import PlacedWord, join_words
 from svs.score.song import Note, Part, Syllable
 
 MORA = late_pattern(r"[^\W_][ぁぃぅぇぉゃゅょゎっァィゥェォャュョヮッ]*")
@@ -26,18 +35,48 @@ _ONSET = late_pattern(r"(?:[tsc]hr?|[pgw]h|[qg]u|gn|[bcfgp][lr]|[dt]r|(?<=.)[dks
 
 
 def count_syllables(
-    words: Sequence[str], language: str | None, declared: str | None = None
+    words: Sequence[str],
+    language: str | None,
+    declared: str | None = None,
+    skipped: Container[int] = (),
 ) -> tuple[list[int], str]:
-    """As the words are spoken in a row, and the language that they are read in."""
-    notes = []
-    for at, word in enumerate(words):  # with notes to spare, or it would be sung contracted
-        count = max(vowel_groups(normalize(word)) + 1, 4)
-        edges = [at + step / count for step in range(count + 1)]
-        notes += [Note(start, end, 60) for start, end in pairwise(edges)]
-        notes[-count] = replace(notes[-count], syllables=(Syllable(word),))
-    sung = pronounce(Part("", tuple(notes), declared), language=language)
-    counts = Counter(int(n.start + 1e-6) for p in sung.phrases for n in p.notes if not n.held)
-    return [max(counts[at], 1) for at in range(len(words))], sung.language
+    """As the words are spoken in a row, and the language that they are read in.
+
+    ``declared`` is the language that a file names, which the words may overrule.
+    The words at the places ``skipped`` help to tell the language, but count as one syllable.
+    """
+    notes = tuple(Note(at, at + 1, 60, "", (Syllable(word),)) for at, word in enumerate(words))
+    placed = join_words(notes)
+    texts = [each.word.text for each in placed]
+    ((found, _),) = choose_languages([Part("", notes, declared)], [texts], language)
+    row = [each.word for each in placed]
+    languages = [found] * len(row) if language else phrase_languages(row, found)
+    wanted = (pair for pair in zip(languages, placed, strict=True) if _at(pair[1]) not in skipped)
+    counts: Counter[int] = Counter()
+    for code, group in groupby(wanted, lambda pair: pair[0]):
+        own = [each for _, each in group]
+        readings = read_words([_roomy(w.word) for w in own], [w.written for w in own], code)
+        for each, reading in zip(own, readings, strict=True):
+            counts[_at(each)] += _count(each, reading[0] or (), code)
+    return [max(counts[at], 1) for at in range(len(words))], found
+
+
+def _at(placed: PlacedWord) -> int:
+    return placed.pieces[0].note
+
+
+def _roomy(word: Word) -> Word:
+    """With notes to spare, or it would be sung contracted."""
+    notes = max(vowel_groups(word.text) + 1, 4)
+    return replace(word, notes=notes, lengths=(notes,))
+
+
+def _count(placed: PlacedWord, phonemes: Sequence[str], language: str) -> int:
+    if brackets := placed.pieces[0].brackets:
+        with contextlib.suppress(SvsError):  # it is reported when the word is sung
+            phonemes = read_pronunciation(brackets, language, placed.written or "?")
+    syllables = spoken_syllables(phonemes)
+    return sum(bool(VOWELS.intersection(each)) or each == ("ɴ",) for each in syllables)
 
 
 def hyphenate(

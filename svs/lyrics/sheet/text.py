@@ -1,36 +1,42 @@
-"""A file of plain text as stanzas of words, each with the ways in which it can be sung."""
+"""A lyric sheet as sections of words, each word with the ways in which it can be sung."""
 
+import math
 import re
-import unicodedata
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from svs.core.errors import SvsError
+from svs.core.errors import InFile, Message, SvsError
 from svs.core.files import read_bytes
 from svs.core.lazy import late_pattern
-from svs.lyrics.phonetics.spelling import normalize, script
+from svs.lyrics.phonetics.numbers import spell_out
+from svs.lyrics.phonetics.spelling import MARKS, normalize, script
+from svs.lyrics.sheet.encoding import decode_sheet
 from svs.lyrics.sheet.hyphenation import MORA, count_syllables, split_spelling
-from svs.score.file.encoding import decode_text
+from svs.lyrics.sheet.labels import Label
+from svs.lyrics.sheet.layout import Line, Omission, TypedSection, read_layout, remove_title
+from svs.score.limits import too_long
+from svs.score.song import Notice
 
+MOST_WORDS = 10_000
 _MOST_BYTES = 2**20
-_UNUSUAL = 0.5  # the most that speaks against a split that is no guess
-_MOST_WORDS = 10_000
-_REFRAIN = r"refrain|chorus|kehrvers|ritornello|estribillo|coro"
-_VERSE = r"verse|stanza|strophe|couplet|strofa|estrofa|vers|vs?\.?"
-_OTHER = r"bridge|intro|outro|coda|pre-?chorus"
-_LABEL = late_pattern(
-    rf"[(\[*#\s]*(?:(?:repeat\s)?(?P<refrain>{_REFRAIN})(?:\s?\d)?|{_OTHER}|(?:{_VERSE})\s?\d{{1,2}})"
-    rf"(?:[)\]:]+\**|[.*]*$)\s*|[(\[]?\d{{1,2}}(?:[.):\]番]+|\s|$)\s*",
-    re.IGNORECASE,
-)
+_MOST_LINES = 50_000
+_UNUSUAL = 0.5  # the highest cost of a split that is no guess
 _RESPELLED = str.maketrans(
-    dict.fromkeys("’‘ʼ´`", "'") | dict.fromkeys("‐‑\xad·", "-") | {"‿": "~", "—": ", ", "…": ", "}
+    dict.fromkeys("’‘ʼ´`", "'")
+    | dict.fromkeys("‐‑\xad·", "-")
+    | dict.fromkeys("\u200c\u200d\u200e\u200f", "")
+    | {"‿": "~", "—": ", ", "…": ", ", "।": ".", "॥": "."}
 )
+_LETTER = r"(?:[^\W_]|&)"
 _TOKEN = late_pattern(
-    r"(?:'?[^\W_](?:[^\W_]|['\u0300-\u036f]|-_*(?='?[^\W_]))*(?:\[[^\[\]]*\])?)|[_*~,.;:!?、。]"
+    rf"(?:'?{_LETTER}(?:{_LETTER}|['\u0300-\u036f{MARKS}]|-_*(?='?{_LETTER})|(?<=\d)[.,](?=\d))*"
+    r"(?:\[[^\[\]]*\])?)|[_*~,.;:!?、。]"
 )
+# LilyPond's "a -- ma", a hymnal's "a - ma" and ABC's "a- ma" are all "a-ma".
+_HYPHEN = late_pattern(rf"(?<=[\w'{MARKS}])(?:–|\s*+-++\s*+)((?:[_*]\s*+)*+)(?='?[^\W_])")
 _CJK = late_pattern("[ぁ-ヿ々\u3400-\u9fff]")
+_CJK_PIECE = late_pattern(rf"[A-Za-z']+|\d[\d,.]*[つ\u3400-\u9fff]?|&|{MORA.pattern}")
 # English words that verse has with a syllable more, or with one less, than speech has.
 _LONGER = late_pattern(r"[^aeioutd]ed$|[iy]res?$|^h?ours?$|every|^ev'n$")
 _SHORTER = late_pattern(
@@ -41,11 +47,11 @@ _SHORTER = late_pattern(
 
 @dataclass(frozen=True, slots=True)
 class SheetWord:
-    # Ways to split it, each with what speaks against it. An empty piece is a note held on.
+    # Ways to split it, each with its cost. An empty piece is a note held on.
     splits: tuple[tuple[tuple[str, ...], float], ...]
     line: int
     punctuated: bool = False
-    elision: float | None = None  # the same for sharing a note with the word before
+    elision: float | None = None  # the cost of sharing a note with the word before
 
     def is_usual(self, syllables: int) -> bool:
         usual = (pieces for pieces, cost in self.splits if cost <= _UNUSUAL)
@@ -58,10 +64,25 @@ class SheetWord:
 
 
 @dataclass(frozen=True, slots=True)
+class Section:
+    line: int
+    label: Label | None
+    words: tuple[SheetWord, ...]  # none if it only names an earlier section
+
+    @property
+    def kind(self) -> str:
+        return self.label.kind if self.label else "verse"
+
+    @property
+    def times(self) -> int:
+        return self.label.times if self.label else 1
+
+
+@dataclass(frozen=True, slots=True)
 class Sheet:
     name: str
-    stanzas: tuple[tuple[SheetWord, ...], ...]  # each with its refrain
-    warnings: tuple[str, ...]
+    sections: tuple[Section, ...]  # as they are typed
+    notices: tuple[Notice, ...]
 
 
 @dataclass(slots=True)
@@ -70,72 +91,111 @@ class _Typed:
     line: int
     tied: bool  # to the word before, by ~
     punctuated: bool = False
+    spelled_out: bool = False  # it stands for digits, so nobody has hyphenated it
 
 
-def read_sheet(path: Path, language: str | None) -> Sheet:
+def read_sheet(path: Path, language: str | None, most_syllables: float = math.inf) -> Sheet:
+    """A sheet that plainly has over ``most_syllables`` is refused before it is pronounced."""
     data = read_bytes(path)
     try:
-        if len(data) > _MOST_BYTES:
-            raise SvsError("is over the limit of 1 MB. Give the words of one song.")
-        if data.startswith((b"PK", b"%PDF", b"{\\rtf", b"<?xml", b"MThd", b"\xd0\xcf\x11")):
-            raise SvsError("is not plain text. Save the words as a .txt file.")
-        text, doubts = decode_text(data)
-        if "\0" in text:
-            line = text.count("\n", 0, text.index("\0")) + 1
-            raise SvsError(
-                f"line {line}: there is a zero byte, so it is damaged or not plain text."
-            )
-        if doubts:
-            raise SvsError("is not UTF-8, and its encoding cannot be told. Save it as UTF-8.")
-        blocks, warnings = list(_stanzas(text)), []
-        while _has_heading(blocks):
-            line = blocks.pop(0)[1][0].line
-            warnings.append(f"{path.name}, line {line} is taken for a heading, and is not sung.")
-        stanzas = _with_refrains(blocks)
-        typed = [word for stanza in stanzas for word in stanza]
-        if not typed or len(typed) > _MOST_WORDS:
-            raise SvsError(f"has {len(typed):,} words. Give 1 to {_MOST_WORDS:,}.")
+        text, doubt = _decoded(data, language)
+        typed, omissions = read_layout(text)
+        remove_title(typed, omissions)
+        weighed = _weighed_sections(typed, text, language, most_syllables)
+        if not any(weighed):
+            raise SvsError(f"has 0 words. Give 1 to {MOST_WORDS:,}.")
     except SvsError as error:
-        raise SvsError(f"{path}: {error}") from error
-    words = iter(_weigh(typed, language))
-    weighed = tuple(tuple(next(words) for _ in stanza) for stanza in stanzas)
-    return Sheet(path.name, weighed, tuple(warnings))
+        raise SvsError(Message(InFile(path), error)) from error
+    notices = [Notice(f"{path.name} " + doubt)] if doubt else []
+    notices += [_notice(path.name, omission) for omission in sorted(omissions)]
+    sections = (
+        Section(section.line, section.label, words)
+        for section, words in zip(typed, weighed, strict=True)
+        if words or section.label
+    )
+    return Sheet(path.name, tuple(sections), tuple(notices))
 
 
 def read_words(text: str, language: str | None) -> list[SheetWord]:
-    """All the words of a text, without its labels. A number among them raises ``SvsError``."""
-    typed = [word for _, words in _stanzas(text) for word in words][:_MOST_WORDS]
-    return _weigh(typed, language) if typed else []
+    """The words of a printed verse. A date or a source among the verses raises ``SvsError``."""
+    sections, _ = read_layout(text)
+    tokens = [token for s in sections for line in s.lines for token in line.text.split()]
+    figures = [token for token in tokens if re.search(r"\d", token) and "[" not in token]
+    if 10 * len(figures) > len(tokens) or any(re.search(r"(?<![,.])\d{3}", x) for x in figures):
+        raise SvsError("it is a date or a source, and not a verse.")
+    return [word for words in _weighed_sections(sections, text, language) for word in words]
 
 
-def _stanzas(text: str) -> Iterator[tuple[bool, list[_Typed]]]:
-    """With whether each is a refrain. A blank line or a label such as "2." starts one."""
-    if text.count("-") < 0.08 * len(text.split()):  # too few to be between syllables
-        text = re.sub(r" -+ ", ", ", text)
-    words: list[_Typed] = []
-    refrain = False
-    for number, line in enumerate(text.translate(_RESPELLED).split("\n"), 1):
-        line = unicodedata.normalize("NFKC", line).strip()
-        label = _LABEL.match(line)
-        if line.startswith("#") and not label:
-            continue
-        if (label and (words or refrain)) or (not line and words):
-            yield refrain, words
-            words, refrain = [], False
-        if label:
-            refrain, line = bool(label["refrain"]), line[label.end() :]
-        if found := re.search(r"(?<!\S)\d+(?!\w)", line):
-            raise SvsError(f"line {number}: '{found[0][:20]}' is a number. Write it as it is sung.")
-        _add_words(words, line, number)
-    if words or refrain:
-        yield refrain, words
+def too_many_words(count: int) -> SvsError:
+    return SvsError(
+        f"has at least {count:,} words, counting its repeats. Give 1 to {MOST_WORDS:,}."
+    )
+
+
+def _decoded(data: bytes, language: str | None) -> tuple[str, Message | None]:
+    if len(data) > _MOST_BYTES:
+        raise SvsError("is over the limit of 1 MB. Give the words of one song.")
+    if data.startswith((b"PK", b"%PDF", b"{\\rtf", b"<?xml", b"MThd", b"\xd0\xcf\x11")):
+        raise SvsError("is not plain text. Save the words as a .txt file.")
+    text, doubt = decode_sheet(data, language)
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise SvsError(f"line {line}: there is a zero byte, so it is damaged or not plain text.")
+    if text.count("\n") > _MOST_LINES:
+        raise SvsError(f"has over {_MOST_LINES:,} lines. Give the words of one song.")
+    return text, doubt
+
+
+def _notice(name: str, omission: Omission) -> Notice:
+    what = "starts with" if omission.what == "a verse number" else "is taken for"
+    message = f"{name}, line {omission.line} {what} {omission.what}, which is not sung."
+    return Notice(message, kind=f"sheet: {omission.what}", routine=omission.is_sure)
+
+
+def _weighed_sections(
+    sections: Sequence[TypedSection],
+    text: str,
+    language: str | None,
+    most_syllables: float = math.inf,
+) -> list[tuple[SheetWord, ...]]:
+    """Each section's words. The limits are checked before any word is pronounced."""
+    dashes = text.count("-") < 0.08 * len(text.split())  # too few to be between syllables
+    runs: list[list[_Typed]] = []
+    count = 0
+    for lines, times in (run for section in sections for run in section.runs):
+        runs.append(_typed_words(lines, dashes, runs[-1] if runs else []))
+        if (count := count + times * len(runs[-1])) > MOST_WORDS:
+            raise too_many_words(count)
+    if sum(_rough_size(word) for run in runs for word in run) > most_syllables:
+        raise too_long()
+    weighed = iter(_weigh(runs, language) if count else [[]] * len(runs))
+    return [
+        tuple(word for _, times in section.runs for word in next(weighed) * times)
+        for section in sections
+    ]
+
+
+def _rough_size(word: _Typed) -> int:
+    """A low estimate of the notes that it takes, from its letters alone."""
+    text = "".join(word.parts).lower()
+    vowels = len(re.findall("[aeiouy]+", re.sub("e[sd]?$", "", text)))
+    return max(len(word.parts), vowels, sum(map(str.isdigit, text)))
+
+
+def _typed_words(lines: Sequence[Line], dashes: bool, before: Sequence[_Typed]) -> list[_Typed]:
+    """``before`` are the words of the last line, whose vowel a leading _ holds."""
+    words = list(before[-1:])
+    for number, text in lines:
+        text = re.sub(r" -+ ", ", ", text) if dashes else text
+        _add_words(words, text.translate(_RESPELLED), number)
+    return words[len(before[-1:]) :]
 
 
 def _add_words(words: list[_Typed], line: str, number: int) -> None:
-    # LilyPond's "a -- ma", a hymnal's "a - ma" and ABC's "a- ma" are all "a-ma".
-    line = re.sub(r"(?<=[\w'])(?:–|\s*-+\s*)((?:[_*]\s*)*)(?='?[^\W_])", _hyphen, line)
+    line = _HYPHEN.sub(_hyphen, line)
     tied = False
-    for token in _TOKEN.findall(re.sub("__+(?=\\s|$)", _extender, line)):
+    for match in _TOKEN.finditer(re.sub("(?<!_)__++(?=\\s|$)", _extender, line)):
+        token = match[0]
         if token in "_*":
             if words:
                 words[-1].parts.append("")
@@ -146,13 +206,15 @@ def _add_words(words: list[_Typed], line: str, number: int) -> None:
         elif token != "~":
             pieces = [token]
             if _CJK.search(token) and "[" not in token:
-                pieces = re.findall(f"[A-Za-z']+|{MORA.pattern}", token)
+                pieces = _CJK_PIECE.findall(token)
             for piece in pieces:
                 if piece == "ー" and words:
                     words[-1].parts.append("")
                 else:
                     words.append(_Typed(re.split("[-_]", piece[:100]), number, tied))
         tied = token == "~"
+        if len(words) > MOST_WORDS + 1:
+            raise too_many_words(len(words) - 1)
 
 
 def _hyphen(match: re.Match[str]) -> str:
@@ -164,55 +226,65 @@ def _extender(match: re.Match[str]) -> str:
     return "" if match[0] == "__" and match.string[match.start() - 1].isspace() else match[0]
 
 
-def _has_heading(stanzas: Sequence[tuple[bool, list[_Typed]]]) -> bool:
-    """A title, perhaps with its author, stands by itself above the verses and is far shorter."""
-    if len(stanzas) < 2 or stanzas[0][0]:
-        return False
-    first, *others = (words for _, words in stanzas[:4])
-    lines = [len({word.line for word in words}) for words in (first, *others)]
-    has_verses = max(lines[1:]) > 1 or any(refrain for refrain, _ in stanzas[1:4])
-    return has_verses and lines[0] <= 2 and len(first) <= min(10, max(map(len, others)) / 2)
-
-
-def _with_refrains(stanzas: Sequence[tuple[bool, list[_Typed]]]) -> list[list[_Typed]]:
-    """A refrain that is typed once follows every verse, or opens every verse if it comes first."""
-    refrains = [words for refrain, words in stanzas if refrain and words]
-    verses = [words for refrain, words in stanzas if not refrain]
-    if not refrains or not verses:
-        return verses or refrains
-    if stanzas[0][0]:
-        return [refrains[0] + verse for verse in verses]
-    current, result = refrains[0], []
-    for at, (refrain, words) in enumerate(stanzas):
-        if not refrain:
-            for is_refrain, own in stanzas[at + 1 : at + 2]:
-                current = own if is_refrain and own else current
-            result.append(words + current)
-    return result
-
-
-def _weigh(typed: Sequence[_Typed], language: str | None) -> list[SheetWord]:
-    texts = ["".join(word.parts) for word in typed]
-    counts, language = count_syllables(texts, language)
-    hyphened = sum(len(list(filter(None, word.parts))) > 1 for word in typed)
-    long = sum(count > 1 for count in counts)
+def _weigh(runs: Sequence[Sequence[_Typed]], language: str | None) -> list[list[SheetWord]]:
+    typed = [word for run in runs for word in run]
+    counts, found = _spoken_counts(typed, language)
+    if any(re.search(r"[\d&]", part) for word in typed for part in word.parts):
+        runs = [[each for word in run for each in _in_words(word, found)] for run in runs]
+        typed = [word for run in runs for word in run]
+        if len(typed) > MOST_WORDS:
+            raise too_many_words(len(typed))
+        counts, found = _spoken_counts(typed, language)
+    texts = [normalize("".join(word.parts)) for word in typed]
+    hyphened = sum(map(_is_hyphenated, typed))
+    long = sum(
+        count > 1 and not word.spelled_out for word, count in zip(typed, counts, strict=True)
+    )
     words = []
     for at, (word, count) in enumerate(zip(typed, counts, strict=True)):
-        before, text = normalize(texts[at - 1]), normalize(texts[at])
-        options = _counts(text, count, language)
-        splits = _splits(word.parts, options, by_hand=2 * hyphened > long)
+        before, text = texts[at - 1], texts[at]
+        by_hand = 2 * hyphened > long and not word.spelled_out
+        splits = _splits(word.parts, _counts(text, count, found), by_hand=by_hand)
         meets = bool(re.search("[aeiouyàèéìòù]$", before) and re.match("h?[aeiouàèéáíóú]|y$", text))
-        elides = language in ("it", "es") and meets and typed[at - 1].line == word.line
-        words.append(
-            SheetWord(
-                splits, word.line, word.punctuated, -100 if word.tied else 0.1 if elides else None
-            )
-        )
-    return words
+        elides = found in ("it", "es") and meets and at > 0 and typed[at - 1].line == word.line
+        elision = -100 if word.tied else 0.1 if elides else None
+        words.append(SheetWord(splits, word.line, word.punctuated, elision))
+    queue = iter(words)
+    return [[next(queue) for _ in run] for run in runs]
+
+
+def _is_hyphenated(word: _Typed) -> bool:
+    return len(word.parts) - word.parts.count("") > 1
+
+
+def _spoken_counts(typed: Sequence[_Typed], language: str | None) -> tuple[list[int], str]:
+    """Where most long words are hyphenated, those are taken as typed and are not pronounced."""
+    hyphened = {at for at, word in enumerate(typed) if _is_hyphenated(word)}
+    others = (word for word in typed if not _is_hyphenated(word))
+    may_be_long = sum(len(max(word.parts, key=len)) > 3 for word in others)
+    skipped = hyphened if len(hyphened) > may_be_long else set()
+    counts, found = count_syllables(
+        ["".join(word.parts) for word in typed], language, skipped=skipped
+    )
+    return [len(typed[at].parts) if at in skipped else n for at, n in enumerate(counts)], found
+
+
+def _in_words(word: _Typed, language: str) -> Iterator[_Typed]:
+    """The word, or the words that its digits and "&" stand for."""
+    spelled = ["[" not in part and spell_out(normalize(part), language) for part in word.parts]
+    if not any(spelled):
+        yield word
+        return
+    texts = (" ".join(own or [part or "_"]) for own, part in zip(spelled, word.parts, strict=True))
+    words: list[_Typed] = []
+    _add_words(words, " ".join(texts), word.line)
+    for at, each in enumerate(words):
+        stop = word.punctuated and at == len(words) - 1
+        yield replace(each, tied=word.tied and not at, punctuated=stop, spelled_out=True)
 
 
 def _counts(text: str, spoken: int, language: str) -> dict[int, float]:
-    """The numbers of syllables that a word may be sung with, and what speaks against each."""
+    """The numbers of syllables that a word may be sung with, and the cost of each."""
     options = {spoken: 0.0}
     if script(text) != "latin":
         return options

@@ -150,7 +150,7 @@ def test_a_short_text_leaves_the_rest_its_own_words(sing):
     [
         ("\n...\n", "has 0 words"),
         ("{\\rtf1 la}", "not plain text"),
-        ("la\nI have 3 ships", "line 2"),
+        ("la\nla la la la la la la la la la la la\0", "line 2"),
     ],
 )
 def test_faults(sing, words, message):
