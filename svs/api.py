@@ -36,10 +36,13 @@ class Audio(NamedTuple):
     samples: np.ndarray
     rate: int
 
-    def save(self, path: PathLike) -> None:
-        """As WAV, FLAC, OGG or MP3, by the name's ending."""
-        check_types(Audio.save, {"path": path})
-        write_audio(Path(path), self.samples, self.rate)
+    def save(self, path: PathLike, *, bits: int = 16) -> None:
+        """As WAV, FLAC, OGG or MP3, by the name's ending.
+
+        ``bits`` may also be 24 for WAV and FLAC, or 32, as floating point, for WAV.
+        """
+        check_types(Audio.save, {"path": path, "bits": bits})
+        write_audio(Path(path), self.samples, self.rate, int(bits))
 
 
 class _OfScore(Protocol[_Keywords, _Result]):
@@ -84,13 +87,14 @@ def _warn(messages: Iterable[object], depth: int = 4) -> None:
 
 
 def _tracks(performance: Performance, balances: list[mixer.Balance]) -> list[Audio]:
-    shapes = [(performance.samples, b.channels)[: b.channels] for b in balances]
+    samples = mixer.track_samples(performance)
+    shapes = [(samples, b.channels)[: b.channels] for b in balances]
     tracks, done = [np.empty(shape, np.float32) for shape in shapes], 0
     for stretches in mixer.mix(performance, balances):
         for track, stretch in zip(tracks, stretches, strict=True):
             track[done : done + len(stretch)] = stretch
         done += len(stretches[0])
-    return [Audio(track, RATE) for track in tracks]
+    return [Audio(track, int(performance.settings.rate)) for track in tracks]
 
 
 @_keywords_of(Settings)
@@ -108,7 +112,7 @@ class _StemSettings(Settings):
 
 @_keywords_of(_StemSettings)
 def stems(score: PathLike, settings: _StemSettings) -> dict[str, Audio]:
-    """Each part's dry track by its name, and "Accompaniment" and "Click" if they are asked for.
+    """Each part's dry track by its name, and any "Accompaniment", "Backing" and "Click".
 
     Or each part's rehearsal track:
         practice: ``True`` or ``"forward"``: in front of the others. ``"alone"``.
@@ -139,9 +143,10 @@ def stream(score: PathLike, settings: Settings) -> Generator[np.ndarray, None, N
     """The samples of ``render``, in order, as phrases finish. Bad input is raised at once."""
     performance = Performance(score, settings)
     _warn(performance.sung_score.report(performance.warnings))
+    balance = mixer.mix_balance(performance)
 
     def stretches() -> Generator[np.ndarray, None, None]:
-        with contextlib.closing(mixer.mix(performance, [mixer.mix_balance(performance)])) as mixed:
+        with contextlib.closing(mixer.mix(performance, [balance])) as mixed:
             for (stretch,) in mixed:
                 yield stretch
 

@@ -8,7 +8,7 @@ import typer
 from svs.core.errors import SvsError
 
 RESEARCH = "Research and instruments"  # the panel of the help that keeps `render` in sight
-SCORE_FORMATS = "MusicXML, MuseScore, MIDI, ABC, UST or USTX"
+SCORE_FORMATS = "MusicXML, MuseScore, MIDI, ABC, UST, USTX, Humdrum, MEI, Capella or NoteWorthy"
 
 
 def option(panel: str | None, text: str, *names: str, metavar: str | None = None) -> Any:
@@ -52,7 +52,12 @@ AsWritten = Annotated[
     ),
 ]
 Lyrics = Annotated[
-    Path | None, option("Score", "Plain text to sing in place of the words.", metavar="FILE")
+    list[str] | None,
+    option(
+        "Score",
+        "Plain text to sing in place of the words. Repeat it for parts, as in Alto=alto.txt.",
+        metavar="[PART=]FILE",
+    ),
 ]
 Language = Annotated[
     str | None,
@@ -124,6 +129,23 @@ PitchCurve = Annotated[
     Path | None,
     option("Expression", "Seconds and hertz to follow, for one part or each.", metavar="CSV"),
 ]
+
+Gains = Annotated[
+    list[str] | None,
+    option(
+        "Mix",
+        "The level of a part, or of Accompaniment, Backing or Click; may be repeated.",
+        metavar="PART=DB",
+    ),
+]
+Pans = Annotated[
+    list[str] | None,
+    option("Mix", "Its place, from -1 (left) to 1 (right); may be repeated.", metavar="PART=X"),
+]
+Backing = Annotated[
+    Path | None, option("Mix", "A recording to mix in from time zero.", metavar="FILE")
+]
+Rate = Annotated[int, option("Mix", "Samples a second; 48000 by default.", metavar="HZ")]
 
 CountIn = Annotated[int, option("Rehearsal", "Bars of clicks before the song.", metavar="BARS")]
 Click = Annotated[bool, option("Rehearsal", "A click on every beat.", "--click")]

@@ -39,6 +39,9 @@ def render(
     cluster: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Share the scores out to a Dask cluster.")
     ] = None,
+    bits: Annotated[
+        int, o.option("Mix", "16 by default; 24; or 32, as floating point.", metavar="N")
+    ] = 16,
     practice: Annotated[
         Path | None, o.option("Rehearsal", "A rehearsal track for each part.", metavar="DIR")
     ] = None,
@@ -68,7 +71,9 @@ def render(
     if player:
         require("verovio", "studio", "--player")
     forms = _forms(practice_form or [])
-    jobs = plan_jobs(scores, output, stems, practice, plot, settings, forms=forms, player=player)
+    jobs = plan_jobs(
+        scores, output, stems, practice, plot, settings, forms=forms, player=player, bits=bits
+    )
     failures = []
     if watch:
         from svs.rendering.watch import render_on_save

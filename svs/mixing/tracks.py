@@ -4,16 +4,18 @@ import contextlib
 import itertools
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
 from svs.audio.tags import Tags
-from svs.audio.write import audio_file, wav_stream
+from svs.audio.write import Layout, Write, audio_file, wav_stream
 from svs.core.errors import SvsError
+from svs.core.files import replacing
 from svs.core.progress import Report
 from svs.mixing import mixer
+from svs.mixing.backing import Backing
 from svs.synthesis.performance import Performance
 from svs.synthesis.singer import Take
 
@@ -60,9 +62,11 @@ def _letters_of(name: str) -> str:
 
 
 def stem_balances(performance: Performance) -> dict[str, mixer.Balance]:
-    """Each part by its name, and then the piano and the cues, where there are any."""
+    """Each part by its name, and then any piano, backing track and cues."""
     found = {p.name: mixer.stem_balance(performance, at) for at, p in enumerate(performance.parts)}
     others = {"Accompaniment": mixer.piano_balance(performance)} if performance.piano else {}
+    if backing := Backing.of(performance):
+        others["Backing"] = mixer.backing_balance(performance, backing)
     others |= {"Click": mixer.cue_balance(performance)} if performance.sung_score.cues else {}
     for name, balance in others.items():
         numbered = (name if n == 1 else f"{name} {n}" for n in itertools.count(1))
@@ -112,26 +116,43 @@ def write_tracks(
     performance: Performance,
     tracks: Sequence[Track],
     *,
+    bits: int = 16,
     report: Report = lambda done, note: None,
     on_take: Callable[[int, Take], None] | None = None,
 ) -> None:
-    """No file is replaced unless the whole song was sung."""
+    """No file is replaced until every track has been written to its end."""
     paths = [track.target.resolve() for track in tracks if isinstance(track.target, Path)]
     if twice := [path for path in paths if paths.count(path) > 1]:
         raise SvsError(f"{twice[0]}: two tracks would have this name. Choose another for the mix.")
-    samples, done = performance.samples, 0
-    with contextlib.ExitStack() as stack:
+    samples, rate, done = mixer.track_samples(performance), int(performance.settings.rate), 0
+    with contextlib.ExitStack() as replacements, contextlib.ExitStack() as stack:
         writers = []
         for track in tracks:
-            shape, tags = (samples, track.balance.channels), tags_of(performance, track.label)
-            writers.append(
-                stack.enter_context(audio_file(track.target, *shape, tags=tags))
-                if isinstance(track.target, Path)
-                else wav_stream(track.target, *shape)
-            )
+            layout = Layout(samples, track.balance.channels, rate, bits)
+            if isinstance(track.target, Path):
+                scratch = replacements.enter_context(replacing(track.target))
+                tags = tags_of(performance, track.label)
+                writers.append(stack.enter_context(audio_file(scratch, track.target, layout, tags)))
+            else:
+                writers.append(stack.enter_context(_streamed(track.target, layout)))
         mixed = mixer.mix(performance, [track.balance for track in tracks], on_take)
         for stretches in stack.enter_context(contextlib.closing(mixed)):
             for write, stretch in zip(writers, stretches, strict=True):
                 write(stretch)
-            done += len(stretches[0])
+            done += len(stretches[0]) if stretches else 0
             report(done / samples, "")
+
+
+@contextlib.contextmanager
+def _streamed(stream: BinaryIO, layout: Layout) -> Iterator[Write]:
+    """A reader that has left is no error of ours, but a full disk behind the stream is."""
+    try:
+        with wav_stream(stream, layout) as write:
+            yield write
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise SvsError(
+            f"The standard output cannot be written ({error.strerror or error}). "
+            "Send it to a disk that has free space."
+        ) from error

@@ -92,9 +92,7 @@ def _run(sent: tuple[RenderJob, bytes], inputs: _Inputs) -> _Rendered:
         root = Path(scratch)
         for field, files in {**inputs.files, "score": {job.score.name: score}}.items():
             _unpack(root / field, files)
-        given: dict[str, Any] = {
-            key: root / key / path.name for key, path in job.settings.files().items()
-        }
+        given = {key: root / key / path.name for key, path in job.settings.files().items()}
         voices = [
             root / key if part is None else f"{part}={root / key}"
             for part, key in inputs.voices.items()
@@ -105,9 +103,9 @@ def _run(sent: tuple[RenderJob, bytes], inputs: _Inputs) -> _Rendered:
         moved["score"] = root / "score" / job.score.name
         # Dask runs one task on each of a worker's threads, so a task takes one core.
         threads = job.settings.threads or 1
-        settings = replace(job.settings, threads=threads, voice=voices or None, **given)
+        settings = replace(job.settings.with_files(given), threads=threads, voice=voices or None)
         names = {str(path): str(getattr(job, field)) for field, path in moved.items()}
-        names |= {str(path): str(getattr(job.settings, field)) for field, path in given.items()}
+        names |= {str(given[key]): str(path) for key, path in job.settings.files().items()}
         names |= {str(root / key): folder for key, folder in inputs.voice_folders.items()}
 
         def at_home(text: str) -> str:

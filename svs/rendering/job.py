@@ -11,8 +11,7 @@ from svs.core.errors import SvsError
 from svs.core.files import check_writable, make_folder
 from svs.core.outputs import check_outputs
 from svs.core.progress import Report
-from svs.dsp.acoustics import RATE
-from svs.mixing.mixer import check_form, mix_balance
+from svs.mixing.mixer import check_form, mix_balance, track_samples
 from svs.mixing.tracks import Track, practice_tracks, stem_tracks, write_tracks
 from svs.rendering.plot import Plot
 from svs.synthesis.performance import Performance
@@ -30,6 +29,7 @@ class RenderJob:
     streamed: bool = False  # the mix goes to standard output
     forms: tuple[str, ...] = ("forward",)  # of the rehearsal tracks
     player: Path | None = None  # written by the command, since the studio makes it
+    bits: int = 16
 
     def inputs(self) -> list[Path]:
         """The user's files that the job reads, the score first."""
@@ -50,8 +50,11 @@ class RenderJob:
         check_outputs([check_writable(t) for t in targets if isinstance(t, Path)], self.inputs())
         for line in announce(self.score, performance):
             say(line)
+        if self.player and self.settings.backing:
+            say(f"warning: {self.player.name} has the singers and the piano, but no backing track.")
         if tracks or plot:
-            write_tracks(performance, tracks, report=report, on_take=plot.add if plot else None)
+            on_take = plot.add if plot else None
+            write_tracks(performance, tracks, bits=self.bits, report=report, on_take=on_take)
         if plot:
             plot.save()
         for path in filter(None, (self.output, self.stems, self.practice, self.plot)):
@@ -65,7 +68,7 @@ def announce(score: Path, performance: Performance) -> list[str]:
         how = f"language {part.language}, voice {singer.voice.manifest.name}"
         cast.setdefault(how, []).append(part.name)
     who = "; ".join(f"{', '.join(names)} ({how})" for how, names in cast.items())
-    minutes, seconds = divmod(round(performance.samples / RATE), 60)
+    minutes, seconds = divmod(round(track_samples(performance) / performance.settings.rate), 60)
     lines = [f"{score.name}: {minutes}:{seconds:02}, {who}"]
     return lines + [f"warning: {n}" for n in performance.sung_score.report(performance.warnings)]
 
@@ -80,6 +83,7 @@ def plan_jobs(
     *,
     forms: Sequence[str] = (),
     player: Path | None = None,
+    bits: int = 16,
 ) -> list[RenderJob]:
     """With several scores, every destination is a folder, with an entry named for each score."""
     if not (output or stems or practice or player):
@@ -91,9 +95,12 @@ def plan_jobs(
     streamed = output == "-"
     target = None if streamed or not output else Path(output)
     forms = tuple(forms or ("forward",))
-    job = RenderJob(scores[0], settings, target, stems, practice, plot, streamed, forms, player)
+    job = RenderJob(
+        scores[0], settings, target, stems, practice, plot, streamed, forms, player, bits
+    )
     named_as_folder = str(output).endswith(("/", os.sep))
     jobs = [_single(job, named_as_folder)] if len(scores) == 1 else _several(job, scores)
+    check_format(jobs[0].output or Path("stems.wav"), settings.rate, bits)
     outputs = [path for each in jobs for path in (each.output, each.plot, each.player)]
     check_outputs(outputs, [*scores, *job.inputs()])
     return jobs
@@ -102,8 +109,6 @@ def plan_jobs(
 def _single(job: RenderJob, named_as_folder: bool) -> RenderJob:
     if job.output and (job.output.is_dir() or named_as_folder):
         job = replace(job, output=make_folder(job.output) / f"{job.score.stem}.wav")
-    if job.output:
-        check_format(job.output)
     if job.player and job.player.is_dir():
         job = replace(job, player=job.player / f"{job.score.stem}.html")
     if job.player and job.player.suffix.lower() not in (".html", ".htm"):

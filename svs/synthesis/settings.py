@@ -3,13 +3,15 @@
 import os
 import unicodedata
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from svs.core.errors import SvsError
+from svs.core.errors import Message, Option, SvsError
 from svs.core.threads import count_threads
 from svs.core.typecheck import check_types
+from svs.dsp.acoustics import RATE
+from svs.dsp.faders import ByPart, read_levels
 from svs.lyrics.lexicon import Lexicon, read_lexicon
 from svs.score import ScoreOptions
 from svs.synthesis.curve_file import read_curves
@@ -36,7 +38,8 @@ class Settings:
         ornaments: Perform trills, turns, mordents and glissandos.
         as_written: Make no guesses from prose such as "2nd time only", or from printed verses,
             and add no phrasing.
-        lyrics: A file of plain text to sing in place of the score's words.
+        lyrics: A file of plain text to sing in place of the score's words; or one for each part,
+            as ``{"Alto": "alto.txt"}`` or ``["words.txt", "Alto=alto.txt"]``.
         language: A code such as ``"la"``. By default the score's, or else a guess.
         lexicon: Your own pronunciations: ``{"read": "ɹ ɛ d"}``, or a file.
         transpose: In semitones.
@@ -58,6 +61,12 @@ class Settings:
         seed: Another number gives another take.
         retake: Another take of one phrase: ``{"Alto:12": 1}`` or ``"Alto:12=1"`` for bar 12.
 
+    The mix:
+        gain: Decibels for parts, or for "Accompaniment", "Backing" or "Click": ``{"Alto": -6}``.
+        pan: From -1, the left, to 1, by the same names: ``{"Alto": -0.5}``.
+        backing: A recording to mix in from time zero.
+        rate: Samples a second, from 8000 to 192000.
+
     For rehearsal:
         count_in: Bars of clicks before the song, up to 8.
         click: A click on every beat.
@@ -78,7 +87,7 @@ class Settings:
     octaves: str | Mapping[str | int, int] | Collection[str] = ()
     ornaments: bool = True
     as_written: bool = False
-    lyrics: PathLike | None = None
+    lyrics: PathLike | Mapping[str | int | None, PathLike] | Collection[PathLike] | None = None
     language: str | None = None
     lexicon: PathLike | Mapping[str, str] | None = None
     transpose: float = 0
@@ -95,6 +104,10 @@ class Settings:
     reverb: bool = False
     seed: int = 0
     retake: str | Mapping[str | int, int] | Collection[str] = ()
+    gain: ByPart = ()
+    pan: ByPart = ()
+    backing: PathLike | None = None
+    rate: int = RATE
     count_in: int = 0
     click: bool = False
     starting_notes: bool = False
@@ -112,7 +125,13 @@ class Settings:
             raise SvsError(
                 f"--count-in {self.count_in} is out of range. Give 0 to {MOST_COUNT_IN_BARS} bars."
             )
+        if not 8000 <= self.rate <= 192_000:
+            remedy = "Give 8000 to 192000 samples a second, such as 44100."
+            raise SvsError(Message(Option("rate"), f" {self.rate} is out of range. {remedy}"))
         count_threads(self.threads)
+        self.sheets()
+        read_levels("gain", self.gain)
+        read_levels("pan", self.pan)
         self.voices()
         self.section_sizes()
         self.retakes()
@@ -138,6 +157,14 @@ class Settings:
             return None, {str(part): voice for part, voice in self.voice.items()}
         given = [_voice_of_part(voice) for voice in _listed(self.voice or ())]
         return _by_part("--voice", given, "Bass=pjs")
+
+    def sheets(self) -> tuple[Path | None, dict[str, Path]]:
+        """The lyric sheet of every part that is not named, and those of the parts that are."""
+        if isinstance(self.lyrics, Mapping):
+            given = [(k if k is None else str(k), Path(v)) for k, v in self.lyrics.items()]
+        else:
+            given = [_sheet_of_part(sheet) for sheet in _listed(self.lyrics or ())]
+        return _by_part("--lyrics", given, "Alto=alto.txt")
 
     def section_sizes(self) -> tuple[int, dict[str, int]]:
         """How many sing every part that is not named, and the parts that are."""
@@ -183,14 +210,24 @@ class Settings:
         return read_lexicon(Path(self.lexicon))
 
     def files(self) -> dict[str, Path]:
-        """The user's files that these settings name, by keyword."""
+        """The user's files that these settings name, by keyword. Parts' sheets are numbered."""
         named = {
             key: getattr(self, key)
-            for key in ("lyrics", "lexicon", "curve", "pitch_curve", "recipe")
+            for key in ("backing", "lexicon", "curve", "pitch_curve", "recipe")
         }
         if self.recipe is not None and os.fspath(self.recipe) in recipe_names():
             del named["recipe"]
+        named["lyrics"], by_part = self.sheets()
+        named |= {f"lyrics {at:04}": path for at, path in enumerate(by_part.values())}
         return {k: Path(v) for k, v in named.items() if v and isinstance(v, str | os.PathLike)}
+
+    def with_files(self, moved: Mapping[str, Path]) -> "Settings":
+        """With other paths for all of ``files()``, by its keys."""
+        given: dict[str, Any] = {k: v for k, v in moved.items() if not k.startswith("lyrics")}
+        parts = enumerate(self.sheets()[1])
+        sheets = {part: moved[f"lyrics {at:04}"] for at, part in parts}
+        given["lyrics"] = {None: moved["lyrics"], **sheets} if "lyrics" in moved else sheets
+        return replace(self, **given)
 
 
 def _listed(value: Any) -> list[Any]:
@@ -214,6 +251,17 @@ def _voice_of_part(voice: VoiceLike) -> tuple[str | None, VoiceLike]:
     if equals and not name.strip():
         raise SvsError(f"--voice {voice}: no voice is named. Write PART=VOICE, as in Bass=pjs.")
     return (part.strip(), name.strip()) if equals else (None, voice)
+
+
+def _sheet_of_part(sheet: PathLike) -> tuple[str | None, Path]:
+    """``PART=FILE``, unless the whole is a file's name."""
+    if not isinstance(sheet, str) or os.path.isfile(sheet) or "=" not in _plain(sheet):  # noqa: PTH113
+        return None, Path(sheet)
+    part, _, name = _plain(sheet).partition("=")
+    if not name.strip():
+        remedy = "Write PART=FILE, as in Alto=alto.txt."
+        raise SvsError(Message(Option("lyrics"), f" {sheet}: no file is named. {remedy}"))
+    return part.strip(), Path(os.path.expanduser(name.strip()))  # noqa: PTH111
 
 
 def _size(given: str | int) -> int:

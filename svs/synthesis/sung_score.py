@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from svs.core.errors import Advice, InFile, Message, Option, SvsError
+from svs.dsp.faders import OTHER_SOURCES, Fader, Faders, read_levels
 from svs.lyrics.loading import load_song
 from svs.lyrics.pronounce import SungPart, pronounce_song
 from svs.score.parts.selection import choose_parts
@@ -33,14 +34,14 @@ class SungScore:
     section_sizes: tuple[int, ...]
     curves: tuple[Curves, ...]  # in seconds of the output
     retakes: tuple[list[Retake], ...]
+    faders: Faders
     verbose: bool = False
 
     @classmethod
     def read(cls, score: PathLike, settings: Settings) -> "SungScore":
         language = settings.language or settings.asked_recipe().language
         lexicon, path = settings.corrections(), Path(score)
-        lyrics = Path(settings.lyrics) if settings.lyrics else None
-        song = load_song(path, settings.score_options(), language, lyrics)
+        song = load_song(path, settings.score_options(), language, *settings.sheets())
         if settings.accompaniment:
             song = replace(song, warnings=(*song.warnings, *song.accompaniment_warnings))
         cues = Cues.plan(
@@ -50,6 +51,7 @@ class SungScore:
         names = _PartNames(path, settings, song)
         notices: list[Notice] = []
         curves, retakes = _curves(names, notices), _retakes(names, notices)
+        faders = _faders(names, cues, notices)
         return cls(
             replace(song, warnings=(*song.warnings, *notices)),
             pronounce_song(song, language=language, lexicon=lexicon),
@@ -59,6 +61,7 @@ class SungScore:
             names.deal("singers", *settings.section_sizes()),
             tuple(later(own, cues.prelude_s) for own in curves),
             retakes,
+            faders,
             settings.verbose,
         )
 
@@ -146,6 +149,31 @@ class _PartNames:
             ]
         except SvsError as error:
             raise SvsError(Message(Option(option), ": ", InFile(self.score), error)) from error
+
+
+def _faders(names: _PartNames, cues: Cues, notices: list[Notice]) -> Faders:
+    settings = names.settings
+    heard = dict(zip(OTHER_SOURCES, (settings.accompaniment, settings.backing, cues), strict=True))
+    parts: list[tuple[Any, ...]] = []
+    others: list[dict[str, float]] = []
+    for option, given, usual in (("gain", settings.gain, 0.0), ("pan", settings.pan, None)):
+        levels = read_levels(option, given)
+        named = {name: level for name, level in levels.items() if name is not None}
+        sources = [name for name in named if folded(name) in heard and not names.is_part(name)]
+        others.append({folded(name): named.pop(name) for name in sources})
+        parts.append(names.deal(option, levels.get(None, usual), named))
+        for source in others[-1]:
+            if not heard[source]:
+                text = f" {source.title()} has no effect, since the mix has no such track. "
+                notices.append(Notice(Message(Option(option), text, Advice(source, "Add {}."))))
+    if settings.backing and settings.bars is not None:
+        text = " starts at its own beginning, and not at the first of the chosen bars."
+        notices.append(Notice(Message(Option("backing"), text)))
+    gains, pans = others
+    return Faders(
+        tuple(Fader(db, pan) for db, pan in zip(*parts, strict=True)),
+        *(Fader(gains.get(source, 0.0), pans.get(source)) for source in OTHER_SOURCES),
+    )
 
 
 def _retakes(names: _PartNames, notices: list[Notice]) -> tuple[list[Retake], ...]:

@@ -18,7 +18,8 @@ def test_every_setting_has_a_flag_that_reaches_it():
         "--lyrics a --language la --lexicon b --transpose 7 --tempo 80 --lead-in 9 --voice c "
         "--voice Bass=d --singers 2 --singers Bass=3 --recipe e --vocoder f --vibrato 0 "
         "--pitch-curve g --accompaniment --reverb --seed 1 --count-in 2 --click --starting-notes "
-        "--curve h --retake Alto:2=1 --threads 1 --no-cache --as-written --verbose"
+        "--curve h --retake Alto:2=1 --threads 1 --no-cache --as-written --verbose "
+        "--gain Alto=-6 --pan Alto=-1 --backing i --rate 44100"
     )
     CliRunner().invoke(app, flags, catch_exceptions=False)
     (settings,) = got

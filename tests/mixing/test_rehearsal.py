@@ -46,7 +46,7 @@ def test_the_four_forms(round_):
     assert list(levels(alto("without")) > SILENT) == [False, True, True]
     assert list(levels(left[:, 0]) > SILENT) == [True, False, False]
     assert list(levels(left[:, 1]) > SILENT) == [False, True, True]
-    with pytest.raises(svs.SvsError, match="Did you mean 'alone'"):
+    with pytest.warns(svs.SvsWarning, match="Did you mean 'alone'"):
         alto("alon")
 
 
