@@ -1,8 +1,9 @@
 "use strict";
 const element = (id) => document.getElementById(id);
+const buttonNamed = (id) => /** @type {HTMLButtonElement} */ (element(id));
 const test = JSON.parse(element("test").textContent);
-const players = [element("a"), element("b")];
-const choices = [...element("choices").children];
+const players = [...document.querySelectorAll("audio")];
+const choices = [...element("choices").querySelectorAll("button")];
 const storageKey = `listening-${test.test}`;
 const played = new Set();
 let session = recall() ?? begin();
@@ -68,12 +69,12 @@ function show() {
   Object.assign(document.querySelector("progress"), { max: test.pairs.length, value: answered() });
   element("place").textContent = trial ? `Pair ${at + 1} of ${test.pairs.length}` : "Thank you";
   element("pair").hidden = !trial;
-  element("back").disabled = at === 0;
-  element("save").disabled = element("restart").disabled = answered() === 0;
+  buttonNamed("back").disabled = at === 0;
+  for (const id of ["save", "restart"]) buttonNamed(id).disabled = answered() === 0;
   element("save").classList.toggle("ready", !trial);
   for (const button of choices) {
     button.disabled = !ready;
-    button.setAttribute("aria-pressed", Boolean(answer) && answer.choice === choiceOf(button));
+    button.setAttribute("aria-pressed", String(answer?.choice === choiceOf(button)));
   }
   let hint = kept ? "This browser keeps your place." : "Save your answers before you leave.";
   if (!ready) hint = "Play both versions first.";
@@ -88,7 +89,8 @@ for (const player of players) {
     show();
   });
   player.addEventListener("error", () => {
-    element("hint").textContent = "The sound is missing. Unpack the whole folder, and open this page in it.";
+    element("hint").textContent =
+      "The sound is missing. Unpack the whole folder, and open this page in it.";
   });
 }
 
