@@ -1,35 +1,35 @@
-"""The synthesizer's messages, for someone who has a page and no command line."""
+"""The synthesizer's errors and warnings, worded for the page, which has no command line."""
 
 import logging
-import re
-from collections.abc import Callable
 
-from svs.core.errors import SvsError
+from svs.core.errors import Message, SvsError
 
-_CONTROL = "verses|tempo|transpose|language|tune|voice"  # flags that have one of the same name
-_FOR_THE_PAGE: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
-    (rf"\A--({_CONTROL}) ", r"The \1 "),
-    (rf"with --({_CONTROL})\b( [A-Z]+\b)?", lambda found: f"under {found[1].title()}"),
-    (rf"\b([Uu]se|Change) --({_CONTROL})\b", lambda found: f"{found[1]} {found[2].title()}"),
-    (r"Write (kanji in kana, or )?its phonemes in brackets or in a lexicon", "Say how it sounds"),
-    (r"Correct it in brackets or in a lexicon", "Say how it sounds"),
-    (r"give it an entry in --lexicon", "correct it under Words"),
-    (r"with --lexicon", "under Words"),
-    (r" Train them with: svs train.*", " Choose another."),
-    (r",? or [^,.]* --[a-z][^,.]*", ""),  # a second remedy, that only the command line has
-    (r"\A(/|[A-Z]:\\)[^:]*: ", ""),  # the file that the message is about, such as a voice's
-)
+# The page's control for each option. A remedy that needs any other option is left out.
+CONTROLS = {
+    "as-written": "“Make no guesses”",
+    "language": "Language",
+    "lexicon": "“Correct a word”",
+    "lyrics": "“Your own words”",
+    "octave": "Octave",
+    "play": "Played",
+    "sing": "Sung",
+    "singers": "Singers",
+    "tempo": "Tempo",
+    "transpose": "Transpose",
+    "tune": "Tune",
+    "verses": "Verses",
+    "vocoder": "Vocoder",
+    "voice": "Voice",
+}
 
 
 def plain(message: object) -> str:
-    text = str(message)
-    for pattern, instead in _FOR_THE_PAGE:
-        text = re.sub(pattern, instead, text)
+    text = Message(message).for_page(CONTROLS)
     return text[:1].upper() + text[1:]
 
 
 def explain(error: Exception) -> str:
-    """Why some work failed. What nobody foresaw goes to the terminal in full."""
+    """Why some work failed. An unexpected error is also logged to the terminal in full."""
     if isinstance(error, SvsError):
         return plain(error)
     if isinstance(error, OSError):

@@ -1,6 +1,5 @@
 """The templates and the files that the studio's page and the exported player are made of."""
 
-import importlib.util
 from pathlib import Path
 
 import jinja2
@@ -24,10 +23,3 @@ def template(name: str) -> jinja2.Template:
         lstrip_blocks=True,
     )
     return environment.get_template(name, globals={"forms": _FORMS, "styles": SHARED_STYLES})
-
-
-def music_font() -> Path:
-    """Verovio's style sheet for signs within text, such as a metronome mark's note."""
-    verovio = importlib.util.find_spec("verovio")
-    assert verovio and verovio.origin
-    return Path(verovio.origin).with_name("data") / "Leipzig.css"

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field
 
@@ -18,8 +18,10 @@ Text = Annotated[str, Field(max_length=400)]
 Count = Annotated[int, Field(ge=0, le=10**6)]
 Form = Literal["forward", "alone", "without", "left"]
 Control = Literal[
-    "vibrato_cents", "vibrato_hz", "tremolo_db", "breathiness", "formant_shift", "breaths"
-]
+    "vibrato_cents", "vibrato_hz", "tremolo_db", "breathiness", "formant_shift", "breaths",
+    "phrasing",
+]  # fmt: skip
+MOST_LETTERS = 50_000  # of a user's own words
 
 
 class _Checked(BaseModel, frozen=True, extra="forbid", allow_inf_nan=False):
@@ -45,6 +47,7 @@ class Stroke(_Checked, frozen=True):
         ],
         Field(min_length=2),
     ]
+    id: Text = ""  # an edit of the score may cut a stroke into pieces, which share it
 
 
 class Choices(_Checked, frozen=True):
@@ -62,6 +65,11 @@ class Choices(_Checked, frozen=True):
     singers: dict[Text, Annotated[int, Field(ge=1, le=MOST_SINGERS)]] = {}
     expression: dict[Control, float] = {}
     strokes: list[Stroke] = []
+    mode: Text | None = None  # ``expression.mode``
+    as_written: bool = False
+    roles: dict[Text, Literal["sing", "play"]] = {}  # by a staff's number from 1
+    octaves: dict[Text, Annotated[int, Field(ge=-3, le=3)]] = {}  # by part
+    lyrics: dict[Text, Annotated[str, Field(max_length=MOST_LETTERS)]] = {}  # by part; "" for all
 
     def settings(
         self,
@@ -71,6 +79,7 @@ class Choices(_Checked, frozen=True):
         tune: int | None = None,
         parts: Collection[str] = (),
         curves: Mapping[str, PitchCurve] | None = None,
+        lyrics: Mapping[str, Path] | None = None,
     ) -> Settings:
         """What is chosen for single parts holds only for ``parts``: a verse may lack one."""
         for kind, names, known in (
@@ -81,7 +90,13 @@ class Choices(_Checked, frozen=True):
             if any(name is not None and name not in known for name in names):
                 raise SvsError(f"There is no such {kind}. Choose one from the list.")
         cast = {part: name for part in parts if (name := self.voices.get(part, self.voice))}
+        expression = {**self.expression, **({"mode": self.mode} if self.mode else {})}
         return Settings(
+            as_written=self.as_written,
+            sing=[staff for staff, role in self.roles.items() if role == "sing"],
+            play=[staff for staff, role in self.roles.items() if role == "play"],
+            octaves={part: by for part, by in self.octaves.items() if part in parts},
+            lyrics=(lyrics or {}).get(""),
             voice={part: _voice(name) for part, name in cast.items()}
             or (_voice(self.voice) if self.voice else None),
             singers={part: self.singers.get(part, 1) for part in parts} or 1,
@@ -90,10 +105,10 @@ class Choices(_Checked, frozen=True):
             verses=self.verses,
             tempo=self.tempo,
             transpose=self.transpose,
-            tune=tune,
+            tune=f"#{tune}" if tune else None,
             accompaniment=self.accompaniment and has_instruments,
             lexicon=self.lexicon,
-            keys={f"expression.{key}": value for key, value in self.expression.items()},
+            keys={f"expression.{key}": value for key, value in expression.items()},
             pitch_curve=curves or None,
             lead_in=lead_in,
         )
@@ -119,7 +134,7 @@ class DownloadRequest(_Cued, frozen=True):
     """A download. ``levels`` are the mix's gains: one for each part, then the piano's."""
 
     choices: Choices = Choices()
-    kind: Literal["mix", "stems", "practice", "player"] = "mix"
+    kind: Literal["mix", "stems", "practice", "player", "video", "practice-videos"] = "mix"
     format: Literal["wav", "mp3", "flac"] = "wav"
     levels: list[Annotated[float, Field(ge=0, le=4)]] | None = None
     focus: Focus | None = None  # of the mix
@@ -129,9 +144,9 @@ class DownloadRequest(_Cued, frozen=True):
 class Strip(_Checked, frozen=True):
     name: Text
     sung: bool
-    db: float
-    mute: bool
-    solo: bool
+    db: float = 0
+    mute: bool = False
+    solo: bool = False
 
 
 class Loop(_Checked, frozen=True):
@@ -153,10 +168,21 @@ class Listening(_Cued, frozen=True):
 
 
 class Work(_Checked, frozen=True):
-    """What has changed of a recent score."""
+    """Whole settings, which replace those of a recent score. The page sends ``Changes``."""
 
     choices: Choices | None = None
     listening: Listening | None = None
+
+
+class Changes(_Checked, frozen=True):
+    """What one tab has changed. ``choices`` and ``listening`` are JSON merge patches.
+
+    In them ``mix`` is an object, with a part's name or "" for the piano as each key.
+    """
+
+    choices: dict[Text, Any] = {}
+    listening: dict[Text, Any] = {}
+    strokes: dict[Text, list[Stroke] | None] = {}  # by id; None removes one
 
 
 class Corrections(_Checked, frozen=True):

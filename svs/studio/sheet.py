@@ -1,6 +1,7 @@
 """What a page needs to know to play a performance. Times are those of its sound."""
 
 import bisect
+from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -10,9 +11,12 @@ from svs.mixing.unison import UnisonGains
 from svs.score.notation.parts import tidy
 from svs.score.song import Song
 from svs.score.titles import is_placeholder_composer
+from svs.studio.consonants import early_starts
+from svs.studio.engraving.cache import Engraving
 from svs.studio.engraving.written_notes import WrittenNotes
 from svs.synthesis import cues
 from svs.synthesis.performance import BLOCK, Performance
+from svs.synthesis.settings import Settings
 
 LEAD_IN_S = 0.3  # for the consonants before the first beat
 _SLACK_S = 1e-4
@@ -28,19 +32,34 @@ def makers_of(root: Element) -> list[str]:
     return [text for text in found if text and not is_placeholder_composer(text)][:_MOST_MAKERS]
 
 
+def reworded_parts(song: Song, settings: Settings) -> list[str]:
+    """Those that sing the user's own words."""
+    return [part.name for part in song.parts] if settings.lyrics else []
+
+
+def engraving_of(root: Element, performance: Performance, folder: Path) -> Engraving:
+    song, settings = performance.song, performance.settings
+    reworded = reworded_parts(song, settings)
+    return Engraving(root, folder, song, reworded=reworded, transpose=settings.transpose)
+
+
+def credited_voices(performance: Performance) -> list[dict[str, str]]:
+    manifests = (each for singer in performance.singers for each in singer.credited)
+    voices = {(each.credit, each.terms): each.name for each in manifests}
+    return [{"name": name, "credit": c, "terms": t} for (c, t), name in voices.items()]
+
+
 def sheet_of(
     performance: Performance, written: WrittenNotes, *, stereo_piano: bool = True
 ) -> dict[str, Any]:
-    manifests = (each for singer in performance.singers for each in singer.credited)
-    voices = {(each.credit, each.terms): each.name for each in manifests}
     return {
         "rate": RATE,
         "block": BLOCK,
         "samples": performance.samples,
         "tracks": _tracks(performance, written, stereo_piano),
-        "bars": _bars(performance.song, performance.sung_score.lead_in),
+        "bars": timed_bars(performance.song, performance.sung_score.lead_in),
         "unison": UnisonGains(performance).spans,
-        "voices": [{"name": name, "credit": c, "terms": t} for (c, t), name in voices.items()],
+        "voices": credited_voices(performance),
     }
 
 
@@ -64,6 +83,7 @@ def _tracks(
 
     score, mixed = performance.sung_score, rows(mixer.mix_balance(performance))
     by, transpose = score.lead_in, performance.settings.transpose
+    early = early_starts(performance)
     tracks: list[dict[str, Any]] = [
         {
             "name": part.name,
@@ -76,6 +96,7 @@ def _tracks(
                 for form in mixer.PRACTICE_FORMS
             },
             "unison": UnisonGains(performance, at).spans,
+            "early": early[at],
             "staff": written.staff_of(score.song.parts[at]),
             "notes": [
                 [round(note.start + by, 4), round(note.end + by, 4), note.midi, *place]
@@ -89,7 +110,7 @@ def _tracks(
     return tracks
 
 
-def _bars(song: Song, by: float) -> list[dict[str, Any]]:
+def timed_bars(song: Song, by: float) -> list[dict[str, Any]]:
     """Each pass through a bar: when notes begin in it, its clicks, and a count-in of one bar."""
     lines = [song.accompaniment, *(part.notes for part in song.parts)]
     onsets = sorted({round(note.start, 4) for notes in lines for note in notes})

@@ -52,7 +52,7 @@ def test_only_shapes_and_text_are_left_in_a_drawing():
 def lit(path, folder, which, **options):
     """For each sung note of a part: the written notes that light up, and the lyric that does."""
     song, root = read_song(path, ScoreOptions(**options)), read_xml(path)
-    written = Engraving(root, folder, song.parts).written
+    written = Engraving(root, folder, song, transpose=options.get("transpose", 0)).written
     notes = {note.get("id"): note for note in root.iter("note")}
 
     def name(head):

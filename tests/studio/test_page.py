@@ -204,7 +204,7 @@ def test_the_choices_change_what_is_sung(tab):
     tab.shows("#place", "verse 2")
     tab.field("Tempo").fill("2")
     tab.field("Tempo").press("Enter")
-    tab.shows("#problem", "The tempo 2 is out of range")
+    tab.shows("#problem", "Tempo 2 is out of range")
     expect(tab.field("Tempo")).to_have_value("120")
     tab.field("Tempo").fill("40")
     tab.field("Tempo").press("Enter")

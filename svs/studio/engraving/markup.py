@@ -80,7 +80,8 @@ class _NoteIndex:
             self._open_ties[staff, head.midi] = head
         for lyric in note.iterfind("lyric"):
             letters = letters_of("".join(text.text or "" for text in lyric.iterfind("text")))
-            word = Word(name, at, staff, int(lyric.attrib["number"]), letters)
+            line = int(lyric.attrib["number"])
+            word = Word(name, at, staff, line, letters, verse=line)
             self.written.words.setdefault(bar, []).append(word)
 
 

@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element, SubElement
 from svs.score.song import Part
 
 _KEPT_WHOLE = re.compile(r"[\dIVX]+\.?|\W+")
+_REMARK = re.compile(r"\([^\d()]{4,}\)")  # such as "(for rehearsal only)"
 _USUAL = {"piano": "Pno.", "pianoforte": "Pno.", "organ": "Org.", "baritone": "Bar."}
 
 
@@ -20,14 +21,19 @@ def name_staves(root: Element, singers: Sequence[Part]) -> None:
             name.text = short.text = ""
             continue
         here = [p.name for p in singers if p.staff and p.staff[0] == places.get(entry.get("id"))]
-        name.text = (name.text or "").strip() or (short.text or "").strip() or "\n".join(here)
-        short.text = (short.text or "").strip() or _abbreviated(name.text)
+        name.text = _lines(name.text) or _lines(short.text) or _lines("\n".join(here))
+        short.text = _lines(short.text) or _lines(_abbreviated(name.text))
 
 
 def shorten_names(root: Element) -> None:
     """On a phone, whole names would take a third of the first system."""
     for entry in root.iterfind("part-list/score-part"):
         _label(entry, "part-name").text = entry.findtext("part-abbreviation")
+
+
+def _lines(text: str | None) -> str:
+    """An empty line in a label crashes Verovio."""
+    return "\n".join(filter(None, map(str.strip, (text or "").splitlines())))
 
 
 def _label(entry: Element, tag: str) -> Element:
@@ -47,5 +53,6 @@ def _abbreviated(name: str) -> str:
         initial = word[0] + ("." if word[0].lower() != word[0].upper() else "")
         return _USUAL.get(word.lower(), initial + re.sub(r"\D", "", word))
 
+    name = _REMARK.sub("", name).strip() or name
     lines = (re.findall(r"[^\s/,&+]+", line)[:3] for line in name.splitlines())
     return "\n".join(" ".join(map(short, words)) for words in lines)

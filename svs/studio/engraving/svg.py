@@ -3,6 +3,8 @@
 import re
 from xml.etree.ElementTree import Element, fromstring
 
+from svs.studio.engraving.fonts import MUSIC_FONTS, MUSIC_SIGN, music_sign
+
 _ELEMENTS = frozenset(
     ("svg", "defs", "g", "use", "path", "rect", "ellipse", "polygon", "polyline", "text", "tspan")
 )
@@ -28,6 +30,19 @@ def _clean(element: Element) -> None:
     element[:] = [child for child in element if _local(child) in _ELEMENTS]
     for child in element:
         _clean(child)
+    if element.text and MUSIC_SIGN.search(element.text):
+        _set_music_signs(element)
+
+
+def _set_music_signs(element: Element) -> None:
+    """Gives each sign a font that has it. One that no font has is left out."""
+    element.text, *rest = MUSIC_SIGN.split(element.text or "")
+    spans = []
+    for character, tail in zip(rest[::2], rest[1::2], strict=True):
+        font, sign = music_sign(character) or (MUSIC_FONTS[0], "")
+        spans.append(Element("tspan", {"font-family": font}))
+        spans[-1].text, spans[-1].tail = sign, tail
+    element[:0] = spans
 
 
 def _local(element: Element) -> str:

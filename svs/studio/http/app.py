@@ -10,6 +10,7 @@ from starlette.types import ASGIApp
 
 from svs.core.errors import SvsError
 from svs.studio import pages
+from svs.studio.engraving import fonts
 from svs.studio.http.guard import Guard
 from svs.studio.http.routes import routes
 from svs.studio.messages import explain
@@ -38,6 +39,10 @@ def make_app(
     def page() -> HTMLResponse:
         return HTMLResponse(markup)
 
+    @app.get("/music-font.css")
+    def music_font() -> Response:
+        return Response("".join(map(fonts.style_sheet, fonts.MUSIC_FONTS)), media_type="text/css")
+
     @app.get("/{name:path}")
     def page_file(name: str) -> Response:
         if name in files:
@@ -53,8 +58,7 @@ def make_app(
 
 def _page_files() -> dict[str, Path]:
     found = (path for path in pages.STATIC.rglob("*") if path.suffix in _TYPES)
-    files = {path.relative_to(pages.STATIC).as_posix(): path for path in found}
-    return files | {"music-font.css": pages.music_font()}
+    return {path.relative_to(pages.STATIC).as_posix(): path for path in found}
 
 
 def _failure(request: Request, error: Exception) -> JSONResponse:

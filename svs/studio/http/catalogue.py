@@ -12,6 +12,7 @@ from svs.score import read_song
 from svs.score.file.readers import score_suffixes
 from svs.score.limits import MAX_BYTES
 from svs.studio.http.guard import TOO_LARGE
+from svs.studio.requests import MOST_LETTERS
 from svs.synthesis.settings import MOST_SINGERS
 from svs.voice.folders import own_voices
 from svs.voice.manifest import Voice, open_voice, voice_names
@@ -26,6 +27,7 @@ EXPRESSION: list[dict[str, Any]] = [
         ("tremolo_db", "Tremolo", "dB", 0, 6, 0.1),
         ("breathiness", "Breathiness", "", -1, 1, 0.05),
         ("formant_shift", "Darker or brighter", "semitones", -6, 6, 0.5),
+        ("phrasing", "Phrasing", "", 0, 2, 0.1),
         ("breaths", "Breaths", "", 0, 3, 0.1),
     )
 ]
@@ -63,6 +65,7 @@ def catalogue() -> dict[str, Any]:
         "language_names": languages(),
         "singers": MOST_SINGERS,
         "expression": EXPRESSION,
+        "letters": MOST_LETTERS,
         "suffixes": score_suffixes(),
         "upload": {"bytes": MAX_BYTES, "refusal": TOO_LARGE},
     }

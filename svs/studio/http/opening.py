@@ -1,17 +1,21 @@
-"""The routes that open a score: an upload, an example, a recent score or the followed file."""
+"""The routes that open a score, and those that keep the work on it."""
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, HTTPException, Path, Request
+from fastapi import APIRouter, HTTPException, Path, Query, Request
 from fastapi.concurrency import run_in_threadpool
 
 from svs.core.errors import SvsError
 from svs.studio.http import catalogue
 from svs.studio.messages import plain
-from svs.studio.requests import Work
+from svs.studio.requests import Changes, Choices, Listening, Work
 from svs.studio.session.followed import FollowedFile
-from svs.studio.session.recent import Entry, RecentScores, recent_id
+from svs.studio.session.open_score import OpenScore
 from svs.studio.session.registry import ScoreRegistry
+from svs.studio.work.recent import RecentScores
+
+_MOST_TUNES = 10**6
+_NOT_KEPT = "What you do now will not be kept."
 
 
 def add_opening(
@@ -19,17 +23,23 @@ def add_opening(
 ) -> None:
     recent = RecentScores()
 
-    def open_score(name: str, data: bytes, tune: int | None = None, id: str = "") -> dict[str, Any]:
+    def open_score(
+        name: str, data: bytes, tune: int | None = None, id: str | None = None, path: str = ""
+    ) -> dict[str, Any]:
         """A score that cannot be remembered is opened all the same."""
+        tune = None if tune == 1 else tune
         key, opened = score_registry.open(name, lambda file: file.write_bytes(data), tune)
-        id, summary = id or recent_id(data, tune), opened.summary()
-        entry = Entry(name=opened.name, title=summary["title"], tune=tune)
+        opened.followed = path or None
+        answer = {"key": key, **opened.summary(), "choices": Choices(), "listening": Listening()}
         try:
-            entry = recent.remember(id, entry, data, has_title=opened.has_title)
-            summary["recent"] = id
+            opened.piece, answer["notice"] = recent.remember(opened.version(), id)
+            answer |= {"recent": opened.piece, **(stored_work(opened) or {})}
         except (SvsError, OSError) as error:
-            summary["notice"] = f"What you do now will not be kept. {plain(error)}"
-        return {"key": key, **summary, **entry.model_dump(include={"choices", "listening"})}
+            answer["notice"] = f"{_NOT_KEPT} {plain(error)}"
+        return answer
+
+    def stored_work(opened: OpenScore) -> dict[str, Any] | None:
+        return recent.work(opened.piece, opened.version()) if opened.piece else None
 
     @router.post("/scores")
     async def upload(request: Request, name: str = "") -> dict[str, Any]:
@@ -43,26 +53,51 @@ def add_opening(
         return open_score(source.name, source.read_bytes())
 
     @router.post("/scores/{key}/tunes/{number}")
-    def open_tune(key: str, number: Annotated[int, Path(ge=1, le=10**6)]) -> dict[str, Any]:
+    def open_tune(key: str, number: Annotated[int, Path(ge=1, le=_MOST_TUNES)]) -> dict[str, Any]:
         opened = score_registry.opened(key)
-        return open_score(opened.name, opened.data(), number if number > 1 else None)
+        return open_score(opened.name, opened.data(), number)
 
     @router.delete("/scores/{key}", status_code=204)
     def close(key: str) -> None:
         score_registry.close(key)
 
+    @router.get("/scores/{key}/work")
+    def read_work(key: str) -> dict[str, Any] | None:
+        return stored_work(score_registry.opened(key))
+
+    @router.patch("/scores/{key}/work")
+    def change_work(
+        key: str, changes: Changes, restore: bool = False, closing: bool = False
+    ) -> dict[str, Any]:
+        """``recent`` is None if the piece is not stored any more, and ``restore`` stores it again.
+
+        A page that is being closed cannot order two requests, so ``closing`` closes the score too.
+        """
+        opened, notice = score_registry.opened(key), None
+        try:
+            if restore:
+                opened.piece, notice = recent.remember(opened.version(), opened.piece)
+            is_kept = opened.piece and recent.change(opened.piece, opened.version(), changes)
+        except ValueError as error:
+            raise HTTPException(422, "The studio cannot use those changes") from error
+        finally:
+            if closing:
+                score_registry.close(key)
+        return {"recent": opened.piece if is_kept else None, "notice": notice}
+
     @router.get("/recent")
     def list_recent() -> list[dict[str, Any]]:
-        return recent.listing()
+        path = followed and followed.path_digest
+        return [{**row, "followed": path in row["followed"]} for row in recent.listing()]
 
     @router.post("/recent/{id}")
     def open_recent(id: str) -> dict[str, Any]:
-        entry, data = recent.read(id)
-        return open_score(entry.name, data, entry.tune, id)
+        id, name, data, tune = recent.read(id)
+        return open_score(name, data, tune, id)
 
     @router.patch("/recent/{id}", status_code=204)
     def keep(id: str, work: Work) -> None:
-        recent.update(id, work)
+        recent.replace(id, work)
 
     @router.delete("/recent/{id}", status_code=204)
     def forget(id: str) -> None:
@@ -72,10 +107,15 @@ def add_opening(
     def describe_followed() -> dict[str, Any] | None:
         if followed is None:
             return None
-        return {"name": followed.name, "revision": followed.revision, "recent": followed.recent}
+        return {
+            "name": followed.name,
+            "revision": followed.revision,
+            "recent": followed.path_digest,
+        }
 
     @router.post("/followed")
-    def open_followed() -> dict[str, Any]:
+    def open_followed(tune: Annotated[int, Query(ge=1, le=_MOST_TUNES)] = 1) -> dict[str, Any]:
         if followed is None:
             raise HTTPException(404, "The studio was not started on a file")
-        return {**open_score(followed.name, followed.data, id=followed.recent), "followed": True}
+        opened = open_score(followed.name, followed.data, tune, path=followed.path_digest)
+        return {**opened, "followed": True}

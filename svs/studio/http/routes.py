@@ -18,6 +18,7 @@ from svs.studio.session.registry import ScoreRegistry
 
 Width = Annotated[int, Path(ge=200, le=2400)]  # pixels
 Count = Annotated[int, Path(ge=0, le=10**6)]
+Edition = Annotated[int, Query(ge=0)]
 _PATIENCE_S = 1.0  # short, since a browser keeps only six connections for all its tabs
 
 
@@ -48,14 +49,14 @@ def _add_general(router: APIRouter) -> None:
 
 def _add_engraving(router: APIRouter, score_registry: ScoreRegistry) -> None:
     @router.get("/engravings/{width}")
-    def layout(key: str, width: Width) -> Response:
-        return Response(
-            score_registry.opened(key).engraving.layout(width), media_type="application/json"
-        )
+    def layout(key: str, width: Width, edition: Edition = 0) -> Response:
+        engraving = score_registry.opened(key).engraving(edition)
+        return Response(engraving.layout(width), media_type="application/json")
 
     @router.get("/engravings/{width}/{number}")
-    def system(key: str, width: Width, number: Count) -> Response:
-        if (drawing := score_registry.opened(key).engraving.system(width, number)) is None:
+    def system(key: str, width: Width, number: Count, edition: Edition = 0) -> Response:
+        engraving = score_registry.opened(key).engraving(edition)
+        if (drawing := engraving.system(width, number)) is None:
             raise Gone
         return Response(drawing, media_type="image/svg+xml")
 
@@ -70,8 +71,9 @@ def _add_singing(router: APIRouter, score_registry: ScoreRegistry) -> None:
     def perform(key: str, choices: Choices) -> Response:
         opened = score_registry.opened(key)
         number, rendition = opened.perform(choices)
-        sheet = responses.describe(rendition.performance, opened.engraving.written)
-        return JSONResponse({"number": number, **sheet})
+        edition = opened.edition(choices)
+        sheet = responses.describe(rendition.performance, opened.engraving(edition).written)
+        return JSONResponse({"number": number, "edition": edition, **sheet})
 
     @router.post("/pitch-curve")
     def pitch_curve(key: str, choices: Choices) -> Response:

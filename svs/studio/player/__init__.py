@@ -16,11 +16,13 @@ from svs.core.files import replacing
 from svs.core.progress import Report
 from svs.score.file.document import load_document
 from svs.studio import pages
+from svs.studio.engraving import fonts
 from svs.studio.engraving.cache import Engraving
+from svs.studio.engraving.written_notes import WrittenNotes
 from svs.studio.player import sound
 from svs.studio.player.bundle import bundle
 from svs.studio.player.drawings import WIDTHS, Drawings, zipped
-from svs.studio.sheet import LEAD_IN_S, makers_of, sheet_of
+from svs.studio.sheet import LEAD_IN_S, engraving_of, makers_of, sheet_of
 from svs.synthesis.curves import later
 from svs.synthesis.performance import Performance
 from svs.synthesis.settings import Settings
@@ -41,12 +43,13 @@ def export_player(score: Path, settings: Settings, target: Path, report: Report)
         "verses": performance.song.verses,
     }
     with tempfile.TemporaryDirectory(prefix="cantilena-player-") as folder:
-        with contextlib.closing(Engraving(root, Path(folder), performance.song.parts)) as engraving:
+        with contextlib.closing(engraving_of(root, performance, Path(folder))) as engraving:
             drawings = _engrave(engraving, {bar.index for bar in performance.song.bars}, report)
         sheet = sheet_of(performance, engraving.written, stereo_piano=False)
     names = [about["title"], [track["name"] for track in sheet["tracks"]], len(sheet["bars"])]
     song: dict[str, Any] = {
-        "id": hashlib.sha256(json.dumps(names).encode()).hexdigest()[:16],
+        "id": hashlib.sha256(json.dumps(names).encode()).hexdigest()[:16],  # of format 1's settings
+        "marks": _bar_marks(engraving.written),
         "score": about,
         "sheet": sheet,
         "listening": {
@@ -75,6 +78,17 @@ def _for_a_page(score: Path, settings: Settings) -> Settings:
             for part, curves in zip(read.parts, read.curves, strict=True)
         }
     return replace(plain, lead_in=LEAD_IN_S, curve=moved or None, pitch_curve=None)
+
+
+def _bar_marks(written: WrittenNotes) -> list[str]:
+    """A digest of the notes of each written bar, by which a browser knows the piece again."""
+    bars: dict[int, list[object]] = {}
+    for (_, index), heads in sorted(written.heads.items()):
+        bars.setdefault(index, []).append([(round(head.at, 2), head.midi) for head in heads])
+    return [
+        hashlib.sha256(repr(bars[index]).encode()).hexdigest()[:6] if index in bars else ""
+        for index in range(max(bars, default=0) + 1)
+    ]
 
 
 def _engrave(engraving: Engraving, sung: set[int], report: Report) -> Drawings:
@@ -117,14 +131,14 @@ def _write(
         yield "song", packed(widths), None
 
     script = bundle(pages.STATIC / "js/app/player-main.js")
-    styles = [pages.STATIC / "css" / name for name in pages.SHARED_STYLES]
-    styles += [pages.music_font()] if drawings.need_font else []
+    styles = [(pages.STATIC / "css" / name).read_text("utf-8") for name in pages.SHARED_STYLES]
+    styles += map(fonts.style_sheet, sorted(drawings.fonts))
     with replacing(target) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         file.writelines(
             pages.template("player.html").generate(
                 title=song["score"]["title"],
                 icon=text((pages.STATIC / "icon.svg").read_bytes()),
-                style="".join(path.read_text("utf-8") for path in styles),
+                style="".join(styles),
                 script=script,
                 script_hash=text(hashlib.sha256(script.encode()).digest()),
                 glyphs="".join(drawings.glyphs.values()),

@@ -1,8 +1,10 @@
-"""The mix, the stems, the rehearsal tracks or the player, made as one file in the background."""
+"""The mix, stems, rehearsal tracks, the player or videos, as one file made in the background."""
 
+import functools
 import shutil
 import threading
 import zipfile
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,6 +17,8 @@ from svs.mixing.tracks import Track, file_names, practice_tracks, stem_tracks, w
 from svs.studio.messages import explain
 from svs.studio.player import export_player
 from svs.studio.requests import DownloadRequest
+from svs.studio.sheet import credited_voices
+from svs.studio.video import write_videos
 from svs.synthesis.performance import Performance
 from svs.synthesis.settings import Settings
 
@@ -29,18 +33,23 @@ class Download:
     ) -> None:
         self._score, self._folder = score, folder
         self._performance = performance = Performance(score, settings)
-        name, suffix = file_names([performance.song.title])[0], f".{wanted.format}"
+        is_video = wanted.kind in ("video", "practice-videos")
+        name = file_names([performance.song.title])[0]
+        suffix = ".mp4" if is_video else f".{wanted.format}"
+        self._write: Callable[..., None] = (
+            functools.partial(write_videos, score) if is_video else write_tracks
+        )
         self._tracks: list[Track] = []
         if wanted.kind == "player":
             self.file = folder / f"{name}.html"
-        elif wanted.kind == "mix":
+        elif wanted.kind in ("mix", "video"):
             self.file = folder / (name + suffix)
             self._tracks = [Track(self.file, _balance(performance, wanted))]
         elif wanted.kind == "stems":
             self.file = folder / f"{name}-parts.zip"
             self._tracks = stem_tracks(performance, folder, suffix)
         elif forms := tuple(dict.fromkeys(wanted.forms)):
-            self.file = folder / f"{name}-rehearsal.zip"
+            self.file = folder / f"{name}-{'videos' if is_video else 'rehearsal'}.zip"
             self._tracks = practice_tracks(performance, folder, suffix, forms)
         else:
             raise SvsError("No form of rehearsal track is ticked. Tick one or more.")
@@ -66,7 +75,7 @@ class Download:
     def _work(self) -> None:
         try:
             if self._tracks:
-                write_tracks(self._performance, self._tracks, report=self._report)
+                self._write(self._performance, self._tracks, report=self._report)
             else:
                 export_player(self._score, self._performance.settings, self.file, self._report)
             if self.file.suffix == ".zip":
@@ -79,8 +88,8 @@ class Download:
 
     def _pack(self) -> None:
         files = sorted(self._folder.iterdir())
-        manifests = (each for singer in self._performance.singers for each in singer.credited)
-        credits = dict.fromkeys(f"Voice: {m.credit}\nTerms: {m.terms}\n" for m in manifests)
+        voices = credited_voices(self._performance)
+        credits = [f"Voice: {each['credit']}\nTerms: {each['terms']}\n" for each in voices]
         with zipfile.ZipFile(self.file, "w") as archive:
             for file in files:
                 archive.write(file, file.name)

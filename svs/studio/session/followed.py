@@ -8,13 +8,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from svs.rendering.watch import follow
-from svs.studio.session.recent import recent_id
+from svs.studio.work.versions import digest
 
 
 class FollowedFile:
     def __init__(self, path: Path) -> None:
         self.name = path.name
-        self.recent = recent_id(os.fsencode(path.resolve()))  # the same for every version
+        self.path_digest = digest(os.fsencode(path.resolve()))  # the same for every version
         self.revision: str | None = None  # another for each save, also after a restart
         self.data = b""
         self._path = path

@@ -9,9 +9,10 @@ from typing import Any
 from svs.core.errors import SvsError
 from svs.lyrics.loading import load_song
 from svs.mixing.tracks import file_names
-from svs.score import ScoreOptions
 from svs.score.file.document import load_document
-from svs.score.notation.parts import tidy
+from svs.score.notation.parts import read_parts, tidy
+from svs.score.song import Song
+from svs.score.staves.staff import as_argument, find_staves
 from svs.score.titles import read_title
 from svs.studio.engraving.cache import Engraving
 from svs.studio.messages import plain
@@ -19,9 +20,11 @@ from svs.studio.requests import Choices, DownloadRequest
 from svs.studio.session.download import Download
 from svs.studio.session.playback import Playback
 from svs.studio.session.strokes import curves_of
-from svs.studio.sheet import LEAD_IN_S, makers_of
+from svs.studio.sheet import LEAD_IN_S, makers_of, reworded_parts
+from svs.studio.work.outline import Outline
+from svs.studio.work.versions import Version, digest, load_all_verses, options_for
+from svs.synthesis.curve_file import curves_text
 from svs.synthesis.performance import Performance
-from svs.synthesis.pitch_curve import curves_text
 from svs.synthesis.settings import Settings
 
 _KEPT = 5  # renditions, so that going round the vocoders renders nothing twice
@@ -36,18 +39,26 @@ class OpenScore:
         """What is made from ``score`` goes into ``folder``."""
         self._score, self._folder, self._tune = score, folder, tune
         self.name = tidy(name) or "The file"
-        options = ScoreOptions(tune=f"#{tune}" if tune else None)
+        self.piece: str | None = None  # its id among the recent scores
+        self.followed: str | None = None  # see ``Version``
+        options = options_for(tune)
         try:
-            song, document = load_song(score, options), load_document(score, options.tune)
+            song, document = load_all_verses(score, options), load_document(score, options.tune)
         except SvsError as error:
-            reason = plain(str(error).removeprefix(f"{score}: "))
-            raise SvsError(f"“{self.name}” cannot be sung. {reason}") from error
+            raise SvsError(f"“{self.name}” cannot be sung. {plain(error)}") from error
         title = read_title(document.root)
-        self.has_title, self._title = bool(title), title or score.stem
+        self._title, self._outline = title or score.stem, Outline.of(song, title)
         self._has_instruments, self._tunes = bool(song.accompaniment), document.tunes
         self._verses, self._tempo = song.verses, song.tempo
         self._makers = makers_of(document.root)
-        self.engraving = Engraving(document.root, folder, song.parts)
+        staves = find_staves(read_parts(document.root))
+        self._staves = {
+            as_argument(staff, staves): " ".join(staff.part.name.split() or ["Staff", str(at)])
+            + f", staff {staff.number}" * (sum(other.part is staff.part for other in staves) > 1)
+            for at, staff in enumerate(staves, 1)
+        }
+        # An edition has the words that some choices sing. The first is for no choices.
+        self._editions = {_wording(Choices()): Engraving(document.root, folder, song)}
         self._renditions: dict[int, tuple[Choices, Playback]] = {}  # the oldest first
         self._download: tuple[int, Download] | None = None
         self._numbers = itertools.count(1)
@@ -63,7 +74,29 @@ class OpenScore:
             "verses": self._verses,
             "tempo": self._tempo,
             "instruments": self._has_instruments,
+            "staves": [{"key": key, "name": name} for key, name in self._staves.items()],
         }
+
+    def version(self) -> Version:
+        return Version(self.name, self.data(), self._tune, self._outline, self.followed)
+
+    def engraving(self, edition: int = 0) -> Engraving:
+        if edition >= len(self._editions):
+            raise Gone
+        return list(self._editions.values())[edition]
+
+    def edition(self, choices: Choices) -> int:
+        """The number of the engraving that has the words which these choices sing."""
+        with self._lock:
+            if (wording := _wording(choices)) not in self._editions:
+                settings = self._settings(choices, 0)
+                song = self._song(replace(settings, transpose=0), all_verses=True)
+                folder = self._folder / f"edition-{len(self._editions)}"
+                folder.mkdir(exist_ok=True)
+                root = load_document(self._score, settings.score_options().tune).root
+                reworded = reworded_parts(song, settings)
+                self._editions[wording] = Engraving(root, folder, song, reworded=reworded)
+            return list(self._editions).index(wording)
 
     def data(self) -> bytes:
         return self._score.read_bytes()
@@ -122,7 +155,8 @@ class OpenScore:
                 self._drop_download()
 
     def close(self) -> None:
-        self.engraving.close()
+        for engraving in list(self._editions.values()):
+            engraving.close()
         with self._lock:
             self._closed = True
             self._drop_download()
@@ -132,16 +166,40 @@ class OpenScore:
     def _settings(self, choices: Choices, lead_in: float) -> Settings:
         if self._closed:
             raise Gone
-        given: dict[str, Any] = {"has_instruments": self._has_instruments, "tune": self._tune}
-        settings = choices.settings(lead_in=lead_in, **given)
-        if not (choices.voices or choices.singers or choices.strokes):
+        roles = {staff: role for staff, role in choices.roles.items() if staff in self._staves}
+        choices = choices.model_copy(update={"roles": roles})
+        given: dict[str, Any] = {"lead_in": lead_in, "tune": self._tune}
+        given["lyrics"] = {part: self._text_file(text) for part, text in choices.lyrics.items()}
+        settings = choices.settings(has_instruments=self._has_instruments, **given)
+        if not (choices.voices or choices.singers or choices.strokes or choices.octaves or roles):
             return settings
-        song = load_song(self._score, settings.score_options(), choices.language)
-        curves = curves_of(choices.strokes, song, choices.transpose, lead_in)
-        parts = [part.name for part in song.parts]
-        return choices.settings(lead_in=lead_in, parts=parts, curves=curves, **given)
+        song = self._song(settings)
+        return choices.settings(
+            has_instruments=bool(song.accompaniment),
+            parts=[part.name for part in song.parts],
+            curves=curves_of(choices.strokes, song, choices.transpose, lead_in),
+            **given,
+        )
+
+    def _song(self, settings: Settings, *, all_verses: bool = False) -> Song:
+        load = load_all_verses if all_verses else load_song
+        lyrics = Path(settings.lyrics) if settings.lyrics else None
+        return load(self._score, settings.score_options(), settings.language, lyrics)
+
+    def _text_file(self, text: str) -> Path:
+        """Messages about the words name this file."""
+        file = self._folder / f"words-{digest(text.encode())}" / "Your own words"
+        if not file.exists():
+            file.parent.mkdir(exist_ok=True)
+            file.write_text(text, "utf-8")
+        return file
 
     def _drop_download(self) -> None:
         if self._download:
             self._download[1].close()
             self._download = None
+
+
+def _wording(choices: Choices) -> str:
+    """The choices that decide which words are sung under which notes."""
+    return choices.model_dump_json(include={"lyrics", "roles", "as_written", "language"})

@@ -1,5 +1,10 @@
 // Requests to the studio's server. A failure is an Error whose message is meant for the user.
 
+/**
+ * @param {string} method
+ * @param {string} path
+ * @param {{ body?: object, signal?: AbortSignal, keepalive?: boolean }} [options]
+ */
 export async function request(method, path, { body, signal, keepalive } = {}) {
   const isJson = body !== undefined && !(body instanceof ArrayBuffer);
   let response;
@@ -8,15 +13,16 @@ export async function request(method, path, { body, signal, keepalive } = {}) {
       method,
       signal,
       keepalive,
-      body: isJson ? JSON.stringify(body) : body,
+      body: body instanceof ArrayBuffer ? body : JSON.stringify(body),
       headers: isJson ? { "Content-Type": "application/json" } : {},
     });
   } catch (error) {
     if (signal?.aborted) throw error;
     throw new Error("The studio does not answer. Start it again, and reload this page.");
   }
-  if (!response.ok) throw new Error((await response.json()).message);
-  return response;
+  if (response.ok) return response;
+  const { message } = await response.json().catch(() => ({ message: "The request failed." }));
+  throw new Error(message, { cause: response.status });
 }
 
 export async function json(method, path, options) {

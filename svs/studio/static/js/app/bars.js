@@ -3,6 +3,7 @@
 const SLACK_S = 1e-3; // a time that was rounded to a sample still belongs to its bar
 
 export class Bars {
+  /** @param {Pass[]} passes */
   constructor(passes) {
     this.passes = passes;
   }
@@ -32,14 +33,58 @@ export class Bars {
     return pass <= 0 ? 0 : this.passes[Math.min(pass, this.passes.length - 1)].start;
   }
 
-  /** The pass through a written bar that is in the verse at `time`, or else is nearest; or -1. */
+  /** The pass through a written bar that belongs with the place at `time`; or -1. */
   passThrough(index, time) {
-    const now = this.passAt(time);
-    const distance = (pass) =>
-      Math.abs(pass - now) +
-      (this.passes[pass].verse === this.passes[now].verse ? 0 : this.passes.length);
-    const found = [...this.passes.keys()].filter((pass) => this.passes[pass].index === index);
-    return found.sort((a, b) => distance(a) - distance(b))[0] ?? -1;
+    return this.#nearest(this.#through(index), this.passAt(time)) ?? -1;
+  }
+
+  /** The first and the last pass of a shortest way from one written bar to another. */
+  passage(from, to, time) {
+    const [starts, now] = [this.#through(from), this.passAt(time)];
+    const endAfter = (start) => this.#through(to).find((pass) => pass >= start);
+    const direct = starts.filter((start, at) => endAfter(start) < (starts[at + 1] ?? Infinity));
+    const first =
+      direct.find((start) => start <= now && now <= endAfter(start)) ??
+      this.#nearest(direct.length ? direct : starts, now);
+    return [first, endAfter(first) ?? first];
+  }
+
+  /** Whether the verse's number means anything here. A coda after the last verse counts from 1. */
+  isInAVerse(pass) {
+    let first = pass;
+    while (this.#runsOn(first)) first -= 1;
+    return this.passes[pass].verse >= this.passes[first].verse;
+  }
+
+  /**
+   * The notes of `tracks` that sound in a bar.
+   * @param {Pass} bar
+   * @param {Track[]} tracks
+   */
+  notesIn({ start, end }, tracks) {
+    const isIn = (note) => note[0] < end - SLACK_S && note[1] > start + SLACK_S;
+    return tracks.flatMap(({ notes = [] }) => notes.filter(isIn));
+  }
+
+  #through(index) {
+    return [...this.passes.keys()].filter((pass) => this.passes[pass].index === index);
+  }
+
+  /** Whether a pass comes after the one before it with no jump back. */
+  #runsOn(pass) {
+    return pass > 0 && this.passes[pass].index > this.passes[pass - 1].index;
+  }
+
+  /** One with no jump back between it and `now`, or else in the same verse, or else the nearest. */
+  #nearest(candidates, now) {
+    const cost = (pass) => {
+      const low = Math.min(pass, now);
+      const between = Array.from({ length: Math.abs(pass - now) }, (_, at) => low + at + 1);
+      const changesVerse = between.some((at) => this.passes[at].verse !== this.passes[low].verse);
+      const rank = between.every((at) => this.#runsOn(at)) ? 0 : 1 + Number(changesVerse);
+      return rank * this.passes.length + between.length;
+    };
+    return [...candidates].sort((a, b) => cost(a) - cost(b))[0];
   }
 
   /** What tells a pass from the others, whatever the tempo and the verses that are sung. */
@@ -65,7 +110,10 @@ export class Bars {
     return [...this.passes.keys()].filter((pass) => isAlike(this.passes[pass]));
   }
 
-  /** The time here of the spot that was at `time` in another performance of the score. */
+  /**
+   * The time here of the spot that was at `time` in another performance of the score.
+   * @param {Bars} other
+   */
   sameSpot(other, time) {
     const was = other.passAt(time);
     const { index, verse, start, end } = other.passes[was];

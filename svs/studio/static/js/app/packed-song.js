@@ -11,9 +11,15 @@ export class PackedSong extends Emitter {
   #sound;
   #widths;
 
+  /**
+   * @param {{ score: { title: string, makers: string[], verses: number }, sheet: Sheet,
+   *   packing: { blocks: number, margin: number }, widths: number[], worklet: string }} packed
+   */
   constructor({ score, sheet, packing, widths, worklet }) {
     super();
-    Object.assign(this, { score, sheet, bars: new Bars(sheet.bars) });
+    this.score = score;
+    this.sheet = sheet;
+    this.bars = new Bars(sheet.bars);
     this.worklet = `data:text/javascript,${encodeURIComponent(worklet)}`; // file: pages refuse a blob
     this.#sound = new PackedSound(sheet, packing);
     this.#widths = widths;
@@ -24,9 +30,9 @@ export class PackedSong extends Emitter {
     this.emit("sheet", null);
   }
 
-  expect() {}
+  expect(_seconds) {}
 
-  block(index) {
+  block(index, _signal) {
     return this.#sound.block(index);
   }
 
@@ -35,8 +41,10 @@ export class PackedSong extends Emitter {
     return this.#widths.reduce((a, b) => (misfit(b) < misfit(a) ? b : a), this.#widths[0] ?? 0);
   }
 
+  /** @returns {Promise<Layout>} */
   async layout(width) {
-    if (!width) throw new Error("This score could not be drawn. It can still be played.");
+    const reason = "This score could not be drawn. It can still be played.";
+    if (!width) throw new Error(reason, { cause: 400 });
     return JSON.parse(await unzip(`layout-${width}`));
   }
 

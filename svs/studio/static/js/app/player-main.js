@@ -5,33 +5,20 @@ import { byId } from "../views/elements.js";
 import { setUpKeys } from "./keys.js";
 import { unzip } from "./packed-bytes.js";
 import { PackedSong } from "./packed-song.js";
+import { PlayerSettings } from "./player-settings.js";
 import { Rehearsal } from "./rehearsal.js";
 
-const FORMAT = 1;
-
+/** @param {Complain} complain */
 function start(packed, complain) {
   const song = new PackedSong(packed);
   const rehearsal = new Rehearsal(song, complain);
-  const key = `cantilena-player-${packed.id}`;
-  const kept = attempt(() => JSON.parse(localStorage.getItem(key)));
+  const settings = new PlayerSettings(packed);
   byId("loading").hidden = true;
   byId("studio").hidden = false;
   song.open();
-  rehearsal.restore(kept?.format === FORMAT ? kept.listening : packed.listening);
-  rehearsal.on("change", () => {
-    const state = { format: FORMAT, listening: rehearsal.state };
-    attempt(() => localStorage.setItem(key, JSON.stringify(state)));
-  });
+  rehearsal.restore(settings.read());
+  rehearsal.on("edit", (changes) => settings.change(changes));
   setUpKeys(rehearsal.keys);
-}
-
-/** A private window, or a page inside another, may have no storage. */
-function attempt(job) {
-  try {
-    return job();
-  } catch {
-    return null;
-  }
 }
 
 const complain = setUpProblem();
@@ -39,7 +26,7 @@ Promise.resolve("song")
   .then(unzip)
   .then((text) => start(JSON.parse(text), complain))
   .catch((error) => {
-    byId("loading").hidden = true;
+    byId("loading").hidden = false; // it lists the browsers that will do
     complain(new Error("The player cannot start. Use a newer browser, or get the file again."));
     throw error;
   });

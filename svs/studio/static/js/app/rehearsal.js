@@ -1,6 +1,6 @@
 // What the studio and the exported player share: the score, the transport and the mixer.
 //
-// Event: change (of something that `state` holds).
+// Event: edit (with what the user has changed of `state`, as a JSON merge patch).
 
 import { Player } from "../audio/player.js";
 import { setUpCredits } from "../panels/credits.js";
@@ -15,12 +15,18 @@ import { releaseFocusAfterClicks } from "./keys.js";
 
 export class Rehearsal extends Emitter {
   #song;
+  #place = null; // as it was last stored or restored, in JSON
 
-  /** Models hear of a change in the order in which they are made here. */
+  /**
+   * Models hear of a change in the order in which they are made here.
+   * @param {Song} song
+   * @param {Complain} complain
+   */
   constructor(song, complain) {
     super();
     this.#song = song;
-    const player = (this.player = new Player(song));
+    const player = new Player(song);
+    this.player = player;
     this.loop = new Loop(song, player);
     this.parts = new Parts(song, player);
     this.practice = new Practice(song, player, this.parts);
@@ -36,12 +42,16 @@ export class Rehearsal extends Emitter {
     this.score.on("bar", (index) => this.playFrom(this.startOfBar(index)));
     this.score.on("passage", ([first, last]) => this.loop.set(first, last));
     player.on("failed", complain);
-    player.on("state", () => player.playing || this.emit("change"));
+    player.on("state", () => player.playing || queueMicrotask(() => this.notePlace()));
+    song.on("opened sheet", () => {
+      this.#place = song.bars && JSON.stringify(this.#placeNow); // the user has not moved
+    });
     for (const model of [this.loop, this.parts, this.practice, this.score]) {
-      model.on("change", () => this.emit("change"));
+      model.on("edit", (changes) => this.emit("edit", changes));
     }
     // A phone may close a page that is out of sight without a word.
-    document.addEventListener("visibilitychange", () => song.sheet && this.emit("change"));
+    document.addEventListener("visibilitychange", () => this.notePlace());
+    addEventListener("pagehide", () => this.notePlace());
     byId("show-keys").addEventListener("click", () => byId("keys").showModal());
   }
 
@@ -49,25 +59,43 @@ export class Rehearsal extends Emitter {
     return this.#song.bars.at(this.player.time);
   }
 
-  /** How the song is listened to. Nothing in it changes what is sung. */
+  get #placeNow() {
+    return this.#song.bars.nameOf(this.#song.bars.passAt(this.player.time));
+  }
+
+  /** Has the place stored, if the user has moved. */
+  notePlace() {
+    if (!this.#song.sheet || this.#place === JSON.stringify(this.#placeNow)) return;
+    this.#place = JSON.stringify(this.#placeNow);
+    this.emit("edit", { place: this.#placeNow });
+  }
+
+  /**
+   * How the song is listened to. Nothing in it changes what is sung.
+   * @returns {Listening}
+   */
   get state() {
     return {
       ...this.parts.state,
       ...this.practice.state,
       loop: this.loop.state,
       zoom: this.score.zoom,
-      place: this.#song.bars.nameOf(this.#song.bars.passAt(this.player.time)),
+      place: this.#placeNow,
     };
   }
 
-  /** What `state` lacks, or the score no longer has, is as in a score that is new. */
+  /**
+   * What `state` lacks is as in a score that is new. What the score lacks waits until it is there.
+   * @param {Listening} state
+   */
   restore({ loop, zoom, place, ...rest }) {
     const { bars } = this.#song;
     this.parts.restore(rest);
     this.practice.restore(rest);
     this.score.zoom = zoom ?? 1;
     this.player.seek(bars.startOf(place ? bars.passNamed(place) : 0));
-    if (loop) this.loop.restore(loop);
+    this.loop.restore(loop);
+    this.#place = JSON.stringify(this.#placeNow);
   }
 
   get keys() {

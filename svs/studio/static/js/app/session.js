@@ -1,16 +1,24 @@
 // The score that this tab has open, how it is to be sung, and how far the server has got.
 //
-// Events, in this order when a score is opened: leaving; opened; sheet (a new performance);
-// choices (a change was made or refused); settled (with how it was last listened to).
-// Others: work (progress); failed (the singing stopped with an error).
+// Events, in this order when a score is opened: leaving; opened (with whether it is a new version
+// of the same file); sheet (a new performance); choices (a change was made or refused); settled
+// (with how it was last listened to). Others: work (progress); failed (the singing stopped).
 
 import { json, request } from "./api.js";
 import { Bars } from "./bars.js";
+import { isEmpty, withKeyedMix } from "./changes.js";
 import { Emitter } from "./emitter.js";
+import { changesBetween, StoredWork } from "./stored-work.js";
 
 const POLL_MS = 250;
 const UNASKED = { working: false, done: 0, ready: [], error: null, unknown: true };
+/** @type {Choices} */
 const AS_WRITTEN = {
+  voice: null,
+  vocoder: null,
+  language: null,
+  verses: null,
+  tempo: null,
   transpose: 0,
   accompaniment: true,
   lexicon: {},
@@ -18,25 +26,51 @@ const AS_WRITTEN = {
   singers: {},
   expression: {},
   strokes: [],
+  mode: null,
+  as_written: false,
+  roles: {},
+  octaves: {},
+  lyrics: {},
 };
-// What is given up, one after another, if stored choices cannot be sung any more.
+// What is set aside, one group after another, while stored choices cannot be sung. It stays stored.
 const DOUBTFUL = [
   ["verses"],
   ["voice", "voices", "vocoder"],
-  ["language", "tempo", "transpose", "expression", "singers"],
+  ["language", "tempo", "transpose", "expression", "mode", "singers"],
+  ["roles", "octaves"],
+  ["lyrics", "verses"],
 ];
 const WIDTHS = { least: 200, most: 2400, step: 20 }; // pixels; less than a step only scales it
 
+const ignore = () => {};
+
 export class Session extends Emitter {
+  /** @type {OpenedScore} */
   score = null;
+  /** @type {Choices} */
   choices = null;
+  /** @type {Sheet} */
   sheet = null;
+  /** @type {Bars} */
   bars = null;
+  /** @type {() => Listening} */
+  listeningNow = () => ({});
   work = UNASKED;
   changes = 0; // asked for and not yet answered
   worklet = "js/audio/worklet.js";
   #queue = Promise.resolve();
   #timer = 0;
+  #complain;
+  /** @type {StoredWork} */
+  #stored = null;
+  /** @type {Map<StoredWork, number>} The scores that are open, with how many need each. */
+  #holders = new Map();
+
+  /** @param {Complain} complain */
+  constructor(complain) {
+    super();
+    this.#complain = complain;
+  }
 
   get path() {
     return `scores/${this.score.key}`;
@@ -47,43 +81,98 @@ export class Session extends Emitter {
   }
 
   /**
-   * The score that was open stays so, if the new one cannot be sung. For a new version of the same
-   * score, `listening` gives how it is listened to, and the choices stay too.
+   * The score that was open stays so, if the new one cannot be sung. `tuneTitle` finds a followed
+   * tune again when others were put before it.
+   * @param {string} source
+   * @param {{ body?: ArrayBuffer, isNewVersion?: boolean, tuneTitle?: string }} [options]
    */
-  open(source, body, listening) {
+  open(source, { body, isNewVersion = false, tuneTitle } = {}) {
     return this.#inTurn(async () => {
-      const score = await json("POST", source, { body });
-      const wanted = listening ? this.choices : score.choices;
-      const { choices, sheet, refusal } = await perform(score, wanted);
-      const heard = listening ? listening() : score.listening;
       this.emit("leaving");
-      this.close();
+      const isStored = await this.#stored?.flush();
+      /** @type {OpenedScore} */
+      let score = await json("POST", source, { body });
+      if (score.tunes.includes(tuneTitle) && score.tunes[score.tune - 1] !== tuneTitle) {
+        release(score);
+        score = await json("POST", `followed?tune=${score.tunes.indexOf(tuneTitle) + 1}`);
+      }
+      const { choices, sheet, refusal } = await perform(
+        score,
+        isNewVersion && !isStored ? this.choices : score.choices,
+      );
+      const heard = isNewVersion && !isStored ? this.listeningNow() : withKeyedMix(score.listening);
+      const everything = () => ({
+        ...changesBetween(AS_WRITTEN, this.choices),
+        listening: this.listeningNow(),
+      });
+      this.#letGo(this.#stored);
       this.score = score;
-      this.#adopt(choices, sheet, "opened");
+      this.#stored = new StoredWork(score, everything, this.#complain);
+      this.hold();
+      this.#adopt(choices, sheet, () => this.emit("opened", isNewVersion));
+      if (isNewVersion && !isStored && score.recent) this.keep(everything());
       this.emit("settled", heard);
       if (refusal) throw new Error(`Some of your choices were left out. ${refusal.message}`);
       if (score.notice) throw new Error(score.notice);
     });
   }
 
-  close() {
-    if (this.score) release(this.score);
+  /** Keeps the present score open on the server, until the function that it gives is called. */
+  hold() {
+    const stored = this.#stored;
+    this.#holders.set(stored, (this.#holders.get(stored) ?? 0) + 1);
+    return () => this.#letGo(stored);
   }
 
-  /** `edit` gets the choices as they are when its turn comes, and gives those that change. */
+  close() {
+    for (const stored of this.#holders.keys()) stored.close();
+    this.#holders.clear();
+  }
+
+  /** @param {Changes} changes */
+  keep(changes) {
+    if (!isEmpty(changes)) this.#stored?.send(changes);
+  }
+
+  /**
+   * `edit` gets the choices as they are when its turn comes, and gives those that change.
+   * @param {(choices: Choices) => Partial<Choices>} edit
+   */
   async change(edit) {
     this.changes += 1;
     this.emit("work");
     try {
       await this.#inTurn(async () => {
-        const choices = { ...this.choices, ...edit(this.choices) };
-        this.#adopt(choices, await json("POST", `${this.path}/renditions`, { body: choices }));
+        const before = await this.#withOthersWork();
+        const choices = { ...before, ...edit(before) };
+        const sheet = await json("POST", `${this.path}/renditions`, { body: choices });
+        this.#adopt(choices, sheet);
+        this.keep(changesBetween(before, choices));
+        await this.#stored.flush();
       });
     } finally {
       this.changes -= 1;
       this.emit("choices");
       this.emit("work");
     }
+  }
+
+  /** Takes in the words and the strokes of other tabs. The other choices are each tab's own. */
+  async refresh() {
+    if (!this.score) return;
+    const isBehind = async () =>
+      !isEmpty(changesBetween(this.choices, await this.#withOthersWork()));
+    if (await this.#inTurn(isBehind)) await this.change(() => ({}));
+  }
+
+  /** The open score has been forgotten, with its corrected words, own words and strokes. */
+  forget() {
+    return this.#inTurn(async () => {
+      const verses = isEmpty(this.choices.lyrics) ? this.choices.verses : null;
+      const choices = { ...this.choices, lexicon: {}, strokes: [], lyrics: {}, verses };
+      this.score.recent = null;
+      this.#adopt(choices, await json("POST", `${this.path}/renditions`, { body: choices }));
+    });
   }
 
   /** Resolves when the changes that were asked for have been answered. */
@@ -113,12 +202,14 @@ export class Session extends Emitter {
     return Math.min(Math.max(Math.round(pixels / step) * step, least), most);
   }
 
+  /** @returns {Promise<Layout>} */
   layout(width) {
-    return json("GET", `${this.path}/engravings/${width}`);
+    return json("GET", `${this.path}/engravings/${width}?edition=${this.sheet.edition}`);
   }
 
   async system(width, number) {
-    return (await request("GET", `${this.path}/engravings/${width}/${number}`)).text();
+    const path = `${this.path}/engravings/${width}/${number}?edition=${this.sheet.edition}`;
+    return (await request("GET", path)).text();
   }
 
   singFrom(seconds) {
@@ -130,10 +221,22 @@ export class Session extends Emitter {
     return this.#steer("DELETE", "");
   }
 
-  #adopt(choices, sheet, event) {
-    const before = event ? null : this.bars;
+  async #withOthersWork() {
+    const { lexicon, strokes } = (await this.#stored.choices()) ?? this.choices;
+    return { ...this.choices, lexicon, strokes };
+  }
+
+  /** @param {StoredWork} stored */
+  #letGo(stored) {
+    const left = this.#holders.get(stored) - 1;
+    if (left > 0) this.#holders.set(stored, left);
+    else if (this.#holders.delete(stored)) stored.close();
+  }
+
+  #adopt(choices, sheet, announceOpening) {
+    const before = announceOpening ? null : this.bars;
     Object.assign(this, { choices, sheet, bars: new Bars(sheet.bars), work: UNASKED });
-    if (event) this.emit(event);
+    announceOpening?.();
     this.emit("sheet", before);
     this.emit("choices");
   }
@@ -153,15 +256,23 @@ export class Session extends Emitter {
     });
   }
 
-  /** One at a time, so that a late answer never undoes a later wish. */
+  /**
+   * One at a time, so that a late answer never undoes a later wish.
+   * @template T
+   * @param {() => Promise<T>} job
+   */
   #inTurn(job) {
     const done = this.#queue.then(job);
-    this.#queue = done.catch(() => {});
+    this.#queue = done.then(ignore, ignore);
     return done;
   }
 }
 
-/** The sheet for as many of `wanted` as can be sung, and why not for all. */
+/**
+ * The sheet for as many of `wanted` as can be sung, and why not for all.
+ * @param {OpenedScore} score
+ * @param {Choices} wanted
+ */
 async function perform(score, wanted) {
   const without = (names) => ({
     ...AS_WRITTEN,

@@ -5,7 +5,10 @@ const CHORD_S = 1.6;
 const PAUSE_S = 0.6;
 const SLACK_S = 1e-3;
 
-/** The beats from `start` to `end`. The mixer sounds them only while the click is on. */
+/**
+ * The beats from `start` to `end`. The mixer sounds them only while the click is on.
+ * @param {Bars} bars
+ */
 export function beatsBetween(bars, start, end) {
   return bars.passes
     .slice(bars.passAt(start), bars.passAt(end) + 1)
@@ -14,7 +17,12 @@ export function beatsBetween(bars, start, end) {
     .map(([time, strong]) => ({ time, strong, isBeat: true }));
 }
 
-/** What leads into `bar`: the first note there of each of `tracks`, and then the count-in. */
+/**
+ * What leads into `bar`: the first note there of each of `tracks`, and then the count-in.
+ * @param {Pass} bar
+ * @param {number} countIn
+ * @param {Track[]} tracks
+ */
 export function leadInto(bar, countIn, tracks) {
   const clicks = count(bar.count, countIn);
   const firsts = tracks.map(({ notes }) => notes.find(([, end]) => end > bar.start + SLACK_S));

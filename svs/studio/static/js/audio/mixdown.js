@@ -80,7 +80,7 @@ export class Mixdown {
   }
 
   /** `samples` holds `length` for each row, one row after another. Without it there is silence. */
-  #append({ samples, length, cues = [], last }) {
+  #append({ samples = null, length, cues = [], last = false }) {
     let first = 0;
     this.#tracks.forEach((track, at) => {
       for (let row = 0; row < this.#wanted[at].length; row++, first += length) {

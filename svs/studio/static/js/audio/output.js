@@ -8,13 +8,21 @@ const BUFFER = 2048; // samples; on the page's own thread, drawing a system must
 export class Output {
   #context;
   #ready;
+  #interrupted;
   #delay = 0;
 
-  /** Make it while a click is handled, or a phone keeps it silent. `hear` gets the reports. */
-  constructor(rate, workletAddress, hear) {
+  /**
+   * Make it while a click is handled, or a phone keeps it silent. `hear` gets the reports, and
+   * `interrupted` is called when the system takes the sound away, as for a phone call.
+   */
+  constructor(rate, workletAddress, hear, interrupted) {
     // Or an iPhone that is set not to ring plays nothing.
     if (navigator.audioSession) navigator.audioSession.type = "playback";
     this.#context = new AudioContext({ sampleRate: rate });
+    this.#interrupted = interrupted;
+    this.#context.addEventListener("statechange", () => {
+      if (this.#context.state !== "running") interrupted();
+    });
     // A page that is served without HTTPS gets no audio thread.
     this.#ready = this.#onAudioThread(workletAddress, hear).catch(() => this.#onPageThread(hear));
   }
@@ -24,8 +32,12 @@ export class Output {
     return (this.#context.outputLatency ?? 0) + this.#delay;
   }
 
+  get isClosed() {
+    return this.#context.state === "closed";
+  }
+
   wake() {
-    this.#context.resume();
+    this.#context.resume().catch(this.#interrupted);
   }
 
   send(message, transferred = []) {

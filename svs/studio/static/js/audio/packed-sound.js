@@ -12,7 +12,11 @@ export class PackedSound {
   #decoded = new Map(); // by segment, the least recently used first
   #delay = null;
 
-  /** `packing` has the `blocks` in a segment, and the `margin` of samples at each of its ends. */
+  /**
+   * `packing` has the `blocks` in a segment, and the `margin` of samples at each of its ends.
+   * @param {Sheet} sheet
+   * @param {{ blocks: number, margin: number }} packing
+   */
   constructor(sheet, packing) {
     this.#sheet = sheet;
     this.#packing = packing;
@@ -23,7 +27,8 @@ export class PackedSound {
     const [number, within] = [Math.floor(index / blocks), index % blocks];
     const before = within ? null : this.#decoded.get(number - 1);
     const [segment, earlier] = await Promise.all([this.#segment(number), before]);
-    const first = margin + (await (this.#delay ??= this.#measureDelay()));
+    this.#delay ??= this.#measureDelay();
+    const first = margin + (await this.#delay);
     return segment.map((samples, track) => {
       const row = new Float32Array(size);
       if (samples) row.set(samples.subarray(first + within * size, first + (within + 1) * size));

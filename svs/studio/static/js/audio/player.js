@@ -14,17 +14,19 @@ export class Player extends Emitter {
   waiting = false; // for sound that has not been sung yet
   /** The count-in's click or the starting note that was heard last, until the song comes in. */
   cue = null;
-  /** Gives the cues that lead into a bar. */
+  /** @type {(bar: Pass) => any[]} Gives the cues that lead into a bar. */
   leadInto = () => [];
   #song;
+  /** @type {Output} */
   #output = null;
   #settings = { gains: [], speed: 1, click: false };
   #span = null;
   #once = null;
   #unison = [];
+  /** @type {{ number: number, stop: AbortController, played?: number, pieces?: any[], wake?: Function }} */
   #run = { number: 0, stop: new AbortController() };
 
-  /** `song` is the studio's session, or the song that is packed into an exported player. */
+  /** @param {Song} song */
   constructor(song) {
     super();
     this.#song = song;
@@ -96,9 +98,10 @@ export class Player extends Emitter {
     const number = this.#run.number + 1;
     const run = { number, stop: new AbortController(), sent: 0, played: 0, pieces: [] };
     [this.#run, this.waiting, this.cue] = [run, this.playing, null];
-    if (this.playing && !this.#output) {
+    if (this.playing && (!this.#output || this.#output.isClosed)) {
       const hear = (report) => this.#hear(report);
-      this.#output = new Output(this.#song.sheet.rate, this.#song.worklet, hear);
+      const interrupted = () => this.playing && this.pause();
+      this.#output = new Output(this.#song.sheet.rate, this.#song.worklet, hear, interrupted);
       this.#output.send(this.#settings);
     }
     this.#output?.send({ run: number });
@@ -123,23 +126,26 @@ export class Player extends Emitter {
     const repeats = Boolean(this.#span) && !this.#once && first < stop;
     let at = sampleAt(this.time);
     if (at < first || at >= stop) at = first;
+    let isJoined = false;
     do {
       const pass = bars.passAt(at / sheet.rate);
-      const lead = withLead ? this.leadInto(bars.passes[pass]) : [];
+      const lead = withLead && !isJoined ? this.leadInto(bars.passes[pass]) : [];
       if (lead.length) at = sampleAt(bars.startOf(pass));
       const entry = { time: at / sheet.rate, beat: bars.passes[pass].start, lead };
-      const passage = { first: at, stop, lead, unison: this.#unison };
+      const goesOn = repeats && !this.leadInto(bars.at(first / sheet.rate)).length;
+      const next = goesOn ? first : null;
+      const passage = { first: at, stop, lead, unison: this.#unison, isJoined, next };
       for await (const piece of piecesOf(this.#song, passage, signal)) {
         signal.throwIfAborted();
         run.pieces.push({ from: run.sent, at: piece.at, entry });
         run.sent += piece.length;
         this.#output.send({ piece }, piece.samples ? [piece.samples.buffer] : []);
         while (run.sent - run.played > AHEAD_S * sheet.rate) {
-          await new Promise((go) => (run.wake = go));
+          await new Promise((go) => Object.assign(run, { wake: go }));
         }
         signal.throwIfAborted();
       }
-      [at, withLead] = [first, true];
+      [at, withLead, isJoined] = [first, true, goesOn];
     } while (repeats);
     this.#output.send({ piece: { length: 0, last: true } });
   }

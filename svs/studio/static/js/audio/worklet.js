@@ -10,7 +10,7 @@ class MixdownProcessor extends AudioWorkletProcessor {
     this.port.onmessage = ({ data }) => this.#mixdown.take(data);
   }
 
-  process(inputs, [output]) {
+  process(_inputs, [output]) {
     this.#mixdown.render(output);
     return true;
   }

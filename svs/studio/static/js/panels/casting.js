@@ -3,11 +3,21 @@
 import { byId, html, offer } from "../views/elements.js";
 import { voiceOptions } from "../views/names.js";
 
+/**
+ * @param {Session} session
+ * @param {Catalogue} catalogue
+ * @param {Complain} complain
+ */
 export function setUpCasting(session, catalogue, complain) {
   const table = byId("casting");
   let rows = new Map(); // by part
 
+  /**
+   * @param {"voices" | "singers"} kind
+   * @param {string} part
+   */
   const change = (kind, part, value) => {
+    /** @param {Choices} choices */
     const edit = ({ [kind]: { [part]: _, ...others }, vocoder }) => {
       const voice = kind === "voices" && catalogue.voices.find(({ name }) => name === value);
       return {

@@ -1,21 +1,27 @@
 // The controls for how the score is sung, and the switch between vocoders.
 
-import { byId, html, offer } from "../views/elements.js";
+import { byId, controlOf, fieldsOf, html, offer } from "../views/elements.js";
 import { languageName, vocoderName, voiceOptions } from "../views/names.js";
 
-export class Choices {
+export class ChoicesPanel {
   #session;
   #catalogue;
   #complain;
-  #fields = byId("choices").elements;
+  #fields = fieldsOf(byId("choices"));
 
+  /**
+   * @param {Session} session
+   * @param {Catalogue} catalogue
+   * @param {Complain} complain
+   */
   constructor(session, catalogue, complain) {
     this.#session = session;
     this.#catalogue = catalogue;
     this.#complain = complain;
     byId("choices").addEventListener("submit", (event) => event.preventDefault());
-    byId("choices").addEventListener("change", ({ target }) => this.#take(target));
-    byId("vocoders").addEventListener("change", ({ target }) => this.#take(target));
+    for (const id of ["choices", "vocoders", "mode"]) {
+      byId(id).addEventListener("change", (event) => this.#take(controlOf(event)));
+    }
     session.on("choices", () => session.changes || this.#show());
   }
 
@@ -33,9 +39,11 @@ export class Choices {
   #take({ name, value, checked }) {
     const typed = {
       accompaniment: checked,
+      as_written: checked,
       transpose: Number(value),
       tempo: value ? Number(value) : null,
     };
+    /** @type {Partial<Choices>} */
     const edit = { [name]: name in typed ? typed[name] : value || null };
     if (name === "voice") edit.voices = {}; // it is for every part
     this.#change(({ vocoder }) => {
@@ -53,12 +61,13 @@ export class Choices {
     ];
     const count = (length, from) => Array.from({ length }, (_, at) => from + at);
 
+    const verseCount = sheet.verses;
     offer(verses, choices.verses, [
       ["", "As written"],
       ["all", "All verses"],
-      ...count(score.verses, 1).map((verse) => [verse, `Verse ${verse}`]),
+      ...count(verseCount, 1).map((verse) => [verse, `Verse ${verse}`]),
     ]);
-    verses.disabled = score.verses < 2;
+    verses.disabled = verseCount < 2 && !choices.verses;
     const names = this.#catalogue.language_names;
     const sung = sheet.tracks.filter((track) => track.sung);
     const spoken = sung.map(({ language: code }) => names[code] ?? languageName(code));
@@ -87,10 +96,16 @@ export class Choices {
     );
     tempo.value = choices.tempo ?? Math.round(10 * score.tempo) / 10;
     accompaniment.checked = choices.accompaniment;
-    accompaniment.parentElement.hidden = !score.instruments;
+    accompaniment.parentElement.hidden = !sheet.instruments;
+    this.#fields.as_written.checked = choices.as_written;
+    const modes = [...new Set([...sheet.modes, choices.mode].filter(Boolean))];
+    const capitalized = (mode) => mode[0].toUpperCase() + mode.slice(1);
+    offer(byId("mode"), choices.mode, [["", "Default"], ...modes.map((m) => [m, capitalized(m)])]);
+    byId("mode").disabled = !modes.length;
     this.#showSwitch(sheet);
   }
 
+  /** @param {Sheet} sheet */
   #showSwitch({ vocoders, vocoder }) {
     const group = byId("vocoders");
     const radios = () => [...group.querySelectorAll("input")];

@@ -3,6 +3,10 @@
 import { saveAs } from "../app/api.js";
 import { byId, html } from "../views/elements.js";
 
+/**
+ * @param {Session} session
+ * @param {Complain} complain
+ */
 export function setUpCorrections(session, complain) {
   const undo = (word) => {
     const without = ({ lexicon: { [word]: _, ...lexicon } }) => ({ lexicon });

@@ -1,12 +1,13 @@
 // Whose voice is singing, and on what terms: beside the score, and again before a download.
 
-import { byId, html } from "../views/elements.js";
+import { html } from "../views/elements.js";
 
-export function setUpCredits(session) {
-  session.on("sheet", () => {
+/** @param {Song} song */
+export function setUpCredits(song) {
+  song.on("sheet", () => {
     for (const place of document.querySelectorAll(".credits")) {
       place.replaceChildren(
-        ...session.sheet.voices.flatMap(({ credit, terms }) => [
+        ...song.sheet.voices.flatMap(({ credit, terms }) => [
           html("p", { class: "hint" }, html("b", {}, "Credit "), credit),
           html("p", { class: "hint" }, html("b", {}, "Terms "), terms),
         ]),

@@ -1,10 +1,15 @@
-// The dialog that saves the mix, the rehearsal tracks, the stems or the player.
+// The dialog that saves the mix, the rehearsal tracks, the stems, the player or videos.
 
 import { json, request } from "../app/api.js";
-import { byId, html } from "../views/elements.js";
+import { byId, fieldsOf, html } from "../views/elements.js";
 
 const POLL_MS = 250;
+const SAVING_MS = 60_000; // in which the browser asks for the finished file
 
+/**
+ * @param {Session} session
+ * @param {Rehearsal} rehearsal
+ */
 export function setUpDownload(session, { parts, practice }) {
   const [dialog, form] = [byId("download"), byId("download-form")];
   const [meter, refusal] = [form.querySelector("progress"), form.querySelector(".refusal")];
@@ -18,14 +23,14 @@ export function setUpDownload(session, { parts, practice }) {
     refusal.textContent = "";
   };
   const showOptions = () => {
-    const kind = form.elements.kind.value;
+    const kind = fieldsOf(form).kind.value;
     const { count_in: bars, click, starting_notes: withNotes } = practice.state;
     const cues = [withNotes && "starting notes", bars && "the count-in", click && "the click"];
     const listed = new Intl.ListFormat("en").format(cues.filter(Boolean));
     byId("download-cues").textContent = `With ${listed}, as set under Practice.`;
     byId("download-cues").hidden = !listed || kind === "stems";
-    byId("download-forms").hidden = kind !== "practice";
-    form.elements.format.hidden = kind === "player";
+    byId("download-forms").hidden = !kind.startsWith("practice");
+    fieldsOf(form).format.hidden = !["mix", "practice", "stems"].includes(kind);
   };
   form.addEventListener("change", showOptions);
   byId("show-download").addEventListener("click", () => {
@@ -42,8 +47,10 @@ export function setUpDownload(session, { parts, practice }) {
     if (job) return;
     setJob(new AbortController());
     const { signal } = job;
+    await session.refresh().catch(() => {});
+    await session.settled();
+    const letGo = session.hold(); // a followed file may be saved meanwhile
     try {
-      await session.settled();
       const fields = new FormData(form);
       const { speed: _, ...cues } = practice.state;
       const body = {
@@ -55,7 +62,9 @@ export function setUpDownload(session, { parts, practice }) {
         focus: parts.focus,
         ...cues,
       };
-      const path = await prepare(session.path, body, signal, (done) => (meter.value = done));
+      const path = await prepare(session.path, body, signal, (done) => {
+        meter.value = done;
+      });
       html("a", { href: `/api/${path}/file`, download: "" }).click();
       setJob(null);
       dialog.close();
@@ -63,6 +72,8 @@ export function setUpDownload(session, { parts, practice }) {
       if (signal.aborted) return;
       setJob(null);
       refusal.textContent = error.message;
+    } finally {
+      setTimeout(letGo, SAVING_MS);
     }
   });
 }

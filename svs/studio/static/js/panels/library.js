@@ -4,10 +4,13 @@ import { json, request } from "../app/api.js";
 import { byId, html, offer } from "../views/elements.js";
 import { languageName } from "../views/names.js";
 
-/** Gives the function that runs a job which opens a score, and shows that it does. */
-export function setUpLibrary(session, catalogue, complain) {
+/**
+ * @param {Complain} complain
+ * @returns {Opener}
+ */
+export function opener(complain) {
   const invitation = byId("drop-text").textContent;
-  const open = async (name, load) => {
+  return async (name, load) => {
     complain(null);
     byId("drop-text").textContent = `Reading ${name}…`;
     document.body.classList.add("reading");
@@ -15,6 +18,16 @@ export function setUpLibrary(session, catalogue, complain) {
     document.body.classList.remove("reading");
     byId("drop-text").textContent = invitation;
   };
+}
+
+/**
+ * @param {Session} session
+ * @param {Catalogue} catalogue
+ * @param {Opener} open
+ * @param {import("../app/following.js").Following} following
+ * @param {Complain} complain
+ */
+export function setUpLibrary(session, catalogue, open, following, complain) {
   const openFile = (file) =>
     open(file.name, async () => {
       if (file.size > catalogue.upload.bytes) throw new Error(catalogue.upload.refusal);
@@ -23,7 +36,7 @@ export function setUpLibrary(session, catalogue, complain) {
           `“${file.name}” cannot be read. If it is a folder, choose the score in it.`,
         );
       });
-      await session.open(`scores?name=${encodeURIComponent(file.name)}`, data);
+      await session.open(`scores?name=${encodeURIComponent(file.name)}`, { body: data });
     });
 
   byId("examples").replaceChildren(
@@ -37,7 +50,8 @@ export function setUpLibrary(session, catalogue, complain) {
     }),
   );
   byId("choose").addEventListener("click", () => byId("file").click());
-  byId("file").addEventListener("change", ({ target }) => {
+  byId("file").addEventListener("change", () => {
+    const target = byId("file");
     if (target.files.length) openFile(target.files[0]);
     target.value = ""; // or the same file, once mended, could not be chosen again
   });
@@ -49,32 +63,38 @@ export function setUpLibrary(session, catalogue, complain) {
     byId("recent").hidden = !recent.length;
     byId("recent-list").replaceChildren(...recent.map(recentRow));
   };
-  const recentRow = ({ id, title, name, opened, edited }) => {
-    const onclick = () => open(title, () => session.open(`recent/${id}`));
+  const recentRow = ({ id, title, name, tune, opened, edited, followed }) => {
+    const onclick = () =>
+      followed ? following.start(tune ?? 1) : open(title, () => session.open(`recent/${id}`));
     const forget = async () => {
-      if (edited && !confirm(`Forget “${title}”, with its corrected words and drawn pitch?`))
-        return;
-      await request("DELETE", `recent/${id}`).then(listRecent).catch(complain);
+      if (edited && !confirm(`Forget “${title}”, with your words and drawn pitch?`)) return;
+      await request("DELETE", `recent/${id}`)
+        .then(listRecent)
+        .then(() => id === session.score?.recent && session.forget())
+        .catch(complain);
       byId("choose").focus();
     };
     const day = new Date(1000 * opened).toLocaleDateString(undefined, { dateStyle: "medium" });
-    const card = [html("b", {}, title), html("span", { class: "hint" }, `${name} · ${day}`)];
+    const about = [name, tune && `tune ${tune}`, day].filter(Boolean).join(" · ");
+    const card = [html("b", {}, title), html("span", { class: "hint" }, about)];
     const remove = { class: "quiet", "aria-label": `Forget ${title}`, onclick: forget };
     return html("li", {}, html("button", { onclick }, card), html("button", remove, "Forget"));
   };
   listRecent().catch(complain);
 
-  byId("tune").addEventListener("change", async ({ target }) => {
-    const source = `${session.path}/tunes/${target.value}`;
-    await open(target.selectedOptions[0].text, () => session.open(source));
-    target.value = session.score.tune;
+  byId("tune").addEventListener("change", async () => {
+    const menu = byId("tune");
+    const source = `${session.path}/tunes/${menu.value}`;
+    if (following.isOn) await following.start(Number(menu.value));
+    else await open(menu.selectedOptions[0].text, () => session.open(source));
+    menu.value = String(session.score.tune);
   });
   byId("show-library").addEventListener("click", () => {
     showLibrary(true);
     listRecent().catch(complain);
   });
   byId("back").addEventListener("click", () => showLibrary(false));
-  session.on("opened", () => {
+  session.on("opened", (isNewVersion) => {
     const { title, tune, tunes } = session.score;
     document.title = `${title} – Cantilena`;
     offer(
@@ -85,10 +105,10 @@ export function setUpLibrary(session, catalogue, complain) {
     byId("tune").parentElement.hidden = tunes.length < 2;
     byId("back").textContent = `← Back to ${title}`;
     byId("back").hidden = false;
+    if (isNewVersion) return;
     for (const dialog of document.querySelectorAll("dialog")) dialog.close();
-    if (byId("studio").hidden || !session.score.followed) showLibrary(false);
+    showLibrary(false);
   });
-  return open;
 }
 
 function showLibrary(shown) {

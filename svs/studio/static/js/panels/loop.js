@@ -1,98 +1,98 @@
-// The passage that is looped, from one written bar to another. Event: change.
+// The passage that is looped, from one written bar to another.
+//
+// Events: change (of `passes`); edit (by the user, with the changes to store).
 
-import { byId, html } from "../views/elements.js";
 import { Emitter } from "../app/emitter.js";
+import { byId, html } from "../views/elements.js";
 
 export class Loop extends Emitter {
-  /** The passes that are looped, or none. */
+  /** @type {Pass[]} Those that are looped, or none. */
   passes = [];
-  #session;
+  #song;
   #player;
-  #on = false;
+  /** @type {Listening["loop"]} It waits while one of its bars is not sung. */
+  #wanted = null;
   #first = byId("loop-first");
   #last = byId("loop-last");
 
-  constructor(session, player) {
+  /**
+   * @param {Song} song
+   * @param {Player} player
+   */
+  constructor(song, player) {
     super();
-    this.#session = session;
+    this.#song = song;
     this.#player = player;
     byId("loop").addEventListener("click", () => this.toggle());
     this.#first.addEventListener("change", () => this.beginAt(Number(this.#first.value)));
     this.#last.addEventListener("change", () => this.endAt(Number(this.#last.value)));
-    session.on("sheet", (before) => this.#list(before));
+    song.on("opened", () => this.#forget());
+    song.on("sheet", () => this.#list());
   }
 
   get state() {
-    return { on: this.#on, first: Number(this.#first.value), last: Number(this.#last.value) };
+    return this.#wanted;
   }
 
-  restore({ on, first, last }) {
-    const sung = new Set(this.#session.bars.passes.map(({ index }) => index));
-    if (!sung.has(first) || !sung.has(last)) return;
-    [this.#first.value, this.#last.value, this.#on] = [first, last, on];
+  /** @param {Listening["loop"]} loop */
+  restore(loop) {
+    this.#wanted = loop ?? null;
     this.#apply();
   }
 
   toggle() {
-    this.#on = !this.#on;
-    this.#apply();
+    this.set(Number(this.#first.value), Number(this.#last.value), !this.passes.length);
   }
 
   beginAt(index) {
-    this.set(index, Math.max(index, this.#last.value));
+    this.set(index, Math.max(index, Number(this.#last.value)));
   }
 
   endAt(index) {
-    this.set(Math.min(index, this.#first.value), index);
+    this.set(Math.min(index, Number(this.#first.value)), index);
   }
 
-  set(first, last) {
-    [this.#first.value, this.#last.value, this.#on] = [first, last, true];
-    this.#apply();
+  set(first, last, on = true) {
+    this.restore({ on, first, last });
+    this.emit("edit", { loop: this.#wanted });
   }
 
   /** Going to a place outside the passage ends the loop. */
   goTo(time) {
-    if (this.#on && !this.passes.includes(this.#session.bars.at(time))) this.toggle();
+    if (this.passes.length && !this.passes.includes(this.#song.bars.at(time))) this.toggle();
     this.#player.seek(time);
   }
 
-  #list(before) {
-    const { written } = this.#session.bars;
-    if (!before) this.#on = false;
-    for (const [select, otherwise] of [
-      [this.#first, 0],
-      [this.#last, -1],
-    ]) {
-      const kept = before && written.find(({ index }) => index === Number(select.value));
-      select.replaceChildren(
+  #forget() {
+    this.#wanted = null;
+  }
+
+  #list() {
+    for (const menu of [this.#first, this.#last]) {
+      const { written } = this.#song.bars;
+      menu.replaceChildren(
         ...written.map((bar) => html("option", { value: bar.index }, bar.number)),
       );
-      select.value = (kept || written.at(otherwise)).index;
     }
     this.#apply();
   }
 
   #apply() {
-    const { bars } = this.#session;
-    const [first, last] = this.#on ? this.#ends() : [0, -1];
+    const { bars } = this.#song;
+    const sung = bars.written.map(({ index }) => index);
+    const from = sung.find((index) => index >= this.#wanted?.first);
+    const to = sung.findLast((index) => index <= this.#wanted?.last);
+    const isSung = from <= to;
+    this.#first.value = String(isSung ? from : sung[0]);
+    this.#last.value = String(isSung ? to : sung.at(-1));
+    const on = isSung && this.#wanted.on;
+    const [first, last] = on ? bars.passage(from, to, this.#player.time) : [0, -1];
     this.passes = bars.passes.slice(first, last + 1);
-    this.#player.loop(this.#on ? [bars.startOf(first), bars.passes[last].end] : null);
-    if (this.#on && !this.passes.includes(bars.at(this.#player.time))) {
+    this.#player.loop(on ? [bars.passes[first].start, bars.passes[last].end] : null);
+    if (on && !this.passes.includes(bars.at(this.#player.time))) {
       this.#player.seek(bars.startOf(first));
     }
-    byId("loop").setAttribute("aria-pressed", this.#on);
+    byId("loop").setAttribute("aria-pressed", String(on));
     this.emit("change");
-  }
-
-  /** From the first bar in the present verse, to the next time that the last one is sung. */
-  #ends() {
-    const { bars } = this.#session;
-    const [from, to] = [Number(this.#first.value), Number(this.#last.value)];
-    const endAfter = (pass) => bars.passes.findIndex((bar, at) => at >= pass && bar.index === to);
-    let first = bars.passThrough(from, this.#player.time);
-    // A first ending is not reached again from the last verse.
-    if (endAfter(first) < 0) first = bars.passes.findIndex((bar) => bar.index === from);
-    return [first, Math.max(endAfter(first), first)];
   }
 }

@@ -1,6 +1,9 @@
-// Which part is mine and how it stands out, and mute, solo and volume for each. Event: change.
+// Which part is mine and how it stands out, and mute, solo and volume for each.
+//
+// Events: change (of what is heard); edit (by the user, with the changes to store).
 
 import { byId, html, offer } from "../views/elements.js";
+import { patched } from "../app/changes.js";
 import { Emitter } from "../app/emitter.js";
 import { trackColour } from "../views/names.js";
 
@@ -9,20 +12,24 @@ const LOUDEST_DB = 9;
 
 export class Parts extends Emitter {
   #strips = [];
-  #session;
+  /** @type {Listening} It may name parts that this version or this verse does not have. */
+  #wanted = {};
+  #song;
   #player;
   #mine = byId("my-part");
   #form = byId("my-mix");
 
-  constructor(session, player) {
+  /**
+   * @param {Song} song
+   * @param {Player} player
+   */
+  constructor(song, player) {
     super();
-    this.#session = session;
+    this.#song = song;
     this.#player = player;
-    session.on("opened", () => (this.#strips = []));
-    for (const menu of [this.#mine, this.#form]) {
-      menu.addEventListener("change", () => this.#apply());
-    }
-    session.on("sheet", () => this.#show(session.sheet.tracks));
+    this.#mine.addEventListener("change", () => this.#edit({ mine: this.#mine.value || null }));
+    this.#form.addEventListener("change", () => this.#edit({ form: this.#form.value || null }));
+    song.on("sheet", () => this.#list(song.sheet.tracks));
     player.on("levels", (peaks) => this.#meter(peaks));
     player.on("state", () => this.#meter([]));
   }
@@ -35,7 +42,7 @@ export class Parts extends Emitter {
     );
   }
 
-  /** The track that is mine, if one is. */
+  /** @returns {Track | undefined} The track that is mine, if one is. */
   get mine() {
     return this.#strips.find(({ track }) => track.sung && track.name === this.#mine.value)?.track;
   }
@@ -47,58 +54,70 @@ export class Parts extends Emitter {
   }
 
   get state() {
-    const mix = this.#strips.map(({ track: { name, sung }, mute, solo, volume }) => {
-      return { name, sung, db: volume.valueAsNumber, mute: isOn(mute), solo: isOn(solo) };
-    });
-    return { mine: this.mine?.name ?? null, form: this.#form.value || null, mix };
+    return this.#wanted;
   }
 
-  restore({ mine, form, mix = [] }) {
-    for (const { track, mute, solo, volume } of this.#strips) {
-      const kept = mix.find((each) => isSame(each, track));
-      volume.value = kept?.db ?? 0;
-      mute.setAttribute("aria-pressed", kept?.mute ?? false);
-      solo.setAttribute("aria-pressed", kept?.solo ?? false);
-    }
-    this.#offerMine(mine);
-    this.#form.value = form ?? "";
-    this.#apply();
+  /** @param {Listening} state */
+  restore({ mine, form, mix }) {
+    this.#wanted = { mine, form, mix };
+    this.#show();
   }
 
   solo(at) {
     this.#strips[at]?.solo.click();
   }
 
-  #show(tracks) {
+  /** @param {Listening} changes */
+  #edit(changes) {
+    this.restore(patched(this.#wanted, changes));
+    this.emit("edit", changes);
+  }
+
+  /** @param {Track[]} tracks */
+  #list(tracks) {
     const before = this.#strips;
-    this.#strips = tracks.map((track, at) =>
-      Object.assign(before.find((strip) => isSame(strip.track, track)) ?? this.#strip(track), {
-        track,
-      }),
-    );
+    this.#strips = tracks.map((track) => {
+      const kept = before.find((strip) => keyOf(strip.track) === keyOf(track));
+      return Object.assign(kept ?? this.#strip(track), { track });
+    });
     // Putting an element back in its place would take the keyboard's focus from it.
     if (before.length !== tracks.length || before.some((strip, at) => strip !== this.#strips[at])) {
       byId("parts").replaceChildren(...this.#strips.map(({ row }) => row));
     }
-    this.#offerMine(this.#mine.value);
+    const names = tracks.filter(({ sung }) => sung).map(({ name }) => [name, name]);
+    offer(this.#mine, "", [["", "Not chosen"], ...names]);
+    this.#show();
+  }
+
+  #show() {
+    const mix = new Map(Object.entries(this.#wanted.mix ?? {}));
+    for (const { track, mute, solo, volume } of this.#strips) {
+      const kept = mix.get(keyOf(track));
+      volume.value = kept?.db ?? 0;
+      mute.setAttribute("aria-pressed", kept?.mute ?? false);
+      solo.setAttribute("aria-pressed", kept?.solo ?? false);
+    }
+    for (const [menu, value] of new Map([
+      [this.#mine, this.#wanted.mine],
+      [this.#form, this.#wanted.form],
+    ])) {
+      menu.value = value;
+      if (menu.selectedIndex < 0) menu.value = "";
+    }
     this.#apply();
   }
 
-  #offerMine(chosen) {
-    const names = this.#strips.filter(({ track }) => track.sung).map(({ track }) => track.name);
-    const options = [["", "Not chosen"], ...names.map((name) => [name, name])];
-    offer(this.#mine, names.includes(chosen) ? chosen : "", options);
-  }
-
-  #strip({ name }) {
-    const flip = ({ currentTarget: button }) => {
-      button.setAttribute("aria-pressed", !isOn(button));
-      this.#apply();
-    };
+  /** @param {Track} track */
+  #strip(track) {
+    const { name } = track;
+    const set = (strip) => this.#edit({ mix: { [keyOf(track)]: strip } });
     const [mute, solo] = ["Mute", "Solo"].map((verb) =>
       html(
         "button",
-        { "aria-label": `${verb} ${name}`, "aria-pressed": false, onclick: flip },
+        {
+          "aria-label": `${verb} ${name}`,
+          onclick: ({ currentTarget }) => set({ [verb.toLowerCase()]: !isOn(currentTarget) }),
+        },
         verb,
       ),
     );
@@ -108,11 +127,8 @@ export class Parts extends Emitter {
       max: LOUDEST_DB,
       value: 0,
       "aria-label": `Volume of ${name}`,
-      oninput: () => this.#apply(),
-      ondblclick: () => {
-        volume.value = 0;
-        this.#apply();
-      },
+      oninput: () => set({ db: volume.valueAsNumber }),
+      ondblclick: () => set({ db: 0 }),
     });
     const row = html("li", {}, html("span", { title: name }, name), volume, mute, solo);
     return { row, mute, solo, volume };
@@ -132,7 +148,7 @@ export class Parts extends Emitter {
     this.#player.set({
       gains: gains.map((rows, at) => rows.map((pair) => pair.map((gain) => gain * levels[at]))),
     });
-    const { unison } = focus ? mine : this.#session.sheet;
+    const { unison } = focus ? mine : this.#song.sheet;
     this.#player.setUnison(this.#strips.some(({ solo }) => isOn(solo)) ? [] : unison);
     this.emit("change");
   }
@@ -144,5 +160,5 @@ export class Parts extends Emitter {
   }
 }
 
-const isSame = (a, b) => a.name === b.name && a.sung === b.sung;
+const keyOf = ({ name, sung }) => (sung ? name : "");
 const isOn = (button) => button.getAttribute("aria-pressed") === "true";

@@ -1,21 +1,30 @@
-// The speed, the count-in, the click and the starting notes. Event: change.
+// The speed, the count-in, the click and the starting notes.
+//
+// Event: edit (by the user, with the changes to store).
 
 import { leadInto } from "../audio/cues.js";
+import { difference } from "../app/changes.js";
 import { Emitter } from "../app/emitter.js";
 import { byId, html } from "../views/elements.js";
 
 export class Practice extends Emitter {
   #player;
+  #applied = {};
   #speed = byId("speed");
   #countIn = byId("count-in");
   #click = byId("click");
   #startingNotes = byId("starting-notes");
 
+  /**
+   * @param {Song} song
+   * @param {Player} player
+   * @param {Parts} parts
+   */
   constructor(song, player, parts) {
     super();
     this.#player = player;
     for (const field of [this.#speed, this.#countIn, this.#click, this.#startingNotes]) {
-      field.addEventListener("change", () => this.#apply());
+      field.addEventListener("change", () => this.#edit());
     }
     player.leadInto = (bar) => {
       const { count_in: bars, starting_notes: withNotes } = this.state;
@@ -33,13 +42,14 @@ export class Practice extends Emitter {
     };
   }
 
+  /** @param {Listening} state */
   restore({ speed = 1, count_in: bars = 0, click = false, starting_notes: withNotes = false }) {
     if (![...this.#countIn.options].some(({ value }) => Number(value) === bars)) {
       this.#countIn.append(html("option", { value: bars }, `${bars} bars`));
     }
-    this.#speed.value = speed;
-    if (!this.#speed.value) this.#speed.value = 1;
-    this.#countIn.value = bars;
+    this.#speed.value = String(speed);
+    if (!this.#speed.value) this.#speed.value = "1";
+    this.#countIn.value = String(bars);
     this.#click.checked = click;
     this.#startingNotes.checked = withNotes;
     this.#apply();
@@ -52,12 +62,17 @@ export class Practice extends Emitter {
   stepSpeed(by) {
     const next = this.#speed.options[this.#speed.selectedIndex + by];
     if (next) next.selected = true;
+    this.#edit();
+  }
+
+  #edit() {
+    this.emit("edit", difference(this.#applied, this.state));
     this.#apply();
   }
 
   #apply() {
     const { speed, click } = this.state;
     this.#player.set({ speed, click });
-    this.emit("change");
+    this.#applied = this.state;
   }
 }

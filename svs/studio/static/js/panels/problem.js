@@ -2,7 +2,7 @@
 
 import { byId } from "../views/elements.js";
 
-/** Gives the function that shows an Error, or with null takes it away. */
+/** @returns {Complain} */
 export function setUpProblem() {
   const banner = byId("problem");
   const complain = (error) => {

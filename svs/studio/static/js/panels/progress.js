@@ -2,6 +2,10 @@
 
 import { byId, html } from "../views/elements.js";
 
+/**
+ * @param {Session} session
+ * @param {Player} player
+ */
 export function setUpProgress(session, player) {
   const [toggle, meter] = [byId("work-toggle"), byId("work-done")];
   toggle.addEventListener("click", () => {

@@ -1,7 +1,7 @@
 // The dialog for one bar: its warnings, and its words, whose sound can be corrected.
 
 import { json } from "../app/api.js";
-import { byId, html } from "../views/elements.js";
+import { byId, html, offer } from "../views/elements.js";
 
 export class Words {
   #dialog = byId("words");
@@ -10,24 +10,55 @@ export class Words {
   #spelling = byId("sounds-like");
   #sungAs = byId("sung-as");
   #session;
+  #bar = byId("words-bar");
+  #complain;
   #chosen = null;
 
-  constructor(session) {
+  /**
+   * @param {Session} session
+   * @param {Complain} complain
+   */
+  constructor(session, complain) {
     this.#session = session;
+    this.#complain = complain;
+    this.#bar.addEventListener("change", () => this.open(Number(this.#bar.value)));
+    byId("words-previous").addEventListener("click", () => this.#step(-1));
+    byId("words-next").addEventListener("click", () => this.#step(1));
     this.#spelling.addEventListener("input", () => this.#preview());
     this.#spelling.addEventListener("focus", () => this.#spelling.select());
     this.#form.addEventListener("submit", (event) => {
       event.preventDefault();
-      this.#correct().catch((error) => (this.#refusal.textContent = error.message));
+      this.#correct().catch((error) => {
+        this.#refusal.textContent = error.message;
+      });
     });
   }
 
-  async open({ index, number }) {
+  /** Shows the words of that written bar. */
+  open(index) {
+    const { written } = this.#session.bars;
+    offer(
+      this.#bar,
+      index,
+      written.map((bar) => [bar.index, `Bar ${bar.number}`]),
+    );
+    byId("words-previous").setAttribute("aria-disabled", String(index === written[0].index));
+    byId("words-next").setAttribute("aria-disabled", String(index === written.at(-1).index));
+    this.#list(index).catch(this.#complain);
+  }
+
+  #step(by) {
+    const option = this.#bar.options[this.#bar.selectedIndex + by];
+    if (option) this.open(Number(option.value));
+  }
+
+  async #list(index) {
     const words = await json("GET", `${this.#session.rendition}/words/${index}`);
+    if (index !== Number(this.#bar.value)) return;
     const warnings = this.#session.sheet.warnings.filter((warning) => warning.index === index);
     const named = ({ word }) => warnings.some(({ message }) => message.includes(`'${word}'`));
     const first = words.find(named) ?? words[0];
-    byId("words-title").textContent = `Bar ${number}`;
+    byId("words-title").textContent = this.#bar.selectedOptions[0].text;
     byId("words-warnings").replaceChildren(
       ...warnings.map(({ message, parts }) =>
         html("li", { class: "warning" }, html("div", { class: "hint" }, parts.join(", ")), message),
@@ -47,8 +78,9 @@ export class Words {
     byId("words-none").hidden = Boolean(first);
     this.#form.hidden = !first;
     if (first) this.#choose(first);
+    if (this.#dialog.open) return;
     this.#dialog.showModal();
-    this.#dialog.querySelector(":checked")?.focus();
+    [...this.#dialog.querySelectorAll("input")].find(({ checked }) => checked)?.focus();
   }
 
   #choose(entry) {

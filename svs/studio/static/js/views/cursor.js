@@ -1,6 +1,7 @@
 // The line that moves through the engraving, with the bar and the words that it is in.
 
 import { html } from "./elements.js";
+import { syllableOf } from "./my-part.js";
 
 export class Cursor {
   #view;
@@ -8,52 +9,35 @@ export class Cursor {
   #box = null;
   #bar = null;
   #stops = [];
+  /** @type {SungNote[]} */
+  #notes = [];
 
+  /** @param {HTMLElement} view */
   constructor(view) {
     this.#view = view;
   }
 
-  /** `staff` is the top and the bottom of the one to keep in view, as shares of its system. */
-  move({ box, place }, bar, time, afresh, staff) {
-    if (afresh || box !== this.#box || bar !== this.#bar) {
-      const [system, before] = [box.parentElement, this.#box?.parentElement];
+  /**
+   * @param {{ box: HTMLElement, place: BarPlace }} drawn
+   * @param {Pass} bar
+   * @param {Song} song
+   */
+  move({ box, place }, bar, time, song) {
+    if (box !== this.#box || bar !== this.#bar) {
       this.#box?.removeAttribute("aria-current");
-      box.setAttribute("aria-current", true);
-      system.append(this.#line);
+      box.setAttribute("aria-current", "true");
+      box.parentElement.append(this.#line);
       [this.#box, this.#bar, this.#stops] = [box, bar, stops(place, bar)];
+      this.#notes = song.bars.notesIn(bar, song.sheet.tracks);
       this.markWords();
-      if (afresh || system !== before) this.#reveal(system, before, afresh, staff);
     }
     this.#line.style.left = `${100 * interpolate(this.#stops, time)}%`;
   }
 
-  /** The verse that is sung, or a refrain's only line. */
+  /** The words that are sung in this pass through the bar. */
   markWords() {
     for (const word of this.#view.querySelectorAll(".now")) word.classList.remove("now");
-    for (const staff of this.#view.querySelectorAll(`#bar-${this.#bar?.index} > .staff`)) {
-      const words = [...staff.querySelectorAll(".verse")];
-      const isRefrain = words.every((word) => word.dataset.n === words[0].dataset.n);
-      for (const word of words) {
-        word.classList.toggle("now", isRefrain || Number(word.dataset.n) === this.#bar.verse);
-      }
-    }
-  }
-
-  /** Scrolls the score alone: in a narrow window, the page may be at the controls. */
-  #reveal(system, before, atOnce, staff) {
-    const [seen, wanted] = [this.#view, system].map((each) => each.getBoundingClientRect());
-    if (wanted.top >= seen.top && wanted.bottom <= seen.bottom) return;
-    // Of a system taller than the window: my staff, or else the one that was scrolled to.
-    let down = before?.isConnected ? seen.top - before.getBoundingClientRect().top : 0;
-    if (staff) {
-      const [top, bottom] = staff.map((share) => share * wanted.height);
-      down = Math.min((top + bottom - seen.height) / 2, top);
-    }
-    const kept = Math.max(Math.min(down, wanted.height - seen.height), -8);
-    this.#view.scrollBy({
-      top: wanted.top - seen.top + kept,
-      behavior: atOnce ? "instant" : "auto",
-    });
+    for (const note of this.#notes) syllableOf(this.#view, note)?.classList.add("now");
   }
 }
 

@@ -1,7 +1,26 @@
 // Making elements. Strings become text nodes, so a score's words are never read as markup.
 
-export const byId = (id) => document.getElementById(id);
+/**
+ * @template {string} Id
+ * @param {Id} id
+ * @returns {Id extends keyof ElementsById ? ElementsById[Id] : HTMLElement}
+ */
+export const byId = (id) => /** @type {any} */ (document.getElementById(id));
 
+/** The input or the menu that an event came from. */
+export const controlOf = (event) => /** @type {HTMLInputElement} */ (event.target);
+
+/**
+ * @param {HTMLFormElement} form
+ * @returns {Record<string, any>} Its controls by name.
+ */
+export const fieldsOf = (form) => form.elements;
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @returns {HTMLElementTagNameMap[Tag]}
+ */
 export function html(tag, attributes, ...children) {
   return fill(document.createElement(tag), attributes, children);
 }
@@ -20,7 +39,10 @@ function fill(element, { style = {}, ...attributes }, children) {
   return element;
 }
 
-/** Fills a menu with [value, text] pairs. */
+/**
+ * Fills a menu with [value, text] pairs.
+ * @param {HTMLSelectElement} select
+ */
 export function offer(select, chosen, options) {
   select.replaceChildren(...options.map(([value, text]) => html("option", { value }, text)));
   select.value = chosen ?? "";

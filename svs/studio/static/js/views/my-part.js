@@ -1,22 +1,17 @@
 // Lights the singer's own part in the engraving: its staff, its notes and its words.
-//
-// A note of the sheet is [start, end, midi, its heads, the head that has its syllable, that line].
 
 export class MyPart {
   #view;
+  /** @type {Track} */
   #track = null;
   #heads = new Set();
   #words = new Set();
   #verse = null;
   #note = null;
 
+  /** @param {HTMLElement} view */
   constructor(view) {
     this.#view = view;
-  }
-
-  /** The staff's number in the engraving, if a part is chosen. */
-  get staff() {
-    return this.#track?.staff ?? null;
   }
 
   choose(track, colour) {
@@ -38,13 +33,16 @@ export class MyPart {
         if (this.#words.has(`${note.id} ${word.dataset.n}`)) word.classList.add("mine");
       }
     }
-    for (const staff of area.querySelectorAll(`.staff[data-n="${this.staff}"]`)) {
+    for (const staff of area.querySelectorAll(`.staff[data-n="${this.#track?.staff}"]`)) {
       staff.classList.add("mine");
     }
     this.#light();
   }
 
-  /** Only the words of the verse that is sung are mine. */
+  /**
+   * Only the words of the verse that is sung are mine.
+   * @param {Bars} bars
+   */
   follow(time, bars) {
     const { verse } = bars.at(time);
     if (this.#track && verse !== this.#verse) {
@@ -63,11 +61,18 @@ export class MyPart {
   #light() {
     for (const old of this.#view.querySelectorAll(".lit")) old.classList.remove("lit");
     if (!this.#note || !this.#track) return;
-    const [, , , heads, worded, line] = this.#note;
-    const find = (head) => this.#view.querySelector(`#note-${head}`);
-    const word = wordsOf(find(worded)).find(({ dataset }) => Number(dataset.n) === line);
-    for (const sign of [...heads.map(find), word]) sign?.classList.add("lit");
+    const heads = this.#note[3].map((head) => this.#view.querySelector(`#note-${head}`));
+    for (const sign of [...heads, syllableOf(this.#view, this.#note)]) sign?.classList.add("lit");
   }
+}
+
+/**
+ * The engraved syllable that a note sings, if its system is drawn.
+ * @param {HTMLElement} view
+ * @param {SungNote} note
+ */
+export function syllableOf(view, [, , , , head, line]) {
+  return wordsOf(view.querySelector(`#note-${head}`)).find(({ dataset }) => +dataset.n === line);
 }
 
 function wordsOf(note) {

@@ -16,8 +16,15 @@ export class PitchPen {
   #view;
   #complain;
   #stroke = null; // { lane, pointer, last, points: the pitch by step }
+  /** @type {{ added: string[], erased: Stroke[] }[]} */
   #history = [];
 
+  /**
+   * @param {Session} session
+   * @param {Player} player
+   * @param {import("./pitch-view.js").PitchView} view
+   * @param {Complain} complain
+   */
   constructor(session, player, view, complain) {
     this.#session = session;
     this.#player = player;
@@ -33,17 +40,22 @@ export class PitchPen {
     byId("draw-clear").addEventListener("click", () => this.#change(() => []));
     byId("draw-again").addEventListener("click", () => this.#hear(session.choices.strokes.at(-1)));
     byId("draw-save").addEventListener("click", () => this.#save().catch(complain));
-    session.on("opened", () => {
+    session.on("opened", (isNewVersion) => {
       this.#history = [];
-      this.#take(false);
+      this.#take(isNewVersion && view.drawing);
     });
     session.on("choices", () => this.#show());
   }
 
   /** Strokes from before a reload have no history, and go one by one. */
   undo() {
-    const without = ({ strokes }) => ({ strokes: this.#history.pop() ?? strokes.slice(0, -1) });
-    this.#session.change(without).catch(this.#complain);
+    this.#session
+      .change(({ strokes }) => {
+        const last = { added: [strokes.at(-1)?.id], erased: [] };
+        const { added, erased } = this.#history.pop() ?? last;
+        return { strokes: [...erased, ...strokes.filter(({ id }) => !added.includes(id))] };
+      })
+      .catch(this.#complain);
   }
 
   #take(drawing) {
@@ -54,7 +66,9 @@ export class PitchPen {
 
   #show() {
     const none = !this.#session.choices.strokes.length;
-    for (const id of ["draw-again", "draw-clear", "draw-save"]) byId(id).disabled = none;
+    for (const button of [byId("draw-again"), byId("draw-clear"), byId("draw-save")]) {
+      button.disabled = none;
+    }
     byId("draw-undo").disabled = none && !this.#history.length;
   }
 
@@ -103,6 +117,7 @@ export class PitchPen {
     const pass = bars.passAt(points[0][0]);
     const rounded = (value, digits) => Number(value.toFixed(digits));
     return {
+      id: `${Date.now().toString(36)}${Math.random().toString(36).slice(2, 6)}`,
       part: track.name,
       bar: bars.nameOf(pass),
       points: points.map(([time, midi]) => [
@@ -114,14 +129,21 @@ export class PitchPen {
 
   /** Whether the change was made. */
   async #change(edit) {
-    let before;
+    let step;
     try {
-      await this.#session.change(({ strokes }) => ({ strokes: edit((before = strokes)) }));
+      await this.#session.change(({ strokes: before }) => {
+        const strokes = edit(before);
+        step = {
+          added: strokes.filter((stroke) => !before.includes(stroke)).map(({ id }) => id),
+          erased: before.filter((stroke) => !strokes.includes(stroke)),
+        };
+        return { strokes };
+      });
     } catch (error) {
       this.#complain(error);
       return false;
     }
-    this.#history.push(before);
+    this.#history.push(step);
     this.#show();
     return true;
   }

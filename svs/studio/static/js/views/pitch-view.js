@@ -10,6 +10,7 @@ import { trackColour } from "./names.js";
 
 const PIXELS_A_SECOND = 84;
 const TURN_AT = 0.85; // of the page, so that the next notes are in sight before they come
+const RETRY_MS = 2000;
 const LANE_HEIGHTS = [132, 460];
 
 export class PitchView extends Emitter {
@@ -26,6 +27,12 @@ export class PitchView extends Emitter {
   #lanes = new Map(); // by element: { at, frame }
   #sketching = false;
 
+  /**
+   * @param {Session} session
+   * @param {Player} player
+   * @param {Parts} parts
+   * @param {Complain} complain
+   */
   constructor(session, player, parts, complain) {
     super();
     this.#session = session;
@@ -89,7 +96,11 @@ export class PitchView extends Emitter {
       this.#page = { start, seconds, pitch, sheet };
       this.#draw();
     } catch (error) {
-      if (rendition === this.#session.rendition) this.#complain(error);
+      if (rendition !== this.#session.rendition) return;
+      this.#complain(error);
+      setTimeout(() => {
+        if (asked === this.#asked) this.#asked = null; // the next event asks again
+      }, RETRY_MS);
     }
   }
 
@@ -100,7 +111,7 @@ export class PitchView extends Emitter {
     const sung = [...pitch.parts.keys()];
     const { levels, mine } = this.#parts;
     const isMine = (at) => sheet.tracks[at].name === mine?.name;
-    sung.sort((a, b) => isMine(b) - isMine(a));
+    sung.sort((a, b) => Number(isMine(b)) - Number(isMine(a)));
     const shown = sung.some((at) => levels[at]) ? sung.filter((at) => levels[at]) : sung;
     const share = Math.floor(this.#view.clientHeight / shown.length);
     const height = Math.min(Math.max(share, LANE_HEIGHTS[0]), LANE_HEIGHTS[1]);

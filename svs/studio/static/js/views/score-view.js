@@ -1,48 +1,67 @@
 // The engraved score. Only the systems near the window are drawn, so a long piece stays light.
 //
 // Events: bar (one was clicked); passage (two bars were chosen); warning (its sign was clicked);
-// change (of the zoom).
+// edit (by the user, with the zoom to store).
 
 import { Cursor } from "./cursor.js";
 import { byId, html } from "./elements.js";
 import { Emitter } from "../app/emitter.js";
 import { MyPart } from "./my-part.js";
 import { trackColour } from "./names.js";
+import { Scrolling } from "./scrolling.js";
 
-const ZOOMS = [0.5, 0.64, 0.8, 1, 1.25, 1.55, 1.9];
+const ZOOMS = [0.5, 0.64, 0.8, 1, 1.25, 1.55, 1.9, 2.4, 3];
+const MOST_STRETCH = 1.15; // of an engraving that is narrower than the window
+const USUAL_REM = 15; // pixels, in a browser whose font size has not been changed
 const SETTLE_MS = 200;
+const RETRY_MS = [300, 1000, 3000, 10_000];
+const UPCOMING = 12; // bars
 
 export class ScoreView extends Emitter {
   #view = byId("score-view");
   #cursor = new Cursor(this.#view);
   #myPart = new MyPart(this.#view);
-  #session;
+  #song;
   #player;
   #loop;
+  /** @type {Track} */
   #mine = null;
   #zoom = 1;
-  #source = null; // the engraving that is shown or awaited: { width }
-  #staves = []; // for each system, the top and the bottom of each staff by its number
-  #bars = new Map(); // by index: { box, place }
+  #scrolling;
+  /** @type {{ width: number, edition?: number }} The engraving that is shown or awaited. */
+  #source = null;
+  #shown = null;
+  /** @type {Map<number, { box: HTMLElement, place: BarPlace }>} By index. */
+  #bars = new Map();
   #sight = null;
   #anchor = null;
 
-  constructor(session, player, loop, parts) {
+  /**
+   * @param {Song} song
+   * @param {Player} player
+   * @param {Loop} loop
+   * @param {Parts} parts
+   */
+  constructor(song, player, loop, parts) {
     super();
-    this.#session = session;
+    this.#song = song;
     this.#player = player;
     this.#loop = loop;
+    this.#scrolling = new Scrolling(this.#view, song);
     let timer;
     new ResizeObserver(() => {
       clearTimeout(timer);
       timer = setTimeout(() => this.#engrave(), this.#source ? SETTLE_MS : 0);
       this.#follow(true);
     }).observe(this.#view);
-    session.on("opened", () => {
+    song.on("opened", () => {
       this.#anchor = this.#source = null;
       this.#say("Engraving…");
     });
-    session.on("sheet", () => this.#markBars());
+    song.on("sheet", () => {
+      this.#markBars();
+      this.#engrave();
+    });
     loop.on("change", () => this.#markLoop());
     player.on("time", () => this.#follow(false));
     parts.on("change", () => this.#choose(parts.mine));
@@ -57,54 +76,72 @@ export class ScoreView extends Emitter {
   set zoom(zoom) {
     this.#zoom = zoom;
     this.#engrave();
-    this.emit("change");
   }
 
   stepZoom(by) {
     this.zoom = this.#nextZoom(by) ?? this.#zoom;
+    this.emit("edit", { zoom: this.#zoom });
   }
 
-  /** The nearest that has another engraving. */
+  /** The nearest that shows the notes at another size. */
   #nextZoom(by) {
     const beyond = ZOOMS.filter((zoom) => by * (zoom - this.#zoom) > 0);
     if (by < 0) beyond.reverse();
-    return beyond.find((zoom) => this.#widthAt(zoom) !== this.#widthAt(this.#zoom));
+    const { scale } = this.#fitAt(this.#zoom);
+    return beyond.find((zoom) => by * Math.log(this.#fitAt(zoom).scale / scale) > 0.04);
   }
 
-  #widthAt(zoom) {
-    return this.#session.engravedWidth(this.#view.clientWidth / zoom);
+  /** The width to engrave at, and how much that is enlarged. A player has only a few widths. */
+  #fitAt(zoom) {
+    const rem = Number.parseFloat(getComputedStyle(document.documentElement).fontSize);
+    const [wanted, room] = [(zoom * rem) / USUAL_REM, this.#view.clientWidth];
+    const width = this.#song.engravedWidth(room / wanted);
+    return { width, scale: Math.min(room / width, wanted * MOST_STRETCH) };
   }
 
   #choose(track) {
     if (track === this.#mine) return;
     const isAnother = track?.name !== this.#mine?.name;
     this.#mine = track;
-    const at = this.#session.sheet.tracks.indexOf(track);
+    const at = this.#song.sheet.tracks.indexOf(track);
     this.#myPart.choose(track, track && trackColour(track, at));
     this.#follow(isAnother);
   }
 
-  async #engrave() {
-    if (!this.#session.score || !this.#view.clientWidth) return;
-    byId("zoom-in").setAttribute("aria-disabled", !this.#nextZoom(1));
-    byId("zoom-out").setAttribute("aria-disabled", !this.#nextZoom(-1));
-    const source = { width: this.#widthAt(this.#zoom) };
-    if (source.width === this.#source?.width) return;
+  /** The engraving that is shown stays until another has arrived. */
+  async #engrave(tries = 0) {
+    if (!this.#song.sheet || !this.#view.clientWidth) return;
+    byId("zoom-in").setAttribute("aria-disabled", String(!this.#nextZoom(1)));
+    byId("zoom-out").setAttribute("aria-disabled", String(!this.#nextZoom(-1)));
+    const { width, scale } = this.#fitAt(this.#zoom);
+    const source = { width, edition: this.#song.sheet.edition };
+    const column = `${Math.round(width * scale)}px`;
+    if (width && column !== this.#view.style.getPropertyValue("--column")) {
+      this.#view.style.setProperty("--column", column);
+      this.#follow(true);
+    }
+    if (JSON.stringify(source) === JSON.stringify(this.#source)) return;
     this.#source = source;
     try {
-      const layout = await this.#session.layout(source.width);
+      const layout = await this.#song.layout(width);
       if (source === this.#source) this.#lay(layout, source);
     } catch (error) {
-      if (source === this.#source) this.#say(error.message);
+      if (source !== this.#source) return;
+      if (!this.#shown) this.#say(error.message);
+      if (!(await waitToRetry(error, tries)) || source !== this.#source) return;
+      this.#source = null;
+      this.#engrave(tries + 1);
     }
   }
 
   #say(text) {
     this.#sight?.disconnect();
     this.#bars.clear();
+    this.#shown = null;
     this.#view.replaceChildren(html("p", { class: "placard", role: "status" }, text));
   }
 
+  /** @param {Layout} layout */
   #lay(layout, source) {
     const systems = layout.systems.map(([width, height], number) =>
       html("div", {
@@ -113,7 +150,8 @@ export class ScoreView extends Emitter {
         style: { "aspect-ratio": width / height },
       }),
     );
-    this.#staves = layout.staves;
+    this.#shown = source;
+    this.#scrolling.lay(layout, systems);
     this.#bars.clear();
     for (const [key, place] of Object.entries(layout.bars)) {
       const index = Number(key);
@@ -133,7 +171,13 @@ export class ScoreView extends Emitter {
     this.#view.replaceChildren(html("div", {}, systems));
     this.#sight?.disconnect();
     this.#sight = new IntersectionObserver(
-      (entries) => entries.forEach((entry) => this.#draw(entry, source)),
+      (entries) => {
+        for (const { target, isIntersecting } of entries) {
+          target.toggleAttribute("data-near", isIntersecting);
+          target.querySelector(":scope > :is(svg, .hint)")?.remove();
+          if (isIntersecting) this.#draw(target, source);
+        }
+      },
       { root: this.#view, rootMargin: "100% 0px" },
     );
     for (const system of systems) this.#sight.observe(system);
@@ -142,28 +186,31 @@ export class ScoreView extends Emitter {
     this.#follow(true);
   }
 
-  async #draw({ target: system, isIntersecting }, source) {
-    system.toggleAttribute("data-near", isIntersecting);
-    system.querySelector(":scope > svg")?.remove();
-    if (!isIntersecting) return;
+  /** A system that does not arrive says so in its own place, and is asked for again. */
+  async #draw(system, source, tries = 0) {
+    const isWanted = () => source === this.#shown && system.hasAttribute("data-near");
+    const show = (element) => {
+      system.querySelector(":scope > :is(svg, .hint)")?.remove();
+      system.append(element);
+    };
     try {
-      const text = await this.#session.system(source.width, system.dataset.number);
-      if (!system.hasAttribute("data-near")) return;
+      const text = await this.#song.system(source.width, system.dataset.number);
+      if (!isWanted()) return;
       const drawing = new DOMParser().parseFromString(text, "image/svg+xml").documentElement;
-      drawing.setAttribute("aria-hidden", true); // read aloud, it is a heap of syllables
-      system.querySelector(":scope > svg")?.remove();
-      system.append(drawing);
+      drawing.setAttribute("aria-hidden", "true"); // a screen reader would read loose syllables
+      show(drawing);
       this.#cursor.markWords();
       this.#myPart.mark(system);
     } catch (error) {
-      if (source === this.#source) this.#say(error.message);
+      if (isWanted()) show(html("p", { class: "hint" }, error.message));
+      if ((await waitToRetry(error, tries)) && isWanted()) this.#draw(system, source, tries + 1);
     }
   }
 
   #click(index, extending) {
-    if (!this.#session.bars.passes.some((bar) => bar.index === index)) return;
+    if (!this.#song.bars.passes.some((bar) => bar.index === index)) return;
     if (extending) {
-      const from = this.#anchor ?? this.#session.bars.at(this.#player.time).index;
+      const from = this.#anchor ?? this.#song.bars.at(this.#player.time).index;
       this.emit("passage", [Math.min(from, index), Math.max(from, index)]);
     } else {
       this.#anchor = index;
@@ -172,12 +219,19 @@ export class ScoreView extends Emitter {
   }
 
   #follow(afresh) {
-    const bar = this.#session.bars?.at(this.#player.time);
+    const bar = this.#song.bars?.at(this.#player.time);
     const found = this.#bars.get(bar?.index);
     if (!found) return;
-    const staff = this.#staves[found.place.system][this.#myPart.staff];
-    this.#cursor.move(found, bar, this.#player.time, afresh, staff);
-    this.#myPart.follow(Math.max(this.#player.time, bar.start), this.#session.bars);
+    this.#cursor.move(found, bar, this.#player.time, this.#song);
+    this.#scrolling.follow(bar, this.#player.time, this.#upcoming(bar), this.#mine, afresh);
+    this.#myPart.follow(Math.max(this.#player.time, bar.start), this.#song.bars);
+  }
+
+  #upcoming(bar) {
+    if (!this.#player.playing || this.#player.cue) return [];
+    const looped = this.#loop.passes;
+    const order = looped.includes(bar) ? [...looped, ...looped] : this.#song.bars.passes;
+    return order.slice(order.indexOf(bar) + 1, order.indexOf(bar) + 1 + UPCOMING);
   }
 
   #markLoop() {
@@ -186,7 +240,7 @@ export class ScoreView extends Emitter {
   }
 
   #markBars() {
-    const { bars, sheet } = this.#session;
+    const { bars, sheet } = this.#song;
     const sung = new Map(bars.passes.map(({ index, number }) => [index, number]));
     if (!sung.has(this.#anchor)) this.#anchor = null;
     for (const [index, { box }] of this.#bars) {
@@ -207,4 +261,11 @@ export class ScoreView extends Emitter {
       box.append(html("button", sign, "!"));
     }
   }
+}
+
+/** Whether another try makes sense. A score that cannot be drawn, or is closed, is refused. */
+async function waitToRetry(error, tries) {
+  if (error.cause === 400 || error.cause === 404) return false;
+  await new Promise((go) => setTimeout(go, RETRY_MS[tries] ?? RETRY_MS.at(-1)));
+  return true;
 }
