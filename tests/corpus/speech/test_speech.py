@@ -1,6 +1,7 @@
 """Speech is found, aligned without notes, and stretched."""
 
 import itertools
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,6 +14,8 @@ from svs.corpus.speech.viterbi import best_path
 from svs.dsp.acoustics import FRAME_S, envelope_basis
 from svs.dsp.loudness import DB
 from svs.lyrics.phonetics.inventory import VOWELS
+
+CASES = Path(__file__).parent / "cases"
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -43,6 +46,11 @@ def test_no_path_fits_too_few_steps():
         'sep=|\n# Exported today\na|anna|Say "one, now|ok\nb|al|Two|ok',
         'a,"Say ""one, now"\nb,Two\n',
         'a\tSay "one, now\nb\tTwo\n',
+        'a,Say "one, now\nb,Two\n',
+        'a, Say "one, now\nb, Two\n',
+        'Takes of May\n\nSpeaker,Sentence,Path\nanna,Say "one, now,a.wav\nanna,Two,b.wav\n',
+        'file,text,normalized_text\na,Say 1,"Say ""one,\nnow"\nb,Two,\n',
+        '0,a,2.5,Say "one, now\n1,b,1.25,Two\n',
     ],
 )
 def test_metadata_is_read_as_programs_and_spreadsheets_save_it(tmp_path, table):
@@ -53,6 +61,46 @@ def test_metadata_is_read_as_programs_and_spreadsheets_save_it(tmp_path, table):
     found, problems = find_speech(FileIndex(tmp_path), set())
     assert [(each.name, each.text) for each in found] == [("a", 'Say "one, now'), ("b", "Two")]
     assert not problems
+
+
+def read_metadata(folder, table, *recordings):
+    for name in recordings:
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).touch()
+    (folder / "metadata.csv").write_text(table)
+    found, problems = find_speech(FileIndex(folder), set())
+    texts = {each.audio.relative_to(folder).as_posix(): each.text for each in found}
+    return texts, "\n".join(map(str, problems))
+
+
+@pytest.mark.parametrize(
+    ("name", "first", "second"),
+    [
+        ("3col", "Good morning friends.", "It cost five dollars."),
+        ("speaker", "Good morning friends.", "Thank you."),
+        ("note", "Good morning.", "Thank you."),
+    ],
+)
+def test_the_text_has_its_own_column(tmp_path, name, first, second):
+    table = (CASES / f"metadata-{name}.csv").read_text()
+    assert read_metadata(tmp_path, table, "a1.wav", "a2.wav") == (
+        {"a1.wav": first, "a2.wav": second},
+        "",
+    )
+
+
+def test_two_columns_that_could_be_the_text_get_a_warning(tmp_path):
+    table = "a|Good morning.|second take, the door slams at the end\nb|Thank you all.|\n"
+    texts, problems = read_metadata(tmp_path, table, "a.wav", "b.wav")
+    assert texts == {"a.wav": "Good morning.", "b.wav": "Thank you all."}
+    assert "column 2 is taken for the text, and column 3" in problems
+
+
+def test_a_rows_folder_tells_recordings_of_one_name_apart(tmp_path):
+    table, both = (CASES / "metadata-sub2.csv").read_text(), ("day1/001.wav", "day2/001.wav")
+    assert read_metadata(tmp_path, table, *both) == ({"day2/001.wav": "Said on day two."}, "")
+    texts, problems = read_metadata(tmp_path, "001|Which day?\nday3/001|No such day.")
+    assert not texts and problems.count("day1/001.wav and day2/001.wav") == 2
 
 
 def test_labels_and_a_songs_lyrics_are_not_transcripts(tmp_path):
