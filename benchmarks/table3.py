@@ -19,8 +19,8 @@ from svs.corpus.clip import Clip
 from svs.dsp.acoustics import FRAME_S, hz_to_midi
 from svs.evaluation.per_recording import Trial, try_clip
 from svs.evaluation.test_set import read_test_set
-from svs.experiments.table3 import PAPERS, PLAIN, mixed_figures
-from svs.metrics.bootstrap import estimate, mixes
+from svs.experiments.table3 import PAPERS, PLAIN, resampled_figures
+from svs.metrics.bootstrap import estimate, resamples
 from svs.metrics.tables import LABELS, markdown
 from svs.synthesis.singer import Singer
 from svs.training.train import Request, train_voice
@@ -83,11 +83,13 @@ def held_out_curves(voice: Voice) -> dict[str, Any]:
     }
 
 
-def over_seeds(mixed: Sequence[np.ndarray]) -> np.ndarray:
-    """Each mix of recordings gets a mix of seeds too, the same for every system."""
-    by_seed = np.array(mixed).T
-    even = np.full(len(mixed), 1 / len(mixed))
-    shares = np.random.default_rng(1).multinomial(len(mixed), even, len(by_seed)) / len(mixed)
+def over_seeds(resampled: Sequence[np.ndarray]) -> np.ndarray:
+    """Each resample of recordings gets a resample of seeds too, the same for every system."""
+    by_seed = np.array(resampled).T
+    even = np.full(len(resampled), 1 / len(resampled))
+    shares = np.random.default_rng(1).multinomial(len(resampled), even, len(by_seed)) / len(
+        resampled
+    )
     shares[0] = even
     return (shares * by_seed).sum(axis=1)
 
@@ -95,9 +97,9 @@ def over_seeds(mixed: Sequence[np.ndarray]) -> np.ndarray:
 def measure(
     voices: Sequence[Mapping[str, Voice]], clips: Sequence[Clip]
 ) -> tuple[dict[str, dict[str, np.ndarray]], dict[str, list[Trial]]]:
-    """Each system's figures for every mix, and its trials with the first seed."""
+    """Each system's figures for every resample, and its trials with the first seed."""
     recordings, owners = np.unique([str(clip.path) for clip in clips], return_inverse=True)
-    counts = mixes(len(recordings))[:, owners]
+    counts = resamples(len(recordings))[:, owners]
     figures, first = {}, dict[str, list[Trial]]()
     for system, (name, keys) in SYSTEMS.items():
         say(f"Measuring {system}")
@@ -107,7 +109,7 @@ def measure(
             if name == "no-attention":
                 singer.f0 = Singer(own["sampled"], from_keys(keys)).f0
             trials = [try_clip(singer, clip, seed=seed) for clip in clips]
-            found.append(mixed_figures(trials, counts))
+            found.append(resampled_figures(trials, counts))
             first.setdefault(system, trials)
         figures[system] = {key: over_seeds([each[key] for each in found]) for key in found[0]}
     for one, other in DIFFERENCES:

@@ -11,7 +11,7 @@ from svs.plugin.signal import (
     TOP_HZ,
     Dense,
     aperiodicity_basis,
-    both,
+    in_parallel,
     native,
     overlap_add,
     polar,
@@ -56,7 +56,7 @@ class World(Vocoder):
 
     def synthesize(self, acoustics: Acoustics, rng: np.random.Generator) -> np.ndarray:
         audio, noise = np.zeros(len(acoustics) * HOP, np.float32), []
-        both(
+        in_parallel(
             lambda: noise.append(self.noise(acoustics, rng)),
             lambda: add_harmonics(acoustics, audio),
         )

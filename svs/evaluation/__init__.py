@@ -1,1 +1,1 @@
-"""``svs eval``: a voice and test recordings go in, and figures and a report come out."""
+"""``svs eval`` and ``svs compare``: measuring voices and vocoders against recordings."""

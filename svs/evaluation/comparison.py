@@ -22,7 +22,7 @@ from svs.evaluation.systems import System
 from svs.evaluation.test_set import TestSet, read_test_set
 from svs.evaluation.vocoded import sound
 from svs.metrics import tables
-from svs.metrics.bootstrap import estimate, mixes
+from svs.metrics.bootstrap import estimate, resamples
 from svs.metrics.compare import compare
 from svs.metrics.likeness import Encoder, likeness
 from svs.metrics.mcd import distortion_db
@@ -45,7 +45,7 @@ _MAX_PAGE_S = 1800  # of sound on the page; a larger page is slow to open
 
 @dataclass(frozen=True, slots=True)
 class _Scores:
-    """One system on one clip, as sums that can be pooled over any mix of recordings."""
+    """One system on one clip, as sums that can be pooled over any resample of recordings."""
 
     ratios: Mapping[str, tuple[float, float]]  # each measure's numerator and denominator
     pitch: PitchErrors
@@ -102,7 +102,7 @@ def run_comparison(
         "skipped": tested.skipped,
         "seed": seed,
         "notes": notes,
-        "systems": _rows(systems, scores, mixes(len(paths))[:, owners]),
+        "systems": _rows(systems, scores, resamples(len(paths))[:, owners]),
     } | ({"likeness_model": likeness_model} if encoder else {})
     if table:
         tables.write_csv(table, [_flat(row) for row in result["systems"]])
@@ -169,18 +169,18 @@ def _rows(
     """Each measure, and its paired difference from the first system with the same input."""
     rows, firsts = [], dict[str, dict[str, np.ndarray]]()
     for system, own in zip(systems, scores, strict=True):
-        mixed = pitch_measures(counts @ np.array([each.pitch for each in own]))
+        resampled = pitch_measures(counts @ np.array([each.pitch for each in own]))
         for key in own[0].ratios:
             sums = counts @ np.array([each.ratios[key] for each in own], float)
             with np.errstate(divide="ignore", invalid="ignore"):
-                mixed[key] = sums[:, 0] / sums[:, 1]
-        first = firsts.setdefault(system.input, mixed)
+                resampled[key] = sums[:, 0] / sums[:, 1]
+        first = firsts.setdefault(system.input, resampled)
         row: dict[str, Any] = dict(system.labels)
-        for key in filter(mixed.__contains__, MEASURES):
+        for key in filter(resampled.__contains__, MEASURES):
             with np.errstate(invalid="ignore"):
-                difference = estimate(mixed[key] - first[key])._asdict()
-            row[key] = estimate(mixed[key])._asdict()
-            row[key]["difference"] = None if mixed is first else difference
+                difference = estimate(resampled[key] - first[key])._asdict()
+            row[key] = estimate(resampled[key])._asdict()
+            row[key]["difference"] = None if resampled is first else difference
         rows.append(row)
     return rows
 

@@ -13,11 +13,11 @@ from svs.evaluation.vocoded import reanalysed, sound
 from svs.metrics.compare import Comparison, compare
 from svs.metrics.pitch import PitchErrors, pitch_errors, pitch_measures
 from svs.metrics.tally import Tally, pooled, rounded, tally
-from svs.metrics.vibrato import Swing, fit_swing, held_stretches, vibrato_figures
+from svs.metrics.vibrato import VibratoFit, fit_vibrato, held_stretches, vibrato_figures
 from svs.metrics.whisper import Transcripts, whisper_figures
 from svs.synthesis.singer import Singer
 
-# Under each prefix, the measures that say something new.
+# The measures that are reported under each prefix.
 _KEPT = {
     "rendered_": ("mcd_db",),
     "vocoded_": ("mcd_db", "vuv_error_percent", "f0_rmse_hz_natural", "f0_rmse_hz_note"),
@@ -31,7 +31,7 @@ class Trial:
     comparison: Comparison
     rendered: Acoustics
     tallies: dict[str, Tally]  # by the prefix of their keys
-    swings: dict[str, list[Swing]]
+    vibratos: dict[str, list[VibratoFit]]
     vocoder_pitch: PitchErrors | None = None  # against the vocoder's input
     words: Words = field(default_factory=Words)
     transcripts: Transcripts | None = None
@@ -51,11 +51,11 @@ def try_clip(singer: Singer, clip: Clip, *, vocoded: bool = False, seed: int = 0
         vocoder_pitch = pitch_errors(analysed, made, context.sung)
     stretches = held_stretches(context, natural)
     contours = {"natural": natural, "model": made, "rendered": final}
-    swings = {
-        name: [fit_swing(contour.f0_hz[stretch]) for stretch in stretches]
+    vibratos = {
+        name: [fit_vibrato(contour.f0_hz[stretch]) for stretch in stretches]
         for name, contour in contours.items()
     }
-    return Trial(clip, comparison, final, tallies, swings, vocoder_pitch)
+    return Trial(clip, comparison, final, tallies, vibratos, vocoder_pitch)
 
 
 def figures(trials: Sequence[Trial]) -> dict[str, Any]:
@@ -66,9 +66,11 @@ def figures(trials: Sequence[Trial]) -> dict[str, Any]:
     if errors := [trial.vocoder_pitch for trial in trials if trial.vocoder_pitch]:
         pitch = pitch_measures(np.sum(errors, axis=0))
         found |= {f"vocoder_{key}": rounded(value) for key, value in pitch.items()}
-    found["vibrato_stretches"] = sum(len(trial.swings["natural"]) for trial in trials)
-    for name in trials[0].swings:
-        found |= vibrato_figures(name, [swing for each in trials for swing in each.swings[name]])
+    found["vibrato_stretches"] = sum(len(trial.vibratos["natural"]) for trial in trials)
+    for name in trials[0].vibratos:
+        found |= vibrato_figures(
+            name, [vibrato for each in trials for vibrato in each.vibratos[name]]
+        )
     if transcribed := [trial.transcripts for trial in trials if trial.transcripts]:
         found |= whisper_figures(transcribed)
     return found

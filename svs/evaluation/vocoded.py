@@ -8,7 +8,7 @@ from svs.voice.stages import Vocoder
 
 
 def vocoded(vocoder: Vocoder, name: str, acoustics: Acoustics, seed: int) -> np.ndarray:
-    # Rendering hands a vocoder single precision in whole rows, and a plugin may count on that.
+    # Rendering gives a vocoder contiguous float32 arrays, and a plugin may rely on that.
     f0_hz, cepstrum, bands = (
         np.ascontiguousarray(values, np.float32)
         for values in (acoustics.f0_hz, acoustics.mel_cepstrum, acoustics.aperiodicity_db)

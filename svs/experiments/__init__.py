@@ -1,1 +1,1 @@
-"""``svs experiment``: a corpus and recipes go in, and tables that compare them come out."""
+"""``svs experiment``: the experiments of Yi et al. (2019), on any corpus."""

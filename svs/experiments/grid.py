@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from svs.core.errors import SvsError
+from svs.core.errors import Message, Option, SvsError
 from svs.voice.recipe import parse_value
 
 
@@ -15,11 +15,19 @@ def read_axes(texts: Sequence[str]) -> dict[str, list[Any]]:
         key, _, listed = (part.strip() for part in text.partition("="))
         values = [parse_value(value) for value in listed.split(",") if value.strip()]
         if not values:
-            raise SvsError(f"--vary {text}: write TABLE.KEY=VALUE,VALUE, as in f0.history=1,2,3.")
+            raise SvsError(
+                Message(
+                    Option("vary"), f" {text}: write TABLE.KEY=VALUE,VALUE, as in f0.history=1,2,3."
+                )
+            )
         if key in axes:
-            raise SvsError(f"--vary {key} is given twice. List all its values once.")
+            raise SvsError(
+                Message(Option("vary"), f" {key} is given twice. List all its values once.")
+            )
         if key == "seed" and not all(type(value) is int and value >= 0 for value in values):
-            raise SvsError(f"--vary {text}: is out of range. Give whole numbers from 0.")
+            raise SvsError(
+                Message(Option("vary"), f" {text}: is out of range. Give whole numbers from 0.")
+            )
         axes[key] = values
     return axes
 

@@ -51,7 +51,7 @@ class StageStore:
         return stage_plan.plugin(options, weights), steps
 
     def _path(self, key: str, options: Options, seed: int) -> Path:
-        """Named by all that shapes the weights, so that no stale result is ever taken up."""
+        """The name hashes every input of the training, so that no stale weights are reused."""
         data = [[_content(clip) for clip in clips] for clips in (self.train, self.validation)]
         text = json.dumps([key, _named_keys(options), seed, self.seconds, data], sort_keys=True)
         return self.folder / f"{hashlib.sha256(text.encode()).hexdigest()[:16]}.safetensors"

@@ -12,7 +12,7 @@ import numpy as np
 
 from svs.context.features import Context, build_context
 from svs.context.slots import Slots
-from svs.core.errors import SvsError
+from svs.core.errors import Message, Option, SvsError
 from svs.core.files import make_folder, write_text
 from svs.core.progress import Report, silent
 from svs.corpus.clip import Clip
@@ -57,7 +57,7 @@ def run_sweep(
     import torch
 
     if not (math.isfinite(asked.seconds) and asked.seconds > 0):
-        raise SvsError(f"--seconds {asked.seconds}: give a time above zero.")
+        raise SvsError(Message(Option("seconds"), f" {asked.seconds}: give a time above zero."))
     plans = [_plan(asked, point) for point in asked.points]
     make_folder(asked.folder)
     torch.set_num_threads(asked.threads)

@@ -17,7 +17,13 @@ from svs.core.progress import Report, silent
 from svs.evaluation.per_recording import Trial, try_clip
 from svs.evaluation.test_set import read_test_set
 from svs.evaluation.vocoded import sound
-from svs.metrics.bootstrap import estimate, mixed_means, mixed_measures, mixed_medians, mixes
+from svs.metrics.bootstrap import (
+    estimate,
+    resampled_means,
+    resampled_measures,
+    resampled_medians,
+    resamples,
+)
 from svs.metrics.movement import movement
 from svs.metrics.tables import LABELS, markdown, shown, write_csv
 from svs.metrics.vibrato import vibrato_figures
@@ -64,28 +70,30 @@ def run_table3(
     clips, skipped = tested.clips, tested.skipped
     voices = _train(asked, progress, say)
     recordings, owners = np.unique([str(clip.path) for clip in clips], return_inverse=True)
-    counts = mixes(len(recordings))[
+    counts = resamples(len(recordings))[
         :, owners
     ]  # the pieces of a long recording are resampled together
-    mixed = {}
+    resampled = {}
     for system, (_, voice, keys) in SYSTEMS.items():
         singer = Singer(voices[voice], from_keys(keys))
         trials = [try_clip(singer, clip, seed=asked.seed) for clip in clips]
-        mixed[system] = mixed_figures(trials, counts)
+        resampled[system] = resampled_figures(trials, counts)
         _write_songs(make_folder(asked.folder / "audio" / system), singer, trials, asked.seed)
-    mixed[_DIFFERENCE] = {key: each - mixed["baseline"][key] for key, each in mixed["dar"].items()}
-    swings = [swing for trial in trials for swing in trial.swings["natural"]]
+    resampled[_DIFFERENCE] = {
+        key: each - resampled["baseline"][key] for key, each in resampled["dar"].items()
+    }
+    vibratos = [vibrato for trial in trials for vibrato in trial.vibratos["natural"]]
     result: dict[str, Any] = {
         "format": FORMAT,
         "corpus": asked.corpus.resolve().name,
         "minutes": asked.minutes,
         "recordings": len(recordings),
         "skipped": skipped,
-        "singer": {"vibrato_stretches": len(swings), **vibrato_figures("natural", swings)},
+        "singer": {"vibrato_stretches": len(vibratos), **vibrato_figures("natural", vibratos)},
         "training": {name: _training(voice) for name, voice in voices.items()},
         "rows": [
             {"system": system, "measure": key, **estimate(measures[key])._asdict()}
-            for system, measures in mixed.items()
+            for system, measures in resampled.items()
             for key in LABELS
             if key in measures
         ],
@@ -145,13 +153,13 @@ def _model_options(name: str, keys: Mapping[str, Any]) -> dict[str, Any]:
     return options
 
 
-def mixed_figures(trials: Sequence[Trial], counts: np.ndarray) -> dict[str, np.ndarray]:
-    depths = [[swing.depth_cents for swing in trial.swings["model"]] for trial in trials]
-    measures = mixed_measures([trial.tallies[""] for trial in trials], counts)
+def resampled_figures(trials: Sequence[Trial], counts: np.ndarray) -> dict[str, np.ndarray]:
+    depths = [[vibrato.depth_cents for vibrato in trial.vibratos["model"]] for trial in trials]
+    measures = resampled_measures([trial.tallies[""] for trial in trials], counts)
     compared = [trial.comparison for trial in trials]
     moves = [movement(each.made, each.natural, each.context) for each in compared]
-    measures |= {key: mixed_means([each[key] for each in moves], counts) for key in moves[0]}
-    return measures | {"vibrato_depth_cents_model": mixed_medians(depths, counts)}
+    measures |= {key: resampled_means([each[key] for each in moves], counts) for key in moves[0]}
+    return measures | {"vibrato_depth_cents_model": resampled_medians(depths, counts)}
 
 
 def _training(voice: Voice) -> dict[str, dict[str, Any]]:

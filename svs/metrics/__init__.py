@@ -1,1 +1,1 @@
-"""Arrays and clips go in, and figures come out."""
+"""Objective measures of synthesized singing, and their confidence intervals."""

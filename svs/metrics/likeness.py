@@ -1,7 +1,7 @@
 """Likeness: how similar two sounds are in the features of a self-supervised audio model.
 
-The model is the WavLM encoder of Audiobox Aesthetics (Tjandra et al. 2025). Each frame of one sound
-is matched with the most similar frame of the other, as in BERTScore, so no alignment is needed.
+The model is the WavLM encoder of Audiobox Aesthetics. Each frame of one sound
+is matched with the most similar frame of the other, so no alignment is needed.
 """
 
 import re

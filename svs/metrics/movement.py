@@ -15,7 +15,7 @@ from svs.dsp.acoustics import FRAME_S, Acoustics, hz_to_midi
 _COEFFICIENTS = slice(1, 41)
 _WINDOW = 128  # frames
 _BANDS_HZ = (1.5, 3, 7, 13, 25, 50)
-_WIDEST = 3.0  # semitones from the notes; anything further is the tracker's slip
+_WIDEST = 3.0  # semitones from the notes; anything further is an error of the pitch tracker
 
 
 def movement(made: Acoustics, natural: Acoustics, context: Context) -> dict[str, float]:

@@ -1,4 +1,4 @@
-"""F0 error with gross pitch errors counted apart (Rabiner et al. 1976).
+"""F0 error with gross pitch errors counted apart.
 
 A pitch tracker now and then reads a few frames an octave or more off. One such frame outweighs
 thousands of others in a plain RMSE, so it is counted as a gross error and left out of the RMSE.

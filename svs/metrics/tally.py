@@ -1,4 +1,4 @@
-"""The paper's measures as sums over frames, so that recordings can be pooled in any mix."""
+"""The paper's measures as sums over frames, so that recordings can be pooled in any resample."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -16,7 +16,7 @@ _FLAT = 1e-12  # a variance below this share of the mean square is rounding erro
 
 
 class Tally(NamedTuple):
-    """Each field is a sum, or an array of sums with one for each mix of recordings."""
+    """Each field is a sum, or an array of sums with one for each resample of recordings."""
 
     frames: Any
     wrongly_voiced: Any

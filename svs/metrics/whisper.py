@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import soxr
 
-from svs.core.errors import SvsError, require
+from svs.core.errors import Message, Option, SvsError, require
 from svs.dsp.acoustics import RATE
 from svs.metrics.tally import rounded
 
@@ -40,7 +40,8 @@ class Whisper:
         except (OSError, ValueError, TypeError) as error:
             reason = str(error).strip().partition("\n")[0].rstrip(".")
             raise SvsError(
-                f"--whisper-model {name}: cannot be loaded ({reason}). Check the network, and give "
+                Message(Option("whisper-model"))
+                + f" {name}: cannot be loaded ({reason}). Check the network, and give "
                 f"a folder or a name such as {DEFAULT_MODEL}."
             ) from error
 

@@ -18,7 +18,7 @@ def second_core() -> Iterator[None]:
             _helper.reset(token)
 
 
-def both(one: Callable[[], object], other: Callable[[], object]) -> None:
+def in_parallel(one: Callable[[], object], other: Callable[[], object]) -> None:
     """Run two pieces of work that share no output: side by side within ``second_core``."""
     helper = _helper.get()
     aside = helper.submit(other) if helper else None

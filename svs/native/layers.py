@@ -7,7 +7,7 @@ from typing import Literal, Self
 import numpy as np
 
 from svs import native
-from svs.native.cores import both
+from svs.native.cores import in_parallel
 
 PANEL = 64  # as in kernels/layers.h
 Activation = Literal["linear", "relu", "tanh"]
@@ -96,7 +96,7 @@ class Dense(ctypes.Structure):
         if half < _ROWS_WORTH_SHARING:
             rows(0, len(y))
         else:
-            both(lambda: rows(0, half), lambda: rows(half, len(y) - half))
+            in_parallel(lambda: rows(0, half), lambda: rows(half, len(y) - half))
         return y
 
     def __call__(self, x: np.ndarray, activation: Activation = "linear") -> np.ndarray:
@@ -138,5 +138,5 @@ class BiGru:
             gates = incoming.padded_rows(x)
             native.call("gru", recurrent, gates, len(x), backwards, halves[backwards])
 
-        both(lambda: run(0), lambda: run(1))
+        in_parallel(lambda: run(0), lambda: run(1))
         return np.concatenate(halves, axis=1)

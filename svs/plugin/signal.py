@@ -31,13 +31,14 @@ if TYPE_CHECKING:
     from svs.dsp.loudness import DB as DB, level_db as level_db
     from svs.dsp.mel import mel_filter_bank as mel_filter_bank
     from svs.dsp.smoothing import frames_from as frames_from, moving_average as moving_average
-    from svs.native.cores import both as both
+    from svs.native.cores import in_parallel as in_parallel
     from svs.native.layers import (
         PANEL as PANEL,
         Dense as Dense,
         aligned as aligned,
         padded as padded,
     )
+    from svs.training.engine.gru import gru_states as gru_states
     from svs.voice.stages import LATER as LATER
 
 __getattr__, __all__ = late_imports(
@@ -55,8 +56,9 @@ __getattr__, __all__ = late_imports(
         "svs.dsp.loudness": "DB level_db",
         "svs.dsp.mel": "mel_filter_bank",
         "svs.dsp.smoothing": "frames_from moving_average",
-        "svs.native.cores": "both",
+        "svs.native.cores": "in_parallel",
         "svs.native.layers": "Dense PANEL aligned padded",
+        "svs.training.engine.gru": "gru_states",
         "svs.voice.stages": "LATER",
     },
 )

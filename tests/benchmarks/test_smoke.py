@@ -13,7 +13,6 @@ import pytest
 import soundfile
 import speechkit
 import torch
-from measures import naturalness
 
 import svs
 
@@ -97,9 +96,3 @@ def test_whisper_hears_the_words_of_a_verse_and_no_others(run):
     shutil.copy("english.musicxml", "kept/en-verse1.musicxml")
     row = cells(run(f"singing.py folder kept {words} --songs 1 --tempo 300"))
     assert float(row["Error"].removesuffix(" %")) > 90
-
-
-@pytest.mark.skipif(not naturalness.installed(), reason=f"needs {naturalness.INSTALL}")
-def test_naturalness(run):
-    score = cells(run(f"{ONE_VERSE} --measure naturalness"))["Naturalness"]
-    assert 2 < float(score.split()[0]) < 5

@@ -6,11 +6,11 @@ import pytest
 from svs.context.features import build_context
 from svs.context.timeline import Timeline
 from svs.dsp.acoustics import ALPHA, COEFFICIENTS, FRAME_S, Acoustics, midi_to_hz
-from svs.metrics.bootstrap import estimate, mixed_measures, mixed_medians, mixes
+from svs.metrics.bootstrap import estimate, resampled_measures, resampled_medians, resamples
 from svs.metrics.mcd import distortion_db
 from svs.metrics.tables import write_csv
 from svs.metrics.tally import pooled, tally
-from svs.metrics.vibrato import Swing, fit_swing, held_stretches, vibrato_figures
+from svs.metrics.vibrato import VibratoFit, fit_vibrato, held_stretches, vibrato_figures
 
 
 def context_of(*lengths, pitches=(60, 64)):
@@ -70,16 +70,16 @@ def test_what_cannot_be_measured_is_none():
 def test_vibrato_is_found_on_a_drifting_note(rate_hz, cents):
     times = np.arange(120) * FRAME_S
     midi = 57 + 1.5 * times + cents / 100 * np.sin(2 * np.pi * rate_hz * times + 1)
-    assert fit_swing(midi_to_hz(midi)) == pytest.approx((rate_hz, cents), rel=0.02)
+    assert fit_vibrato(midi_to_hz(midi)) == pytest.approx((rate_hz, cents), rel=0.02)
 
 
 def test_a_straight_tone_has_no_rate():
-    straight = fit_swing(midi_to_hz(np.linspace(60, 60.5, 150)))
+    straight = fit_vibrato(midi_to_hz(np.linspace(60, 60.5, 150)))
     assert vibrato_figures("x", [straight]) == {
         "vibrato_rate_hz_x": None,
         "vibrato_depth_cents_x": 0,
     }
-    assert vibrato_figures("x", [straight, straight, Swing(6, 50)])["vibrato_rate_hz_x"] == 6
+    assert vibrato_figures("x", [straight, straight, VibratoFit(6, 50)])["vibrato_rate_hz_x"] == 6
 
 
 def test_vibrato_is_measured_inside_long_notes_only():
@@ -95,19 +95,21 @@ def test_the_interval_is_that_of_a_mean_over_recordings():
     singer = acoustics(np.full(len(context), 260.0))
     wrong = np.random.default_rng(2).integers(0, len(context), 60)
     made = [acoustics(singer.f0_hz, np.arange(len(context)) >= count) for count in wrong]
-    mixed = mixed_measures([tally(each, singer, context) for each in made], mixes(60))
-    value, low, high = estimate(mixed["vuv_error_percent"])
+    resampled = resampled_measures([tally(each, singer, context) for each in made], resamples(60))
+    value, low, high = estimate(resampled["vuv_error_percent"])
     percents = 100 * wrong / len(context)
     assert value == pytest.approx(percents.mean(), abs=1e-3)
     assert high - low == pytest.approx(2 * 1.96 * percents.std() / np.sqrt(60), rel=0.08)
 
 
 def test_one_recording_gives_no_interval():
-    assert estimate(mixed_medians([[1.0, 2.0, 9.0]], mixes(1))) == (2, None, None)
+    assert estimate(resampled_medians([[1.0, 2.0, 9.0]], resamples(1))) == (2, None, None)
 
 
 def test_a_median_counts_a_recording_as_often_as_it_is_drawn():
-    medians = mixed_medians([[1.0, 2.0], [], [9.0]], np.array([[1, 1, 1], [1, 0, 3], [0, 3, 0]]))
+    medians = resampled_medians(
+        [[1.0, 2.0], [], [9.0]], np.array([[1, 1, 1], [1, 0, 3], [0, 3, 0]])
+    )
     np.testing.assert_array_equal(medians, [2, 9, np.nan])
 
 

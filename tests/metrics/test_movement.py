@@ -6,7 +6,7 @@ import pytest
 from scipy import ndimage
 
 from svs.dsp.acoustics import COEFFICIENTS, Acoustics, midi_to_hz
-from svs.metrics.bootstrap import mixed_means
+from svs.metrics.bootstrap import resampled_means
 from svs.metrics.movement import movement
 
 FRAMES = 600
@@ -39,4 +39,4 @@ def test_another_take_is_near_and_a_smoothed_copy_is_far_though_its_variance_is_
 def test_a_recording_with_too_little_singing_is_left_out_of_the_mean():
     brief = replace(singer(0), voiced=np.arange(FRAMES) < 50)
     (unknown,) = {str(value) for value in movement(singer(1), brief, CONTEXT).values()}
-    assert mixed_means([1.0, float(unknown), 4.0], np.array([[1, 1, 2]])).tolist() == [3.0]
+    assert resampled_means([1.0, float(unknown), 4.0], np.array([[1, 1, 2]])).tolist() == [3.0]

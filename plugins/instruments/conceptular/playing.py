@@ -15,6 +15,7 @@ from cantilena_plugins.instruments.conceptular.model import Model
 from cantilena_plugins.reservoir.algebra import Conceptor
 from cantilena_plugins.reservoir.reservoir import Packed, Reservoir
 from svs.plugin import SvsError
+from svs.plugin.command import Message, Option
 
 Lookup = Callable[[str, int], Conceptor]  # by name, and by how many grains later
 Rule = Callable[[Lookup], Conceptor]
@@ -29,7 +30,8 @@ def parse_rule(text: str) -> Rule:
         return _rule(ast.parse(text.lower().strip(), mode="eval").body)
     except (SyntaxError, TypeError, ValueError) as error:
         raise SvsError(
-            f"--logic: '{text[:_LONGEST]}' is not a rule. Join a, b, a[1] (the next grain) and "
+            Message(Option("logic"))
+            + f": '{text[:_LONGEST]}' is not a rule. Join a, b, a[1] (the next grain) and "
             'random with and, or, not and brackets, as in "a and not (b or a[-1])".'
         ) from error
 
@@ -79,14 +81,21 @@ def _sequence(bounds: np.ndarray, speed: float, length: int) -> Iterator[tuple[i
 def _check(model: Model, controls: Controls) -> None:
     morphs = bool(controls.morph or controls.morph_to)
     if morphs and controls.logic is not None:
-        raise SvsError("--morph and --logic both combine the conceptors. Give one of them.")
+        raise SvsError(
+            Message(
+                Option("morph"),
+                " and ",
+                Option("logic"),
+                " both combine the conceptors. Give one of them.",
+            )
+        )
     if morphs and len(model.sounds) < 2:
-        raise _one_sound("--morph")
+        raise _one_sound(Message(Option("morph")))
 
 
-def _one_sound(what: str) -> SvsError:
+def _one_sound(what: Message) -> SvsError:
     return SvsError(
-        f"{what} needs a second sound, and the model holds one. "
+        what + " needs a second sound, and the model holds one. "
         "Fit two with `svs conceptor fit FIRST SECOND -o MODEL`."
     )
 
@@ -96,7 +105,7 @@ def _combined(model: Model, rule: Rule, grain: int, part: int, seed: int) -> Con
 
     def lookup(name: str, later: int) -> Conceptor:
         if name == "b" and len(model.sounds) < 2:
-            raise _one_sound("'b' in --logic")
+            raise _one_sound(Message("'b' in ", Option("logic")))
         grains = model.sounds[name == "b"]
         at = int(rng.integers(len(grains))) if name == "random" else grain
         parts = grains[min(max(at + later, 0), len(grains) - 1)]

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from svs.plugin import SvsError
+from svs.plugin.command import Advice, Message
 from svs.plugin.signal import open_audio, read_audio
 
 _MIN_SAMPLES = 64  # samples
@@ -19,14 +20,17 @@ def read_sound(path: Path, rate: int, *, start_s: float = 0, seconds: float) -> 
     with open_audio(path) as file:
         whole_s = file.frames / file.samplerate
     if 0 < whole_s <= start_s:
-        raise SvsError(f"{path}: lasts only {whole_s:.2f} s. Give an earlier --start.")
+        raise SvsError(
+            f"{path}: lasts only {whole_s:.2f} s. "
+            + Message(Advice("start", "Give an earlier {}."))
+        )
     sound = read_audio(path, rate=rate, start_s=start_s, seconds=seconds).astype(float)
     if len(sound) < _MIN_SAMPLES:
         raise SvsError(f"{path}: gives only {len(sound)} samples. Use {_MIN_SAMPLES} or more.")
     if np.ptp(sound) < 1e-5:
         raise SvsError(
             f"{path}: is silent from {start_s:g} s to {start_s + len(sound) / rate:.2f} s. "
-            "Give a --start at which it sounds."
+            + Message(Advice("start", "Give a {} at which it sounds."))
         )
     if whole_s > start_s + seconds + 1e-3:
         print(f"{path}: using {seconds:.3g} s of its {whole_s:.3g} s.", file=sys.stderr)

@@ -6,7 +6,7 @@ import numpy as np
 
 from cantilena_plugins.instruments.resing.contours import Contours
 from svs.plugin import SvsError
-from svs.plugin.command import PitchCurve
+from svs.plugin.command import Message, Option, PitchCurve
 from svs.plugin.signal import FRAME_S
 
 _MIDI_RANGE = (16, 108)  # 20 Hz to 4 kHz, as for a pitch curve
@@ -22,14 +22,16 @@ class Controls:
 
     def __post_init__(self) -> None:
         for flag, value, low, high in (
-            ("--transpose", self.transpose, -48, 48),
-            ("--vibrato", self.vibrato_cents, 0, 400),
-            ("--vibrato-rate", self.vibrato_hz, 0.5, 15),
-            ("--tremolo", self.tremolo_db, 0, 24),
-            ("--loudness-mix", self.loudness_mix, 0, 1),
+            ("transpose", self.transpose, -48, 48),
+            ("vibrato", self.vibrato_cents, 0, 400),
+            ("vibrato-rate", self.vibrato_hz, 0.5, 15),
+            ("tremolo", self.tremolo_db, 0, 24),
+            ("loudness-mix", self.loudness_mix, 0, 1),
         ):
             if not low <= value <= high:
-                raise SvsError(f"{flag} {value:g} is out of range. Give {low} to {high}.")
+                raise SvsError(
+                    Message(Option(flag), f" {value:g} is out of range. Give {low} to {high}.")
+                )
 
     def apply(
         self, contours: Contours, *, curve: PitchCurve | None = None, other: Contours | None = None

@@ -14,7 +14,7 @@ from cantilena_plugins.instruments.model_file import ModelFile
 from cantilena_plugins.vocoders.autoregressive.options import LEVELS, PEAK
 from cantilena_plugins.vocoders.samplernn.vocoder import SampleRnnSampler, SampleRnnSizes
 from svs.plugin import SvsError, TrainingOptions, Weights
-from svs.plugin.command import choices
+from svs.plugin.command import Message, Option, choices
 
 SILENCE = LEVELS // 2  # zero is at a level's centre; on a boundary, silence would cost one bit
 _STEP = 2 * PEAK / LEVELS
@@ -72,7 +72,9 @@ class Design(TrainingOptions):
             key = str(first["loc"][0]) if first["loc"] else "frame_sizes"
             if first["type"] == "extra_forbidden":
                 remedy = choices(key, cls.model_fields)
-                raise SvsError(f"--set: there is no key '{key}'. {remedy}") from None
+                raise SvsError(
+                    Message(Option("set"), f": there is no key '{key}'. {remedy}")
+                ) from None
             problem = first["msg"].removeprefix("Value error, ")
             raise SvsError(f"{key} = {keys[key]!r}: {problem}. Correct the value.") from None
 

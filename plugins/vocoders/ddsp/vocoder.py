@@ -20,7 +20,7 @@ from svs.plugin import (
     Weights,
     envelope_basis,
 )
-from svs.plugin.signal import TOP_HZ, Dense, both, moving_average, overlap_add, polar
+from svs.plugin.signal import TOP_HZ, Dense, in_parallel, moving_average, overlap_add, polar
 
 _HOPS = 4  # in the noise filter's FFT: two of excitation, and two for the impulse response
 _LEVELLING_REACH = 4  # frames to each side, which is longer than any glottal cycle
@@ -75,7 +75,9 @@ class DdspVocoder(Vocoder):
             made["outputs"] = self._synthesizer.outputs(acoustics) * self.options.shaping
             self._synthesizer.add_harmonics(acoustics, made["outputs"], audio)
 
-        both(lambda: made.update(excitation=self.noise_excitation(acoustics, rng)), harmonics)
+        in_parallel(
+            lambda: made.update(excitation=self.noise_excitation(acoustics, rng)), harmonics
+        )
         audio += self._synthesizer.filter_noise(made["excitation"], acoustics, made["outputs"])
         return audio
 

@@ -18,9 +18,9 @@ from cantilena_plugins.vocoders.autoregressive.network import (
 from cantilena_plugins.vocoders.autoregressive.options import LEVELS, LOG_SCALE_RANGE
 from cantilena_plugins.vocoders.framing import LOW_HOP
 from cantilena_plugins.vocoders.generations import fit
-from cantilena_plugins.vocoders.wavernn.gru import run_gru
 from cantilena_plugins.vocoders.wavernn.vocoder import WaveRnnSizes
 from svs.plugin import Job, Weights
+from svs.plugin.signal import gru_states
 
 
 class Head(nn.Module):
@@ -67,7 +67,8 @@ class WaveRnn(SampleNetwork):
         # (frames, hop, batch, 3 * units)
         gates = functional.linear(taps_in.transpose(0, 1), weight).unflatten(0, (-1, self.hop))
         gates = gates + self.drive(inputs.conditioning).transpose(0, 1)[:, None]
-        states = run_gru(gates.flatten(0, 1), state[0], self.recurrent)
+        recurrent = self.recurrent.weight[None], self.recurrent.bias[None]
+        states = gru_states(gates.flatten(0, 1)[:, None], state, *recurrent)[:, 0]
         parts = states.chunk(len(self.heads), -1)
         outputs = [head(part) for head, part in zip(self.heads, parts, strict=True)]
         return torch.cat(outputs, -1).transpose(0, 1), states[-1:]

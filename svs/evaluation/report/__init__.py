@@ -1,1 +1,1 @@
-"""Figures and sound go in, and an HTML page comes out."""
+"""The HTML pages of an evaluation."""

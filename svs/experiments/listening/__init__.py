@@ -1,1 +1,1 @@
-"""Two folders of songs go in, and an A/B test comes out; then answers, and preferences."""
+"""An A/B preference test: its page for listeners, and the analysis of their answers."""

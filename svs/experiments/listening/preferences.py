@@ -26,12 +26,12 @@ class Answers(pydantic.BaseModel, frozen=True, defer_build=True):
 
     format: int
     test: str
-    listener: str  # drawn by the page, once for each listener
+    listener: str  # a random id, made by the page, once for each listener
     answers: dict[str, Answer]  # by pair
 
 
 def sign_test(wins: int, losses: int) -> float:
-    """The exact two-sided p-value against even odds."""
+    """The exact two-sided p-value of a sign test."""
     count = wins + losses
     return min(2 * sum(math.comb(count, k) for k in range(min(wins, losses) + 1)) / 2**count, 1.0)
 

@@ -3,17 +3,17 @@ import torch
 
 from cantilena_plugins.vocoders.autoregressive.network import ConditioningStack, Crop
 from cantilena_plugins.vocoders.autoregressive.options import AHEAD, LEVELS
-from cantilena_plugins.vocoders.wavernn.gru import run_gru
 from cantilena_plugins.vocoders.wavernn.network import WaveRnn
 from cantilena_plugins.vocoders.wavernn.vocoder import WaveRnnSizes
+from svs.plugin.signal import gru_states
 
 
 def test_the_written_out_gru_has_torchs_states_and_gradients():
     torch.manual_seed(0)
-    theirs, recurrent = torch.nn.GRU(4, 6).double(), torch.nn.Linear(6, 18).double()
-    recurrent.weight, recurrent.bias = theirs.weight_hh_l0, theirs.bias_hh_l0
+    theirs = torch.nn.GRU(4, 6).double()
     x, state = torch.randn(9, 3, 4).double(), torch.randn(1, 3, 6).double().requires_grad_()
-    ours = run_gru(x @ theirs.weight_ih_l0.T + theirs.bias_ih_l0, state[0], recurrent)
+    gates = (x @ theirs.weight_ih_l0.T + theirs.bias_ih_l0)[:, None]
+    ours = gru_states(gates, state, theirs.weight_hh_l0[None], theirs.bias_hh_l0[None])[:, 0]
     wanted, weights = theirs(x, state)[0], torch.randn(9, 3, 6).double()
     torch.testing.assert_close(ours, wanted)
     torch.testing.assert_close(
