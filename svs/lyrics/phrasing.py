@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from svs.lyrics.phrase import Phrase, SungNote
 from svs.lyrics.syllabify import Sound
@@ -11,7 +12,6 @@ from svs.score.notation.spoken import speaking_pitch
 from svs.score.song import Note
 
 SHORTEST_REST = 1e-3  # seconds; a smaller gap is rounding
-BREATH_S = 0.25  # but at most a third of the note
 # The share of its length that a note keeps, and the seconds that it needs to have a pitch.
 _STACCATO, _STACCATISSIMO, _SPICCATO = (0.5, 0.1), (0.25, 0.07), (0.38, 0.085)
 _PORTATO = (0.75, 0.1)
@@ -33,12 +33,25 @@ _MARCATO_DB, _MARCATO_END_DB = 3.5, -3.0
 _REPEATED_HUM_DB = -4.0
 
 
+class Breath(NamedTuple):
+    """The time that a breath takes from the note before it."""
+
+    longest_s: float = 0.25  # but at most a third of the note
+    shortest_s: float = 0.0  # but at most half of it
+
+    def seconds(self, note_s: float) -> float:
+        return max(min(self.longest_s, note_s / 3), min(self.shortest_s, note_s / 2))
+
+
+PLAIN_BREATH = Breath()
+
+
 def make_phrases(
     notes: Sequence[Note],
     sounds: Sequence[Sequence[Sound]],
     *,
     male: bool = False,
-    breath_s: float = BREATH_S,
+    breath: Breath = PLAIN_BREATH,
     slur_glide_s: float = 0.0,
 ) -> tuple[Phrase, ...]:
     """A phrase ends at a rest, at a breath, and after a note that is detached."""
@@ -48,7 +61,7 @@ def make_phrases(
     groups: list[list[SungNote]] = []
     for at, note in enumerate(notes):
         following = notes[at + 1] if at + 1 < len(notes) else None
-        end = release(note, following, breath_s)
+        end = release(note, following, breath)
         # Levels are placed by fraction, so a shortened note still reaches its last level.
         contour = summed(note.contour, *_shapes(note, following, end - note.start))
         whole = SungNote(
@@ -68,7 +81,7 @@ def make_phrases(
     )
 
 
-def release(note: Note, following: Note | None, breath_s: float = BREATH_S) -> float:
+def release(note: Note, following: Note | None, breath: Breath = PLAIN_BREATH) -> float:
     """When the singer leaves the note."""
     length, marks = note.end - note.start, note.articulations
     if shortening := _shortening(note):
@@ -76,7 +89,9 @@ def release(note: Note, following: Note | None, breath_s: float = BREATH_S) -> f
         return note.start + max(share * length, min(least_s, 0.8 * length))
     silence = 0.0
     if note.breath or (following and (note.manner ^ following.manner) & Manner.SOLO):
-        silence = min(breath_s, length / 3) * (0.6 if Articulation.TENUTO in marks else 1)
+        silence = breath.seconds(length)
+        if Articulation.TENUTO in marks:
+            silence = max(0.6 * silence, min(silence, breath.shortest_s))
     elif Articulation.LIFTED in marks:
         return note.end - min(_LIFT_S, length / 5)
     elif Manner.NON_LEGATO in note.manner and not note.slurred:
@@ -131,7 +146,7 @@ def _shared(whole: SungNote, sounds: Sequence[Sound], until: float) -> Iterator[
     """Several syllables on one note share the time up to ``until``. A breath shortens the last."""
     count, (first_db, last_db) = len(sounds), whole.level_db
     times = [whole.start + (until - whole.start) * at / count for at in range(count)]
-    times.append(max(whole.end, (times[-1] + 2 * until) / 3) if count > 1 else whole.end)
+    times.append(max(whole.end, (times[-1] + until) / 2) if count > 1 else whole.end)
     whole = replace(whole, end=times[-1])
     levels = [first_db + (last_db - first_db) * at / count for at in range(count)] + [last_db]
     for at, sound in enumerate(sounds):

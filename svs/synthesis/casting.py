@@ -7,16 +7,19 @@ from dataclasses import dataclass, replace
 
 from svs.lyrics.phrase import Phrase
 from svs.lyrics.pronounce import SungPart
-from svs.synthesis.curves import Curve
+from svs.score.markings import Manner
+from svs.synthesis.curves import Curves, around
 from svs.synthesis.expression import Expression
 from svs.synthesis.long_phrases import pieces
+from svs.synthesis.section import staggered_breaths
 from svs.synthesis.singer import PhraseRequest, Singer
 
-MOST_ROOM_S = 0.6  # the longest time that consonants and a breath may take before a phrase
+MAX_ONSET_S = 0.6  # the longest time that consonants and a breath may take before a phrase
 _LEAST_ONSET_S = 0.12  # after a short rest they overlap the last phrase's end instead
 _WOMAN_FROM_MIDI = 59  # the middle of a voice's range
 _TO_MAN, _TO_WOMAN = -3.0, 2.5  # semitones of formant shift: vocal tracts differ by about 17 %
 _ENTRY_SPREAD_S, _DETUNE, _VIBRATO_SPREAD, _FORMANT_SPREAD = 0.012, 0.05, 0.08, 0.35
+_MODES = {Manner.BREATHY: "breathy", Manner.BELTED: "belt"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,7 +28,7 @@ class Entry:
 
     part: int
     seconds: float
-    cue: PhraseRequest
+    request: PhraseRequest
     seam_s: float | None = None  # where it takes over, if it is a later piece of a long phrase
 
 
@@ -43,17 +46,28 @@ def _formant_shift(part: SungPart, singer: Singer) -> float:
 
 
 def _expression(
-    part: SungPart, singer: Singer, seed: int, *, choir: bool, singers: int
+    part: SungPart, singer: Singer, seed: int, *, choir: bool, ensemble: bool
 ) -> Expression:
     own = singer.expression
     shift = _formant_shift(part, singer) if own.formant_shift is None else own.formant_shift
-    narrowing = own.ensemble_vibrato if choir or singers > 1 else 1
     return own.model_copy(
         update={
             "formant_shift": shift + choir * _FORMANT_SPREAD * _uniform(seed, part.name, "tract"),
-            "vibrato_cents": own.vibrato_cents * narrowing,
+            "vibrato_cents": own.vibrato_cents * (own.ensemble_vibrato if ensemble else 1),
         }
     )
+
+
+def _in_learned_mode(
+    phrase: Phrase, expression: Expression, singer: Singer
+) -> tuple[Phrase, Expression]:
+    """A phrase that is marked breathy or belted throughout uses that mode, if the voice has it."""
+    for manner, mode in _MODES.items():
+        marked = all(manner in note.manner and not note.manner_changes for note in phrase.notes)
+        if marked and mode in singer.spectrum.modes:
+            notes = tuple(replace(note, manner=note.manner & ~manner) for note in phrase.notes)
+            return replace(phrase, notes=notes), expression.model_copy(update={"mode": mode})
+    return phrase, expression
 
 
 def _from_zero(phrase: Phrase) -> Phrase:
@@ -62,7 +76,7 @@ def _from_zero(phrase: Phrase) -> Phrase:
         replace(n, start=round(n.start - phrase.start, 7), end=round(n.end - phrase.start, 7))
         for n in phrase.notes
     )
-    return Phrase(notes, round(phrase.rest_before, 7))
+    return replace(phrase, notes=notes, rest_before=round(phrase.rest_before, 7))
 
 
 def entries(
@@ -73,23 +87,34 @@ def entries(
     choir: bool,
     lead_in: float,
     seed: int,
-    curve: Curve | None,
+    curves: Curves,
     singers: int = 1,
+    stagger: bool = False,
 ) -> Iterator[Entry]:
-    expression = _expression(part, singer, seed, choir=choir, singers=singers)
+    """With ``stagger``, the members of a section breathe in turn during a long phrase."""
+    tutti = _expression(part, singer, seed, choir=choir, ensemble=choir or singers > 1)
+    solo = _expression(part, singer, seed, choir=choir, ensemble=False)
     rate_factor = 1 + choir * _VIBRATO_SPREAD * _uniform(seed, part.name)
     detune = choir * _DETUNE * _uniform(seed, part.name, "tuning")
     own_seed = round(2**31 * (1 + _uniform(seed, choir and part.name, "seed")))
-    for phrase in part.phrases:
+    for written in part.phrases:
+        is_solo = Manner.SOLO in written.notes[0].manner
+        size = 1 if is_solo else singers
+        phrase, expression = _in_learned_mode(written, solo if is_solo else tutti, singer)
+        breaths = staggered_breaths(phrase.start, phrase.end, size) if stagger else []
         moved = _from_zero(phrase)
         beat = phrase.start + lead_in
         start = max(beat + choir * _ENTRY_SPREAD_S * _uniform(own_seed, moved), 0)
-        onset_s = min(max(moved.rest_before, _LEAST_ONSET_S), MOST_ROOM_S, round(start, 7))
+        onset_s = min(max(moved.rest_before, _LEAST_ONSET_S), MAX_ONSET_S, round(start, 7))
         for piece, seam in pieces(phrase):
             since = piece.start - phrase.start
-            own_curve = curve and curve.around(beat + since, piece.end + lead_in)
-            cue = PhraseRequest(
-                _from_zero(piece), 0 if since else onset_s, expression, detune, own_seed, own_curve,
-                part.language, singers, rate_factor,
+            own_breaths = tuple(
+                tuple(round(at - piece.start, 4) for at in own if piece.start < at < piece.end)
+                for own in breaths
+            )
+            request = PhraseRequest(
+                _from_zero(piece), 0 if since else onset_s, expression, detune, own_seed,
+                around(curves, beat + since, piece.end + lead_in), part.language, size,
+                rate_factor, own_breaths,
             )  # fmt: skip
-            yield Entry(index, start + since, cue, seam and seam - phrase.start + start)
+            yield Entry(index, start + since, request, seam and seam - phrase.start + start)

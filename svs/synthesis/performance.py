@@ -15,22 +15,22 @@ from svs.core.threads import count_threads
 from svs.dsp.acoustics import RATE
 from svs.dsp.reverb import Reverb
 from svs.lyrics.pronounce import SungPart
+from svs.lyrics.prosody.shaping import with_phrasing
 from svs.native.cores import second_core
 from svs.score.song import Notice
 from svs.synthesis import casting
-from svs.synthesis.curves import PITCH
 from svs.synthesis.loaded_voice import opened
 from svs.synthesis.long_phrases import joined
 from svs.synthesis.phrase_cache import PhraseCache, cache_key, fingerprint
 from svs.synthesis.piano import Piano
 from svs.synthesis.retakes import retaken
 from svs.synthesis.settings import PathLike, Settings
-from svs.synthesis.singer import Cue, Singer, Take
+from svs.synthesis.singer import PhraseRequest, Singer, Take
 from svs.synthesis.sung_score import SungScore
 from svs.synthesis.voice_choice import default_voice
 
 BLOCK = 24_000
-_REACH_S = casting.MOST_ROOM_S + EDGE_S + 0.25  # no phrase sounds earlier than this before its beat
+_REACH_S = casting.MAX_ONSET_S + EDGE_S + 0.25  # no phrase sounds earlier than this before its beat
 _TAIL_S = 0.15
 _LONG_S = 20  # a phrase that is worth two cores
 
@@ -66,10 +66,17 @@ class Performance:
         self._cache = PhraseCache() if settings.cache else None
         self._prints = {s: fingerprint(s) for s in cast.values()} if settings.cache else {}
 
+    def _phrasing(self, index: int) -> float:
+        return 0.0 if self.settings.as_written else self.singers[index].expression.phrasing
+
     def _phrased(self, index: int) -> SungPart:
         """The part with its singer's own phrasing, and with the user's retakes."""
         score, bars = self.sung_score, self.song.bars
-        part = score.parts[index]
+        part = with_phrasing(
+            score.parts[index], self.song.parts[index].notes, bars, self._phrasing(index),
+            section=score.section_sizes[index] > 1,
+            even=self.singers[index].expression.levelling == 1,
+        )  # fmt: skip
         return replace(part, phrases=retaken(part.phrases, bars, score.retakes[index]))
 
     def _piano(self) -> Piano | None:
@@ -87,7 +94,9 @@ class Performance:
         """
         threads = count_threads(self.settings.threads)
         since = start * BLOCK / RATE - _REACH_S
-        due = (entry for entry in self._entries() if entry.seconds + entry.cue.phrase.end > since)
+        due = (
+            entry for entry in self.entries() if entry.seconds + entry.request.phrase.end > since
+        )
         waiting = iter(sorted(due, key=lambda entry: (entry.seconds, entry.part)))
         running: collections.deque[tuple[casting.Entry, Future[Take]]] = collections.deque()
         sounding: list[tuple[int, Take]] = []
@@ -115,33 +124,34 @@ class Performance:
             if self._cache:
                 self._cache.trim()
 
-    def _entries(self) -> Iterator[casting.Entry]:
+    def entries(self) -> Iterator[casting.Entry]:
+        """Every phrase that is to be sung, part by part."""
         settings = self.settings
         for index, (part, singer) in enumerate(zip(self.parts, self.singers, strict=True)):
             yield from casting.entries(
                 index, part, singer, choir=len(self.parts) > 1, lead_in=self.sung_score.lead_in,
-                seed=int(settings.seed), curve=self.sung_score.curves[index].get(PITCH),
-                singers=self.sung_score.section_sizes[index],
+                seed=int(settings.seed), curves=self.sung_score.curves[index],
+                singers=self.sung_score.section_sizes[index], stagger=self._phrasing(index) > 0,
             )  # fmt: skip
 
     def _sing(self, entry: casting.Entry) -> Take:
-        singer, cue = self.singers[entry.part], entry.cue
-        key = cache_key(self._prints[singer], cue) if self._cache else ""
+        singer, request = self.singers[entry.part], entry.request
+        key = cache_key(self._prints[singer], request) if self._cache else ""
         take = self._cache.get(key) if self._cache else None
         if take is None:
-            shared = cue.phrase.end > _LONG_S and count_threads(self.settings.threads) > 1
+            shared = request.phrase.end > _LONG_S and count_threads(self.settings.threads) > 1
             with second_core() if shared else contextlib.nullcontext():
-                take = singer.sing(cue, _random_numbers(cue))
+                take = singer.sing(request, _random_numbers(request))
             if self._cache:
                 self._cache.put(key, take)
         return replace(take, first=take.first + round(entry.seconds * RATE))
 
 
-def _random_numbers(cue: Cue) -> np.random.Generator:
+def _random_numbers(request: PhraseRequest) -> np.random.Generator:
     """They depend on the notes alone, so that changing a control changes nothing else."""
-    notes = hashlib.sha256(repr(cue.phrase.notes).encode()).digest()
-    retake = [cue.phrase.take] if cue.phrase.take else []
-    return np.random.default_rng((cue.seed, int.from_bytes(notes[:8]), *retake))
+    notes = hashlib.sha256(repr(request.phrase.notes).encode()).digest()
+    retake = [request.phrase.take] if request.phrase.take else []
+    return np.random.default_rng((request.seed, int.from_bytes(notes[:8]), *retake))
 
 
 def _result(future: Future[Take]) -> Take:

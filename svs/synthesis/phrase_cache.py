@@ -15,7 +15,7 @@ from svs.core import plugin_code, registry
 from svs.core.errors import SvsError
 from svs.core.files import replacing
 from svs.core.paths import cache_folder
-from svs.synthesis.singer import Cue, Singer, Take
+from svs.synthesis.singer import PhraseRequest, Singer, Take
 
 _DEFAULT_MB = 1000
 _HEADER = struct.Struct("<qqq")  # first sample, samples, frames
@@ -40,9 +40,9 @@ def fingerprint(singer: Singer) -> str:
     return hashlib.sha256(repr(facts).encode()).hexdigest()
 
 
-def cache_key(singer_fingerprint: str, cue: Cue) -> str:
-    """Of every field of the cue, also those that its ``repr`` leaves out for the seed's sake."""
-    return hashlib.sha256(repr((singer_fingerprint, astuple(cue))).encode()).hexdigest()[:40]
+def cache_key(singer_fingerprint: str, request: PhraseRequest) -> str:
+    """A hash of every field of the request, including those that its ``repr`` leaves out."""
+    return hashlib.sha256(repr((singer_fingerprint, astuple(request))).encode()).hexdigest()[:40]
 
 
 class PhraseCache:

@@ -5,6 +5,7 @@ them. The spreads are standard deviations of one singer about the section's mean
 benchmarks/choir_spreads.py measures them in a real choir.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -25,6 +26,9 @@ MEAN_DELAY_S = 2 * _ONSET_S
 _VIBRATO_HZ, _VIBRATO_DEPTH = 0.19, 0.2  # the second is a fraction, and is not measured
 _FORMANTS = 0.32  # semitones
 _TIMBRE_DB, _TIMBRE_COEFFICIENTS = 2.4, slice(2, 12)
+_LONGEST_SPAN_S = 9.0  # between a section's staggered breaths, on average over its members
+_STAGGER_S = 3.0  # from the first member's breath to the last one's
+_BREATH_TIMES_S, _BREATH_GAINS = (-0.3, -0.15, 0.15, 0.3), (1, 0, 0, 1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,13 +43,13 @@ class Chorister:
     timbre: np.ndarray  # added to the mel-cepstrum
 
     def interpretation(self, shared: Interpretation) -> Interpretation:
-        own = {
-            "formant_shift": (shared.expression.formant_shift or 0) + self.formant_shift,
-            "vibrato_cents": shared.expression.vibrato_cents * self.vibrato_factor,
-        }
-        expression = shared.expression.model_copy(update=own)
+        automation = replace(
+            shared.automation,
+            formant_shift=shared.automation.formant_shift + self.formant_shift,
+            vibrato_cents=shared.automation.vibrato_cents * self.vibrato_factor,
+        )
         return replace(
-            shared, expression=expression, vibrato_rate_offset_hz=self.vibrato_hz,
+            shared, automation=automation, vibrato_rate_offset_hz=self.vibrato_hz,
             speaker=self.speaker,
         )  # fmt: skip
 
@@ -89,16 +93,29 @@ def members(size: int, seed: int, speakers: int = 1) -> list[Chorister]:
     return found
 
 
+def staggered_breaths(start: float, end: float, size: int) -> list[list[float]]:
+    """When each member drops out to breathe, in a phrase that is too long for one breath."""
+    spans = math.ceil((end - start) / _LONGEST_SPAN_S)
+    if size < 2 or spans < 2:
+        return []
+    centres = np.linspace(start, end, spans + 1)[1:-1]
+    return [(centres + offset).tolist() for offset in _STAGGER_S * np.linspace(-0.5, 0.5, size)]
+
+
 def sing(
     choristers: Sequence[Chorister],
     shared: Prediction,
     vocode: Callable[[Acoustics, np.random.Generator], np.ndarray],
     rng: np.random.Generator,
+    breaths: Sequence[Sequence[float]] = (),
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The samples, ``MEAN_DELAY_S`` late and as loud as one singer, and the voiced frames."""
+    """The samples, ``MEAN_DELAY_S`` late and as loud as one singer, and the voiced frames.
+
+    ``breaths`` has each member's, in seconds from frame 0.
+    """
     context, one_speaker = shared.context, not any(each.speaker for each in choristers)
     total = np.zeros(len(context) * HOP + round(2 * MEAN_DELAY_S * RATE), np.float32)
-    for member in choristers:
+    for at, member in enumerate(choristers):
         interpretation = member.interpretation(shared.interpretation)
         controls = interpretation.controls()
         contour = shape_contour(interpretation, context, shared.sample_f0(controls, rng), rng)
@@ -108,6 +125,9 @@ def sing(
         )
         acoustics = express(interpretation, context, contour, member.spectrum(spectrum))
         audio = vocode(acoustics, rng)
+        for seconds in breaths[at] if breaths else ():
+            times = np.arange(len(audio)) / RATE - seconds
+            audio = audio * np.interp(times, _BREATH_TIMES_S, _BREATH_GAINS).astype(np.float32)
         delay_s = MEAN_DELAY_S + _ONSET_S * float(np.clip(rng.standard_normal(), -2, 2))
         delay = round(delay_s * RATE)
         total[delay : delay + len(audio)] += audio

@@ -1,7 +1,7 @@
 """A voice with a recipe. It sings one phrase in three steps: timing, acoustics and vocoder."""
 
 import functools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,13 +9,13 @@ from svs.context.features import Context, build_context
 from svs.context.slots import EDGE_S, Slots, lay_out
 from svs.context.timeline import Timeline
 from svs.core.errors import SvsError, choices
-from svs.dsp.acoustics import FRAME_S, HOP, RATE, Acoustics
+from svs.dsp.acoustics import HOP, RATE, Acoustics
 from svs.lyrics.phonetics.accent import with_accent
 from svs.lyrics.phrase import Phrase
 from svs.synthesis import section
 from svs.synthesis.acoustic_models import AcousticModels, Prediction
-from svs.synthesis.curves import Curve
-from svs.synthesis.expression import Expression, Interpretation, dynamics_db
+from svs.synthesis.curves import Curves
+from svs.synthesis.expression import Expression, Interpretation, automate
 from svs.synthesis.expression.breath import inhalation
 from svs.voice.checks import attributed_to, check_array
 from svs.voice.manifest import Manifest, Voice
@@ -32,13 +32,11 @@ class PhraseRequest:
     expression: Expression
     detune: float = 0.0  # semitones
     seed: int = 0
-    curve: Curve | None = None  # of pitch
+    curves: Curves = field(default_factory=dict)
     language: str = ""
     singers: int = 1
     vibrato_rate_factor: float = 1.0
-
-
-Cue = PhraseRequest
+    staggered_breaths: tuple[tuple[float, ...], ...] = ()  # their times, for each singer
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,7 +77,8 @@ class Singer:
             first = round(origin_s * RATE)
         else:
             members = section.members(request.singers, request.seed, self.spectrum.speakers)
-            audio, voiced = section.sing(members, prediction, self.vocode, rng)
+            breaths = [[at - origin_s for at in own] for own in request.staggered_breaths]
+            audio, voiced = section.sing(members, prediction, self.vocode, rng, breaths)
             first = round((origin_s - section.MEAN_DELAY_S) * RATE)
         midi = np.where(voiced & context.sung, prediction.contour.sung.midi, np.nan)
         return _with_breath(Take(first, audio, midi.astype(np.float32)), request, origin_s, rng)
@@ -120,21 +119,21 @@ class Singer:
 def _interpretation(
     request: PhraseRequest, timeline: Timeline, context: Context, origin_s: float
 ) -> Interpretation:
-    seconds = origin_s + np.arange(len(context)) * FRAME_S
-    return Interpretation(
-        request.expression,
-        dynamics_db(request.phrase.notes, timeline, context),
-        request.detune,
-        None if request.curve is None else request.curve.at(seconds),
-        request.vibrato_rate_factor,
-    )
+    expression, base = request.expression, request.expression.automation(len(context))
+    automation = automate(base, request.phrase.notes, request.curves, timeline, context, origin_s)
+    if expression.vibrato == "model" and (automation.vibrato_cents != base.vibrato_cents).any():
+        expression = expression.model_copy(update={"vibrato": "auto"})  # which can be scaled
+    return Interpretation(expression, automation, request.detune, request.vibrato_rate_factor)
 
 
 def _with_breath(
     take: Take, request: PhraseRequest, origin_s: float, rng: np.random.Generator
 ) -> Take:
     expression, phrase = request.expression, request.phrase
-    gain = expression.breaths * 10 ** (phrase.notes[0].level_db[0] / 40)
+    gain_db = phrase.notes[0].level_db[0] / 2
+    if fader := request.curves.get("level_db"):  # a muted passage has no audible breath either
+        gain_db += min(float(np.nan_to_num(fader.at(np.zeros(1)))[0]), 0)
+    gain = expression.breaths * 10 ** (gain_db / 20)
     available_s = request.max_onset_s + origin_s + EDGE_S
     noise = inhalation(available_s, phrase.end, gain, expression.breath_spectrum_db, rng)
     if not len(noise):

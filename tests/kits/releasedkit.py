@@ -26,7 +26,7 @@ LATER_FIXTURES = FIXTURES.with_name("fixtures-2d75cd0")
 # The name of each voice in 2d75cd0, and the name under which the same voice is shipped today.
 CHOIR = {name: f"classic-{name}" for name in ("soprano", "alto", "tenor", "bass")}
 # Recipe keys that turn off whatever was added to the default performance since the releases.
-RELEASED_KEYS = {}
+RELEASED_KEYS = {"expression.phrasing": 0}
 
 TRAIN = "train corpus --recipe tiny.toml --threads 1 -o"
 ADD_CONCEPTOR = (

@@ -178,7 +178,9 @@ def test_a_minute_without_a_rest_has_no_seam(tmp_path, voice):
 def test_a_long_phrase_is_sung_in_pieces_that_keep_time(tmp_path):
     score = write(tmp_path, part("A3=see C4=saw E4=my D4=own " * 12, time=None))
     lengths = []
-    blocks = Performance(score, Settings()).blocks(lambda _, take: lengths.append(len(take.audio)))
+    blocks = Performance(score, Settings(as_written=True)).blocks(
+        lambda _, take: lengths.append(len(take.audio))
+    )
     samples = np.concatenate([block.voices[0] for block in blocks])
     assert len(lengths) == 3
     assert max(lengths) < 20 * RATE

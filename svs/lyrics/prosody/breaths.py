@@ -61,7 +61,8 @@ def choose_breaths(
             if at in scores
         ]
         best = _best(notes, run, places)
-        chosen.update(place.note for place in best if not section or place.score >= _LINE_END)
+        staggers = section and Manner.SOLO not in notes[run[0]].manner
+        chosen.update(place.note for place in best if not staggers or place.score >= _LINE_END)
     return chosen
 
 
@@ -69,7 +70,12 @@ def _unbroken(notes: Sequence[Note]) -> Iterator[range]:
     """The runs of notes between the breaths that the score itself allows."""
     first = 0
     for at, (note, following) in enumerate(itertools.pairwise(notes)):
-        if note.breath or following.start - release(note, following) >= _CATCH_BREATH_S:
+        changes_singer = (note.manner ^ following.manner) & Manner.SOLO
+        if (
+            note.breath
+            or changes_singer
+            or following.start - release(note, following) >= _CATCH_BREATH_S
+        ):
             yield range(first, at + 1)
             first = at + 1
     if notes:
@@ -139,7 +145,7 @@ def _scored(
     elif at and notes[at - 1].slurred and (note.syllables or following.slurred):
         score += _SLUR_END * (1 if note.syllables else 0.3)  # else it may only mark a melisma
     score += _IN_CRESCENDO * (note.level_db[0] < note.level_db[1] < following.level_db[1])
-    score += _PER_QUICK_S * max(_QUICK_S - _length(note), 0)
+    score += _PER_QUICK_S * max(_QUICK_S - _length(note) / max(len(note.syllables), 1), 0)
     if bars:
         score += _NEW_VERSE * (bar_at(bars, note.start).verse != bar_at(bars, note.end).verse)
     yield at, score

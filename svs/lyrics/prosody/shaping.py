@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from svs.lyrics.phrasing import BREATH_S, LEGATO_GLIDE_S, SHORTEST_REST, make_phrases
+from svs.lyrics.phrasing import LEGATO_GLIDE_S, PLAIN_BREATH, SHORTEST_REST, Breath, make_phrases
 from svs.lyrics.pronounce import SungPart, SungWord
 from svs.lyrics.prosody.breaths import choose_breaths
 from svs.lyrics.prosody.stress import has_stress, is_proclitic, stressed_syllable
@@ -11,7 +11,7 @@ from svs.score.contour import LevelContour, summed
 from svs.score.markings import Articulation, Manner
 from svs.score.song import Bar, Note, bar_at
 
-_DEEPER_BREATH_S = 0.12
+_DEEPER_BREATH_S, _CATCH_BREATH_S = 0.12, 0.13
 # Decibels at a strength of 1.
 _STRESSED, _UNSTRESSED, _MONOSYLLABLE, _PROCLITIC = 1.0, -1.0, 0.3, -1.0
 _DOWNBEAT, _HALF_BAR, _OTHER_BEAT, _OFF_BEAT = 0.8, 0.3, -0.3, -0.5
@@ -43,9 +43,10 @@ def with_phrasing(
             )
             for note, own in zip(notes, shapes, strict=True)
         ]
+    breath = Breath(PLAIN_BREATH.longest_s + min(strength, 1) * _DEEPER_BREATH_S, _CATCH_BREATH_S)
     phrases = make_phrases(
         notes, part.sounds, male=part.male, slur_glide_s=strength * LEGATO_GLIDE_S,
-        breath_s=BREATH_S + min(strength, 1) * _DEEPER_BREATH_S,
+        breath=breath,
     )  # fmt: skip
     return replace(part, phrases=phrases)
 

@@ -1,5 +1,6 @@
-"""Expression in pitch and loudness: vibrato, tuning, the user's pitch curve, and levelling."""
+"""Expression in pitch and loudness: vibrato, glides, tuning, pitch curves and levelling."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from svs.context.features import Context
 from svs.dsp.acoustics import FRAME_S
 from svs.dsp.smoothing import moving_average
+from svs.synthesis.expression.automation import Glide
 from svs.synthesis.expression.controls import Expression, Interpretation
 from svs.voice.stages import Pitch
 
@@ -22,7 +24,7 @@ class Contour:
 
     midi: np.ndarray  # without the vibrato
     vibrato: np.ndarray  # its waveform, of about unit amplitude
-    vibrato_cents: float
+    vibrato_cents: np.ndarray
     voiced: np.ndarray
     loudness_db: np.ndarray | None  # as in `Pitch`
 
@@ -35,22 +37,31 @@ class Contour:
 def shape_contour(
     interpretation: Interpretation, context: Context, pitch: Pitch, rng: np.random.Generator
 ) -> Contour:
-    expression = interpretation.expression
+    expression, automation = interpretation.expression, interpretation.automation
     if not pitch.has_vibrato:  # a sampled vibrato differs between singers without this
         rate_hz = expression.vibrato_hz * interpretation.vibrato_rate_factor
         rate_hz = max(rate_hz + interpretation.vibrato_rate_offset_hz, 0.5)
         expression = expression.model_copy(update={"vibrato_hz": rate_hz})
     midi, vibrato = separate_vibrato(expression, context, pitch, rng)
-    midi = midi + interpretation.detune
-    if (curve := interpretation.curve_midi) is not None:
-        midi, vibrato = np.where(np.isnan(curve), midi, curve), vibrato * np.isnan(curve)
+    midi = _with_glides(midi, automation.glides) + interpretation.detune + automation.bend
+    free = np.isnan(automation.fixed_midi)
+    midi, vibrato = np.where(free, midi, automation.fixed_midi), vibrato * free
     loudness_db = pitch.loudness_db
     if loudness_db is not None and expression.levelling and (centres := context.vowel_centres()):
         # Read in the centres of the vowels, so that attacks and releases keep their shape.
         at = np.concatenate(centres)
         inside = np.interp(np.arange(len(context)), at, loudness_db[at])
         loudness_db = loudness_db - expression.levelling * inside
-    return Contour(midi, vibrato, expression.vibrato_cents, pitch.voiced, loudness_db)
+    return Contour(midi, vibrato, automation.vibrato_cents, pitch.voiced, loudness_db)
+
+
+def _with_glides(midi: np.ndarray, glides: Sequence[Glide]) -> np.ndarray:
+    """At each glide, a raised cosine replaces the model's transition between the notes."""
+    midi = midi.copy()
+    for first, last in glides:
+        eased = 0.5 - 0.5 * np.cos(np.linspace(0, np.pi, max(last - first + 1, 0)))
+        midi[first : last + 1] = midi[first] + (midi[last] - midi[first]) * eased
+    return midi
 
 
 def separate_vibrato(

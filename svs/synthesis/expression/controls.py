@@ -1,22 +1,16 @@
 """What the recipe, the score and the user ask of a phrase."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, Self
 
-import numpy as np
 from pydantic import Field
 
-from svs.context.features import Context
 from svs.context.timeline import Mode, Timeline
-from svs.dsp.acoustics import FRAME_S
-from svs.dsp.smoothing import moving_average
-from svs.lyrics.phrase import SungNote
+from svs.synthesis.expression.automation import Automation
 from svs.synthesis.expression.breath import BREATH_SPECTRUM_DB
 from svs.voice.stages import Controls, Options
 
 VibratoSource = Literal["auto", "model", "added"]
-_ACCENT_DB, _ACCENT_S = 4.0, 0.2
 _BREATH_BANDS = len(BREATH_SPECTRUM_DB)
 
 
@@ -51,15 +45,20 @@ class Expression(Options):
         chosen_rate = self.vibrato_hz != Expression.model_fields["vibrato_hz"].default
         return "added" if chosen_rate and self.vibrato == "auto" else self.vibrato
 
+    def automation(self, frames: int, level_db: float = 0.0) -> Automation:
+        """These options as constant controls."""
+        return Automation.constant(
+            frames, level_db, self.vibrato_cents, self.breathiness, self.formant_shift or 0.0
+        )
+
 
 @dataclass(frozen=True, slots=True)
 class Interpretation:
-    """How one singer is to perform one context. Each array has a value for each frame."""
+    """How one singer is to perform one context."""
 
     expression: Expression
-    dynamics_db: np.ndarray  # relative to mezzo-forte
+    automation: Automation  # the controls that change over time; these override ``expression``
     detune: float = 0.0  # semitones
-    curve_midi: np.ndarray | None = None  # the user's pitch curve; NaN where it has no value
     # These two vary the rate of an added vibrato between singers.
     vibrato_rate_factor: float = 1.0
     vibrato_rate_offset_hz: float = 0.0
@@ -70,19 +69,9 @@ class Interpretation:
         """With the dynamics and the mode that the recording is labelled with."""
         if timeline.mode != "default":
             expression = expression.model_copy(update={"mode": timeline.mode})
-        return cls(expression, np.full(frames, timeline.dynamics_db))
+        return cls(expression, expression.automation(frames, timeline.dynamics_db))
 
     def controls(self) -> Controls:
-        expression = self.expression
-        cents = 0.0 if expression.vibrato_source == "added" else expression.vibrato_cents
-        depths = np.full(len(self.dynamics_db), cents)
-        return Controls(self.dynamics_db, depths, expression.mode, self.speaker)
-
-
-def dynamics_db(notes: Sequence[SungNote], timeline: Timeline, context: Context) -> np.ndarray:
-    since = context.since_note_start_s
-    lengths = (timeline.note_ends - timeline.note_starts)[context.note]
-    first, last = np.array([note.level_db for note in notes])[context.note].T
-    accents = np.array([note.accent for note in notes])[context.note]
-    level = first + (last - first) * np.clip(since / np.maximum(lengths, FRAME_S), 0, 1)
-    return moving_average(level + accents * _ACCENT_DB * np.exp(-np.abs(since) / _ACCENT_S), 6)
+        expression, automation = self.expression, self.automation
+        depths = automation.vibrato_cents * (expression.vibrato_source != "added")
+        return Controls(automation.effort_db, depths, expression.mode, self.speaker)

@@ -1,5 +1,6 @@
 """Expression in the spectrum: level, dynamics, formants and noise. The result goes to a vocoder."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from svs.lyrics.phonetics.inventory import MANNER, SYMBOLS
 from svs.synthesis.expression.contour import Contour
 from svs.synthesis.expression.controls import Interpretation
 from svs.synthesis.expression.high_notes import open_vowels
+from svs.synthesis.expression.phonation import hush, join_hums, whisper
 from svs.voice.stages import Spectrum
 
 _FADE_IN_S, _FADE_OUT_S, _SILENT_DB = 0.03, 0.07, -100
@@ -20,13 +22,14 @@ _LEVEL_STEP = 4  # frames between the points at which levelling reads a vowel
 _MOST_CORRECTION_DB = 30
 _CLEAR_DB, _MOST_SHORTFALL_DB = VOWEL_DB - 8, 45
 _BURST_FRAMES = 12
+_FORMANT_STEP = 0.25  # semitones
 _STOPS = np.array([MANNER.get(phoneme) == "stop" for phoneme in SYMBOLS])
 
 
 def express(
     interpretation: Interpretation, context: Context, contour: Contour, spectrum: Spectrum
 ) -> Acoustics:
-    expression = interpretation.expression
+    expression, automation = interpretation.expression, interpretation.automation
     predicted = contour.voiced if spectrum.voiced is None else spectrum.voiced
     voiced = ((predicted & (context.voiceable | ~context.sung)) | context.nucleus) & (
         moving_average(context.sung, 8) > 0
@@ -34,11 +37,11 @@ def express(
     voicing = moving_average(voiced, 2)
     cepstrum = np.array(spectrum.mel_cepstrum, np.float32)
     cepstrum[:, 2:] *= (1 + expression.sharpening * voicing[:, None]).astype(np.float32)
-    if expression.formant_shift:
-        cepstrum = np.ascontiguousarray(formant_shifter(expression.formant_shift)(cepstrum))
+    cepstrum = _with_formant_shift(cepstrum, automation.formant_shift)
+    cepstrum[:, 1] += DB * voicing * automation.tilt_db
     if expression.opening:
         open_vowels(cepstrum, contour.midi, context, expression.opening, expression.opening_from_hz)
-    bands = (spectrum.aperiodicity_db * (1 - expression.breathiness)).astype(np.float32)
+    bands = (spectrum.aperiodicity_db * (1 - automation.breathiness[:, None])).astype(np.float32)
     sung = Acoustics(midi_to_hz(contour.sung.midi).astype(np.float32), voiced, cepstrum, bands)
     steady = replace(sung, f0_hz=midi_to_hz(contour.midi))
     if contour.loudness_db is None:
@@ -49,11 +52,26 @@ def express(
         vowel_db
         + (1 - voicing) * expression.consonant_db
         + (expression.diction and expression.diction * _shortfall_db(steady, context))
-        + interpretation.dynamics_db
-        + expression.tremolo_db * contour.vibrato
-        + _gate_db(context.sung)
     )
+    join_hums(sung, automation.hummed)
+    whisper(sung, automation.whispered & ~automation.hushed)
+    hush(sung, automation.hushed)
+    tremolo_db = expression.tremolo_db * contour.vibrato
+    cepstrum[:, 0] += DB * (automation.level_db + tremolo_db + _gate_db(context.sung))
     return sung
+
+
+def _with_formant_shift(cepstrum: np.ndarray, semitones: np.ndarray) -> np.ndarray:
+    """A shift that varies is interpolated between a few fixed ones, each of which is a matrix."""
+    if not np.ptp(semitones):
+        shift = float(semitones[0])
+        return np.ascontiguousarray(formant_shifter(shift)(cepstrum)) if shift else cepstrum
+    steps, shifted = semitones / _FORMANT_STEP, np.zeros_like(cepstrum)
+    for step in range(math.floor(steps.min()), math.ceil(steps.max()) + 1):
+        weights = 1 - np.abs(steps - step)
+        if (at := np.flatnonzero(weights > 0)).size:
+            shifted[at] += weights[at, None] * formant_shifter(step * _FORMANT_STEP)(cepstrum[at])
+    return shifted
 
 
 def _normalizing_db(acoustics: Acoustics, context: Context) -> np.ndarray:
