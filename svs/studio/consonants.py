@@ -19,7 +19,7 @@ def early_starts(performance: Performance) -> list[dict[int, float]]:
     barlines = np.array([bar.start for bar in performance.song.bars])
     barlines += performance.sung_score.lead_in
     found: list[dict[int, float]] = [{} for _ in performance.parts]
-    for entry in performance._entries():
+    for entry in performance.entries():
         for beat, begins in _syllables(performance, entry):
             at = int(np.abs(barlines - beat).argmin())
             early = float(barlines[at] - begins + _MARGIN_S)
@@ -30,8 +30,8 @@ def early_starts(performance: Performance) -> list[dict[int, float]]:
 
 def _syllables(performance: Performance, entry: Entry) -> Iterator[tuple[float, float]]:
     """When each is written, and when its first phoneme begins."""
-    timeline, origin_s = performance.singers[entry.part].predict_timing(entry.cue)
-    notes = entry.cue.phrase.notes
+    timeline, origin_s = performance.singers[entry.part].predict_timing(entry.request)
+    notes = entry.request.phrase.notes
     for at, (note, vowel_s) in enumerate(zip(notes, timeline.note_starts, strict=True)):
         if not note.held and (at or entry.seam_s is None):
             vowel = int(np.abs(timeline.bounds - vowel_s).argmin())

@@ -7,7 +7,7 @@ import numpy as np
 
 from svs.score.song import Song
 from svs.studio.requests import Stroke
-from svs.synthesis.pitch_curve import PitchCurve
+from svs.synthesis.curves import PitchCurve
 
 _STEP_S = 0.01
 _MIDI_RANGE = (16, 107)  # what a file of pitch curves may hold

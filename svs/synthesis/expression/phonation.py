@@ -17,7 +17,7 @@ _WHISPER_DB, _WHISPERED_CONSONANT_DB = -12.0, -4.0  # against the same sound whe
 _WHISPER_HZ = (0, 250, 600, 1200, 2400, 4000, 8000, 24_000)
 _WHISPER_SHAPE_DB = (-30, -22, -10, -3, 0, 0, -5, -25)
 # Its formants are wide and shallow. Noise through a narrow one would have a pitch.
-_WHISPER_ORDER, _WHISPER_CONTRAST = 40, 0.6
+_WHISPER_ORDER, _WHISPER_CONTRAST = 40, 0.5
 _HUSH_DB = VOWEL_DB - 10
 _LONGEST_DIP = 45  # frames to each side
 

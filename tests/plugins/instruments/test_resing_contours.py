@@ -12,7 +12,7 @@ from cantilena_plugins.instruments.resing.measures import compare, summarize
 from cantilena_plugins.vocoders.world import World
 from svs.dsp.acoustics import COEFFICIENTS, hz_to_midi
 from svs.plugin import RATE, Acoustics, Options, SvsError
-from svs.synthesis.pitch_curve import PitchCurve
+from svs.synthesis.curves import PitchCurve
 
 
 def sine(hz, seconds=0.3):
