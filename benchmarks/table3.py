@@ -36,8 +36,14 @@ EQUAL_TIME = {
 VOICES: dict[str, tuple[str, dict[str, Any]]] = {
     "baseline": ("baseline", {}),
     "dar": ("default", {}),
-    "sampled": ("choir", {"f0.time_share": 0.9}),  # its likelihood takes longer to level off
-    "no-attention": ("choir", {"spectrum.layers": 0, "f0.max_steps": 1}),  # sings with that F0
+    "sampled": (
+        "classic-choir",
+        {"f0.time_share": 0.9},
+    ),  # its likelihood takes longer to level off
+    "no-attention": (
+        "classic-choir",
+        {"spectrum.layers": 0, "f0.max_steps": 1},
+    ),  # sings with that F0
 }
 NO_FEEDBACK = PLAIN | {"f0.feedback": False, "spectrum.feedback": False}
 SYSTEMS: dict[str, tuple[str, Mapping[str, Any]]] = {
