@@ -40,6 +40,10 @@ def musescore(
         write_bytes(make_folder(target) / _PLUGIN, text.encode())
         say(f"wrote {target / _PLUGIN}")
     say("Start MuseScore again, and turn the plugin on in Plugins > Manage plugins.")
+    say(
+        "MuseScore 4 before about 4.7 does not let a plugin export a score. With those versions, "
+        "run `svs studio SCORE.mscz`, which sings the score again each time that you save it."
+    )
 
 
 def _plugins_folder(home: Path) -> Path:

@@ -32,7 +32,13 @@ def find_programs() -> list[Path]:
         if path.is_file() and os.access(path, os.X_OK)
     ]
     unique = {path.resolve(): path for path in (*on_path, *installed)}
-    return sorted(unique.values(), key=lambda path: bool(re.search(r"(?i)score\W?[23]", str(path))))
+    return sorted(unique.values(), key=_version, reverse=True)
+
+
+def _version(program: Path) -> tuple[int, int]:
+    """From its path. One that names no minor version is likely to be kept up to date."""
+    match = re.search(r"(?i)score(?:\W?Studio)?\W?(\d)(?:\.(\d{1,2}))?", str(program))
+    return (int(match[1]), int(match[2] or 99)) if match else (4, 99)
 
 
 def _usual_places() -> list[tuple[Path, str]]:

@@ -49,11 +49,15 @@ def _converted(data: bytes, programs: tuple[Path, ...]) -> bytes:
         for form, suffix in forms:
             if converted := export(program, form, suffix):
                 return converted
-    version = re.search(rb'<museScore\s+version="(\d{1,2})', score[:2000])
-    needed = f"version {version[1].decode()}" if version else "the version that saved it"
+    saved = re.search(rb"<programVersion>(\d{1,2}\.\d{1,2})", score[:2000]) or re.search(
+        rb'<museScore\s+version="(\d{1,2}\.\d)',
+        score[:2000],  # format 4.20 is MuseScore 4.2's
+    )
+    needed = f"MuseScore {saved[1].decode()}" if saved else "the MuseScore that saved it"
     raise SvsError(
-        f"MuseScore ({programs[0]}) cannot open it. It may be damaged, or need MuseScore's "
-        f"{needed}. {ADVICE}."
+        f"MuseScore ({programs[0]}) cannot open it. It may be damaged, or need {needed} or later: "
+        "MuseScore 4 also refuses the files of a newer minor version. Update MuseScore, or "
+        "export MusicXML from the version that saved the file."
     )
 
 

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -72,6 +73,32 @@ def test_the_plugin_hands_over_the_open_score(tmp_path, monkeypatch):
     run_musescore("-p", plugin, "-o", tmp_path / "x.mscx", HYMN, TMPDIR=str(tmp_path))
     assert (tmp_path / "asked").read_text().split() == ["-m", launch.__name__]
     assert text(read_song(tmp_path / "got")) == text(read_song(HYMN))
+    assert not (tmp_path / "cantilena-from-musescore.txt").exists()
+
+
+@needs_musescore
+@posix
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        (
+            {"writeScore(": "Math.max(0, 0) && (", "mscoreMajorVersion ===": "4 ==="},
+            r"does not let a plugin export a score.*-m svs studio YOUR-SCORE\.mscz",
+        ),
+        ({}, "did not start from .*gone.*run `svs musescore` again"),
+    ],
+    ids=["as in MuseScore 4.0 to 4.6", "Cantilena has moved"],
+)
+def test_the_plugin_says_why_it_cannot_sing(tmp_path, monkeypatch, changes, message):
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "gone"))
+    musescore(tmp_path)
+    plugin = tmp_path / "SingWithCantilena.qml"
+    source = plugin.read_text().replace("Qt.openUrlExternally", "console.log")
+    for old, new in changes.items():
+        source = source.replace(old, new)
+    plugin.write_text(source)
+    run_musescore("-p", plugin, "-o", tmp_path / "x.mscx", HYMN, TMPDIR=str(tmp_path))
+    assert re.search(message, (tmp_path / "cantilena-from-musescore.txt").read_text(), re.DOTALL)
 
 
 @posix
@@ -121,7 +148,12 @@ def test_the_usual_places_with_the_newest_first(tmp_path, monkeypatch, platform,
 @pytest.mark.parametrize(
     ("command", "data", "message"),
     [
-        ("exit 1", MSCX, "cannot open it.*version 4"),
+        ("exit 1", MSCX, "cannot open it.*need MuseScore 4.2 or later"),
+        (
+            "exit 1",
+            MSCX.replace(b"<Score>", b"<programVersion>4.3.2</programVersion><Score>"),
+            "need MuseScore 4.3 or later",
+        ),
         ('echo "<score-partwise>" > "$2"', MSCX, "cannot open it"),
         ("exec sleep 5", MSCX, "did not convert it in"),
         ("exit 0", MSCX[:-9], "line 4: .*cut short"),
@@ -140,4 +172,4 @@ def test_damage(tmp_path, stand_in):
     stand_in(f'cp "{EXAMPLES / "sakura.musicxml"}" "$2"')
     with zipfile.ZipFile(tmp_path / "a.mscz", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(zipfile.ZipInfo("a.mscx"), MSCX, zipfile.ZIP_DEFLATED)
-    check_damage(tmp_path, (tmp_path / "a.mscz").read_bytes(), [b"\0", b"\xff", b"\x08"])
+    check_damage(tmp_path, (tmp_path / "a.mscz").read_bytes(), [b"\0", b"\xff", b"\x08"], rounds=60)
