@@ -1,7 +1,9 @@
 """Small files in the formats other than MusicXML, and a song in a listener's terms."""
 
+import io
 import random
 import struct
+import zipfile
 
 from svs import SvsError
 from svs.score import ScoreOptions, read_song
@@ -43,6 +45,14 @@ def warnings(song):
     return "\n".join(map(str, song.warnings))
 
 
+def zipped(files):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, contents in files.items():
+            archive.writestr(name, contents)
+    return buffer.getvalue()
+
+
 def meta(tick, kind, data):
     data = data.encode() if isinstance(data, str) else data
     return tick, bytes([0xFF, kind]) + _quantity(len(data)) + data
@@ -73,9 +83,10 @@ def midi(*tracks, kind=1, division=480):
     """Each track is a list of (tick, bytes). Written here, so that the reader meets plain bytes."""
     data = b"MThd" + struct.pack(">LHHh", 6, kind, len(tracks), division)
     for events in tracks:
-        body, now = b"", 0
+        body, now = bytearray(), 0
         for tick, event in sorted(events, key=lambda event: event[0]):
-            body, now = body + _quantity(tick - now) + event, tick
+            body += _quantity(tick - now) + event
+            now = tick
         body += b"\0\xff\x2f\0"
         data += b"MTrk" + struct.pack(">L", len(body)) + body
     return data

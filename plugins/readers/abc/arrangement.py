@@ -3,14 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 
 from cantilena_plugins.readers.abc.barlines import align_bars
 from cantilena_plugins.readers.abc.music import TuneReader
 from cantilena_plugins.readers.abc.staves import group_voices
 from cantilena_plugins.readers.abc.text import unescape
 from cantilena_plugins.readers.shared.limits import check_bars, check_counts
-from cantilena_plugins.readers.shared.notation import Bar, Staff
+from cantilena_plugins.readers.shared.notation import Staff
+from cantilena_plugins.readers.shared.sections import Play, open_repeat, unroll
 from svs.plugin import SvsError
 
 _MOST_PARTS = 500
@@ -42,7 +42,7 @@ def arrange(tune: TuneReader) -> list[Staff]:
     else:
         for staff in result:
             for span in spans.values():
-                _open_repeat(staff.bars[span.start : span.stop])
+                open_repeat(staff.bars[span.start : span.stop])
     return group_voices(staves, tune.layout)
 
 
@@ -66,31 +66,18 @@ def _playing_order(tune: TuneReader) -> str:
 
 
 def _unroll(staves: Sequence[Staff], order: str, spans: dict[str, range]) -> None:
-    """Write the parts out in their order. The limits are checked before any bar is copied."""
     check_counts(bars=sum(len(spans[name]) for name in order))
     variants = {name: _variant_endings(staves, name, order, spans[name]) for name in set(order)}
     played: Counter[str] = Counter()
-    plays: list[tuple[str, int, list[int]]] = []  # the part, its earlier plays, and its bars
+    opening = range(min(span.start for span in spans.values()))
+    plays = [Play(opening, opening, straight=False)]
     for name in order:
         endings = variants[name]
         number = played[name] % max(map(max, endings.values()), default=1) + 1
         bars = [at for at in spans[name] if number in endings.get(at, (number,))]
-        plays.append((name, played[name], bars))
+        plays.append(Play(spans[name], bars, straight=bool(endings)))
         played[name] += 1
-    opening = min(span.start for span in spans.values())
-    everything = [*range(opening), *(at for _, _, bars in plays for at in bars)]
-    check_bars(staves, everything)
-    for staff in staves:
-        written, staff.bars = staff.bars, staff.bars[:opening]
-        for name, earlier, bars in plays:
-            whole = written[spans[name].start : spans[name].stop]
-            part = [_copy(written[at]) for at in bars if at < len(written)]
-            _share_verses(part, _count_verses(whole), earlier, played[name])
-            if variants[name]:
-                for bar in part:
-                    bar.ending, bar.closes_ending, bar.passes = "", "", 0
-            _open_repeat(part)
-            staff.bars += part
+    unroll(staves, plays)
 
 
 def _variant_endings(
@@ -120,36 +107,3 @@ def _variant_endings(
         if not one_each or any(bar.opens_repeat for bar in bars):
             return {}
     return endings
-
-
-def _copy(bar: Bar) -> Bar:
-    """Its events are shared with the original, until they get other words."""
-    layers = [list(layer) for layer in bar.layers]
-    return replace(bar, layers=layers, directions=list(bar.directions))
-
-
-def _count_verses(bars: Sequence[Bar]) -> int:
-    return max((n for bar in bars for event in bar.events() for n in event.lyrics), default=1)
-
-
-def _share_verses(part: Sequence[Bar], verses: int, earlier: int, plays: int) -> None:
-    """A part that is played several times shares out its verses among those plays."""
-    each = -(-verses // plays)
-    skipped = earlier * each % verses
-    kept = range(skipped + 1, skipped + each + 1)
-    for bar in part:
-        if _count_verses([bar]) > 1:  # otherwise it is a refrain, printed once
-            bar.layers = [
-                [
-                    replace(e, lyrics={n - skipped: e.lyrics[n] for n in kept if n in e.lyrics})
-                    for e in layer
-                ]
-                for layer in bar.layers
-            ]
-
-
-def _open_repeat(part: Sequence[Bar]) -> None:
-    """A repeat with no start goes back to the start of its part."""
-    first_sign = next((bar for bar in part if bar.opens_repeat or bar.passes), None)
-    if first_sign and not first_sign.opens_repeat:
-        part[0].opens_repeat = True

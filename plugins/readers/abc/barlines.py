@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import accumulate
 
 from cantilena_plugins.readers.shared.limits import check_counts
-from cantilena_plugins.readers.shared.notation import Bar, Event, Staff
+from cantilena_plugins.readers.shared.notation import Bar, Staff, number_bars, split_event
 
 
 def align_bars(staves: Sequence[Staff]) -> list[str]:
@@ -25,7 +25,7 @@ def align_bars(staves: Sequence[Staff]) -> list[str]:
                 )
                 for piece in _divided(bar, [cut - start for cut in fullest[first : last - 1]])
             ]
-        _number(staff.bars)
+        number_bars(staff.bars)
     for bars in zip(*(staff.bars for staff in staves), strict=False):
         sounding = [bar for bar in bars if any(event.pitches for event in bar.events())]
         if len({bar.length for bar in sounding}) > 1:
@@ -51,30 +51,9 @@ def _divided(bar: Bar, cuts: Sequence[Fraction]) -> list[Bar]:
             end = now if event.grace else now + event.length
             while at < len(cuts) and (cuts[at] < end or cuts[at] == now):
                 if cuts[at] > now:
-                    head, event = _split(event, cuts[at] - now)
+                    head, event = split_event(event, cuts[at] - now)
                     pieces[at].layers[voice].append(head)
                 now, at = cuts[at], at + 1
             pieces[at].layers[voice].append(event)
             now = end
     return pieces
-
-
-def _split(event: Event, length: Fraction) -> tuple[Event, Event]:
-    head = replace(
-        event, length=length, pitches=[replace(p, tie_start=True) for p in event.pitches]
-    )
-    tied = [replace(pitch, tie_stop=True) for pitch in event.pitches]
-    return head, Event(event.length - length, tied, hidden=event.hidden)
-
-
-def _number(bars: Sequence[Bar]) -> None:
-    """A pickup is bar 0, and the halves of a bar that a repeat sign divides share a number."""
-    number, filled = 0, Fraction(0)
-    for at, bar in enumerate(bars):
-        length, full = bar.length, bar.meter.length if bar.meter else 0
-        if at and filled and filled + length <= full:
-            filled += length
-        else:
-            number += bool(at) or length >= full
-            filled = length if at else Fraction(0)
-        bar.number = number

@@ -1,14 +1,13 @@
-"""A file's tunes, each as its fields and lines of music, and the choice of one."""
+"""A file's tunes, each as its fields and lines of music."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cantilena_plugins.readers.abc.signs import RETYPED, is_music, resembles_music
 from cantilena_plugins.readers.abc.text import unescape
 from svs.plugin import SvsError
-from svs.plugin.reader import Advice, Message
 
 UNREAD = "?"  # in place of a field's letter, for a line that is left out with a warning
 _FIELD = re.compile(r"([A-Za-zＡ-Ｚｗ+])[^\S\n]{0,3}[:：](?![|:\]])(.*)|(w):(.*)")
@@ -16,7 +15,6 @@ _NUMBERED = re.compile(r"(?m)^[^\S\n]*[XＸ][^\S\n]{0,3}[:：]")
 _COMMENT = re.compile(r"(?<!\\)%.*")
 _FOR_ALL_TUNES = "CILMUm"  # the fields of a file's header that bear on its tunes
 _MOST_TUNES = 50_000
-_LISTED = 8
 
 
 class Line(NamedTuple):
@@ -64,7 +62,12 @@ def split_tunes(text: str) -> list[Tune]:
         tune.has_key |= line.field == "K"
         if line.field == "T":
             tune.title = tune.title or unescape(line.text)
-    return [tune for tune in tunes if tune.has_key or (tune.reference and numbered)]
+    tunes = [tune for tune in tunes if tune.has_key or (tune.reference and numbered)]
+    if not tunes:
+        raise SvsError(
+            "there is no tune in it. An ABC tune begins with X:1, and K: ends its header."
+        )
+    return tunes
 
 
 def _lines(text: str) -> Iterator[Line]:
@@ -104,53 +107,3 @@ def _raw_lines(text: str) -> Iterator[Line]:
                 yield Line(number, "", bare)
     if block:
         raise SvsError(f"line {block}: this %%begin has no %%end. The file may be cut short.")
-
-
-def choose_tune(tunes: Sequence[Tune], wanted: str | None, warnings: list[str]) -> Tune:
-    """By its X: number, its title, its place in the file, or words of its title."""
-    if not tunes:
-        raise SvsError(
-            "there is no tune in it. An ABC tune begins with X:1, and K: ends its header."
-        )
-    everything = range(len(tunes))
-    if wanted is None:
-        if len(tunes) > 1:
-            choose = Advice("tune", f" Choose with {{}}: {_listing(tunes, everything)}.")
-            warnings.append(
-                Message(f"The file has {len(tunes)} tunes, and the first is sung.", choose)
-            )
-        return tunes[0]
-    found = _find(tunes, wanted)
-    if len(found) != 1:
-        problem = "several tunes match" if found else "there is no tune"
-        give = Advice("tune", f" Give {{}} one of: {_listing(tunes, found or everything)}.")
-        raise SvsError(Message(f"{problem} '{wanted}'.", give))
-    return tunes[found[0]]
-
-
-def _find(tunes: Sequence[Tune], wanted: str) -> list[int]:
-    """The indices of the tunes that match. "#3" is always the third tune of the file."""
-    key = " ".join(wanted.split()).casefold()
-    everything = range(len(tunes))
-    placed = [at for at in everything if str(at + 1) == key.removeprefix("#")]
-    if placed and key.startswith("#"):
-        return placed
-    numbered = [at for at in everything if tunes[at].reference == key.lstrip("0")]
-    if len(numbered) > 1 and placed:  # files that were pasted together have several X:1
-        return placed
-    return (
-        numbered
-        or [at for at in everything if tunes[at].title.casefold() == key][:1]
-        or placed
-        or [at for at in everything if key in tunes[at].title.casefold() and not key.isdecimal()]
-    )
-
-
-def _listing(tunes: Sequence[Tune], listed: Sequence[int]) -> str:
-    """Each tune under a value of --tune that chooses it and no other."""
-    names = []
-    for at in listed[:_LISTED]:
-        keys = (tunes[at].reference[:12], str(at + 1))
-        key = next((key for key in keys if _find(tunes, key) == [at]), f'"#{at + 1}"')
-        names.append(f"{key} ({tunes[at].title[:60] or 'untitled'})")
-    return ", ".join(names) + (f" and {len(listed) - _LISTED} more" if listed[_LISTED:] else "")

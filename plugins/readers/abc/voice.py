@@ -8,7 +8,7 @@ from cantilena_plugins.readers.abc.fields import Settings, alteration
 from cantilena_plugins.readers.abc.words import Slot, Underlay
 from cantilena_plugins.readers.shared.limits import check_counts
 from cantilena_plugins.readers.shared.musicxml import make
-from cantilena_plugins.readers.shared.notation import Bar, Event, Pitch, spell
+from cantilena_plugins.readers.shared.notation import Bar, Event, Pitch, transposed
 from svs.plugin import SvsError
 
 _STYLES = {"||": "light-light", "|]": "light-heavy", "[|": "heavy-light"}
@@ -46,10 +46,8 @@ class Voice:
             if propagation != "not":
                 self._accidentals[scope] = alter
         pitch = Pitch(step, alter, octave + settings.octave_shift())
-        if settings.semitones % 12:
-            pitch = spell(pitch.midi + settings.semitones, settings.fifths)
-        else:
-            pitch.octave += settings.semitones // 12
+        if settings.semitones:
+            pitch = transposed(pitch, settings.semitones, settings.fifths)
         key = self._layer, step, octave
         if (held := self._tied.get(key)) and not sign:  # an accidental is tied over the barline
             pitch = Pitch(held.step, held.alter, held.octave)

@@ -25,11 +25,11 @@ class Midi:
         events = read_events(source.data)
         lines = make_lines(events)
         rows = read_lyrics(events)
-        warnings = events.warnings + lay_words(rows, lines, events.timing, band=events.has_band())
+        warnings = (*events.warnings, *lay_words(rows, lines, events))
         for line in lines:
             line.name_by_sound()
         curves = read_curves(events, lines)
         staves = write_bars([line.track for line in lines], events.timing)
         name_four_parts(staves)
         root = write_score(staves, events.title())
-        return Conversion(root, tuple(warnings), curves=curves)
+        return Conversion(root, warnings, curves=curves)

@@ -48,17 +48,15 @@ class Events:
         return next(names, "").strip()
 
     def is_karaoke(self) -> bool:
-        return any(text.text.startswith(("@K", "@T", "@L")) for text in self.texts)
+        """Whether it has the headers of a .kar file or of XF's lyrics."""
+        headers = (text.text.startswith(("@K", "@T", "@L")) for text in self.texts)
+        return self.melody_channels is not None or any(headers)
 
     def has_band(self) -> bool:
         """Whether it is a karaoke file, or has drums or a bass guitar."""
-        return (
-            self.melody_channels is not None
-            or self.is_karaoke()
-            or any(
-                own.notes and (number == DRUMS or own.program in _BASS_GUITARS)
-                for (_, number), own in self.channels.items()
-            )
+        return self.is_karaoke() or any(
+            own.notes and (number == DRUMS or own.program in _BASS_GUITARS)
+            for (_, number), own in self.channels.items()
         )
 
     def title(self) -> str:

@@ -55,6 +55,11 @@ def make_lines(events: Events) -> list[Line]:
         for key, channel in sorted(events.channels.items())
         if key[1] != DRUMS and _tidy(channel.notes, clock, events.timing.quarter)
     }
+    if not played and any(text.text.startswith("DM:") for text in events.texts):
+        raise SvsError(
+            "this is a Vocaloid 2 project (VSQ), which keeps its notes as text. Convert it to USTX "
+            "with UtaFormatix, or open it in a later Vocaloid and export a MIDI file."
+        )
     if not played:
         raise SvsError("the MIDI file has no notes, or only drums. Export it with its melody.")
     # A program may be set for a channel in another track than its notes.

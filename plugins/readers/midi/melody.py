@@ -20,6 +20,8 @@ from svs.plugin import reader
 _FITS = 0.6  # the share of a row's syllables that must meet a note of its part
 _FITS_A_PASSAGE = 0.85  # the same for a passage that the main melody rests in
 _SHORTEST_PASSAGE = 6  # syllables
+_GOOD_POINTS = 8.0
+_JUDGED = 200  # syllables
 _ANY_INSTRUMENT = -2.0  # the evidence of an instrument's sound, which a melody usually has
 
 
@@ -74,6 +76,23 @@ class Fit(NamedTuple):
         return (20 * self.recall * self.precision / both if both else 0) + sum(
             self.candidate.weights
         )
+
+
+def delayed(row: Row, candidates: Sequence[Candidate], quarter: int) -> Row:
+    """The row moved onto its melody, if a karaoke file shows all its words ahead of their notes."""
+
+    def points(delay: int) -> float:
+        ticks = [tick + delay for tick, _ in row.syllables[:_JUDGED]]
+        fits = (candidate.fit(ticks) for candidate in candidates)
+        return max((fit.points for fit in fits if fit.recall), default=0)
+
+    in_place = points(0)
+    if in_place >= _GOOD_POINTS or len(row.syllables) < 2 * _SHORTEST_PASSAGE:
+        return row
+    delay = max((quarter // 4, quarter // 2, quarter), key=points)
+    if points(delay) < max(_GOOD_POINTS, in_place + 1.5):
+        return row
+    return replace(row, syllables=[(tick + delay, lyric) for tick, lyric in row.syllables])
 
 
 def rank(row: Row, candidates: Sequence[Candidate], *, band: bool) -> list[Candidate]:

@@ -4,10 +4,12 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 
+from cantilena_plugins.readers.midi.events import Events
+from cantilena_plugins.readers.midi.interludes import take_interludes
 from cantilena_plugins.readers.midi.lines import Line
 from cantilena_plugins.readers.midi.lyrics import Row
-from cantilena_plugins.readers.midi.melody import Candidate, rank, split_row
-from cantilena_plugins.readers.shared.barring import Note
+from cantilena_plugins.readers.midi.melody import Candidate, delayed, rank, split_row
+from cantilena_plugins.readers.shared.barring import Note, Track
 from cantilena_plugins.readers.shared.limits import check_counts
 from cantilena_plugins.readers.shared.notation import Lyric
 from cantilena_plugins.readers.shared.timing import Timing
@@ -18,28 +20,35 @@ _SAME_NOTES = 6  # in a row, that show a passage to be a repeat
 _LONGER_THAN_A_MELISMA = 16  # notes
 
 
-def lay_words(
-    rows: Sequence[Row], lines: Sequence[Line], timing: Timing, *, band: bool
-) -> list[str]:
-    """Give the notes their lyrics. Returns the warnings.
-
-    ``band``: the file is an arrangement for singing along with, and not the export of a score.
-    """
+def lay_words(rows: Sequence[Row], lines: list[Line], events: Events) -> list[str | reader.Notice]:
+    """Give the notes their lyrics, and add a line for any interludes. Returns the warnings."""
+    timing, band = events.timing, events.has_band()
     check_counts(tracks=len(rows), notes=sum(len(row.syllables) for row in rows))
     candidates = [Candidate(line, timing.quarter // 6) for line in lines]
     verses: dict[Candidate, list[list[Row]]] = {candidate: [] for candidate in candidates}
-    for row in rows:
+    for written in rows:
+        row = delayed(written, candidates, timing.quarter) if band else written
         for main in rank(row, candidates, band=band):
             passages = split_row(row, main, candidates)
             if [own for passage, own in passages if _add_verse(passage, verses[own])]:
                 break
     lost: list[tuple[int, Lyric]] = []
-    warnings = []
-    for line, own in zip(lines, verses.values(), strict=True):
+    warnings: list[str | reader.Notice] = []
+    for line, own in zip(list(lines), verses.values(), strict=True):
         for verse, sections in enumerate(own, 1):
             syllables = sorted((s for row in sections for s in row.syllables), key=lambda s: s[0])
             lost += _lay(syllables, line.track.notes, verse, timing.quarter)
-        if own and not band and (tick := _repeat_words(line.track.notes)) is not None:
+        notes = line.track.notes
+        # A sequencer's file may have words for only its first verse. A karaoke file has them all.
+        complete = events.is_karaoke() or 2 * sum(bool(n.lyrics) for n in notes) > len(notes)
+        if band and complete and line.has_words():
+            if played := take_interludes(line.track, timing.quarter):
+                name = f"{line.track.name or 'Melody'} (accompaniment)"
+                lines.append(replace(line, track=Track(name, played, line.track.program)))
+                remark = "The notes that no word reaches are left to the accompaniment."
+                bar = str(_bar(played[0].start, timing))
+                warnings.append(reader.Notice(remark, line.track.name or None, bar, routine=True))
+        elif own and (tick := _repeat_words(line.track.notes)) is not None:
             warnings.append(
                 f"The words of {line.track.name or 'the tune'} end in bar {_bar(tick, timing)}, "
                 "before its notes do. Where the tune comes again, it takes its earlier words."

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from statistics import median
 from typing import NamedTuple
@@ -126,8 +126,37 @@ def spell(midi: float, fifths: int) -> Pitch:
     return Pitch(step, alter + midi - key, (key - alter - STEPS[step]) // 12 - 1)
 
 
+def transposed(pitch: Pitch, semitones: int, fifths: int) -> Pitch:
+    """It keeps its spelling if it moves by octaves."""
+    if semitones % 12:
+        return spell(pitch.midi + semitones, fifths)
+    return Pitch(pitch.step, pitch.alter, pitch.octave + semitones // 12)
+
+
 def clef_for(name: str, pitches: Sequence[float]) -> Clef:
     middle = median(pitches or [72])
     if "ten" in name.lower() and middle < 67:
         return TENOR
     return BASS if middle < 58 else TREBLE
+
+
+def split_event(event: Event, length: Fraction) -> tuple[Event, Event]:
+    """Two tied events, of which the first has this length."""
+    head = replace(
+        event, length=length, pitches=[replace(p, tie_start=True) for p in event.pitches]
+    )
+    tied = [replace(pitch, tie_stop=True) for pitch in event.pitches]
+    return head, Event(event.length - length, tied, hidden=event.hidden)
+
+
+def number_bars(bars: Sequence[Bar]) -> None:
+    """A pickup is bar 0, and the halves of a bar that a repeat sign divides share a number."""
+    number, filled = 0, Fraction(0)
+    for at, bar in enumerate(bars):
+        length, full = bar.length, bar.meter.length if bar.meter else 0
+        if at and filled and filled + length <= full:
+            filled += length
+        else:
+            number += bool(at) or length >= full
+            filled = length if at else Fraction(0)
+        bar.number = number

@@ -38,6 +38,7 @@ _CONTROLS = {
     "brec": ("breathiness", 0.01, (-1, 1)),
     "genc": ("formant_shift", -0.12, (-12, 12)),
 }
+# Their names and defaults, for warnings.
 _UNPERFORMED = {"tenc": ("tension", 0), "voic": ("voicing", 100), "shfc": ("tone shift", 0)}
 
 
@@ -123,9 +124,7 @@ def _read_part(part: Node, track: UtauTrack, warnings: list[str]) -> None:
                 note.loudness = expression.number("value", 0, 1000, 100) / 100
         track.notes.append(note)
     for curve in part["curves"].items:
-        kind = curve["abbr"].text
-        if kind != "pitd" and kind not in _CONTROLS and kind not in _UNPERFORMED:
-            continue
+        kind = curve["abbr"].text.lower()
         ticks, values = (
             [read_number(item.text, key, item.line, -LATEST, LATEST) for item in curve[key].items]
             for key in ("xs", "ys")
@@ -135,10 +134,10 @@ def _read_part(part: Node, track: UtauTrack, warnings: list[str]) -> None:
         ticks = [offset + tick for tick in ticks]
         if kind == "pitd":
             track.bends.append(Bend(ticks, [cents / 100 for cents in values]))
-        elif kind in _UNPERFORMED:
-            name, default = _UNPERFORMED[kind]
+        elif kind not in _CONTROLS:
+            name, default = _UNPERFORMED.get(kind, (kind[:20], 0))
             if any(value != default for value in values):
-                warnings.append(f"The project's curve of {name} is not performed.")
+                warnings.append(f"The project's curve '{name}' is not performed.")
         elif any(values):
             track.controls.setdefault(_CONTROLS[kind][0], []).extend(_control(kind, ticks, values))
 

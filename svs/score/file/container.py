@@ -11,25 +11,10 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from svs.core.errors import SvsError
+from svs.score.file.unsupported import refuse_archive
 from svs.score.limits import MAX_BYTES
 
-_PICTURE = (
-    "which holds a picture of the music. Export MusicXML from the program that made it, "
-    "or scan it with a music reader such as Audiveris."
-)
-_AUDIO = "this is a sound file, not a score. Give a MusicXML file."
-_OTHER_FORMATS = {
-    (b"%PDF",): f"this is a PDF file, {_PICTURE}",
-    (b"\x89PNG", b"\xff\xd8\xff"): f"this is an image, {_PICTURE}",
-    (b"RIFF", b"OggS", b"fLaC", b"ID3"): _AUDIO,
-    (b"\x0fSIBELIUS",): "this is a Sibelius file. In Sibelius choose File > Export > MusicXML.",
-    (b"ENIGMA",): "this is a Finale file. In Finale choose File > Export > MusicXML.",
-    (b"PK",): (
-        "the archive does not hold exactly one MusicXML score. "
-        "Unpack it and give the score, or export the score again as MusicXML."
-    ),
-    (b"\x1f\x8b",): "this is a gzip archive. Unpack it and give the MusicXML file inside.",
-}
+_BLANK = b" \t\r\n\f\v\0\x1a\xef\xbb\xbf\xfe\xff"  # with the bytes of byte order marks
 _ZIP_ERRORS = (
     zipfile.BadZipFile,
     zlib.error,
@@ -59,16 +44,9 @@ def read_score_bytes(path: Path) -> bytes:
                 "the compressed file is damaged, cut short or locked with a password. "
                 "Export the score again as MusicXML."
             ) from error
-    if not data.strip():
-        raise SvsError("the file is empty. Export the score again as MusicXML.")
+    if not data.strip(_BLANK):
+        raise SvsError("the file is empty. Save, export or download the score again.")
     return data
-
-
-def refuse_other_formats(data: bytes) -> None:
-    """Advice for the kinds of file that are often given for a score, and that nothing reads."""
-    for signatures, advice in _OTHER_FORMATS.items():
-        if data.startswith(signatures):
-            raise SvsError(advice)
 
 
 def _check_size(size: int) -> None:
@@ -80,6 +58,7 @@ def _check_size(size: int) -> None:
 
 def _unzip(data: bytes) -> bytes:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        refuse_archive(archive.namelist())
         name = _score_name(archive)
         return data if name is None else _member(archive, name)
 

@@ -8,10 +8,11 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from svs.core.errors import Advice, Message, SvsError
-from svs.score.file.container import read_score_bytes, refuse_other_formats
+from svs.score.file.container import read_score_bytes
 from svs.score.file.encoding import opening_text
-from svs.score.file.musicxml import parse_musicxml
+from svs.score.file.musicxml import parse_musicxml, xml_root_name
 from svs.score.file.readers import Conversion, Source, convert
+from svs.score.file.unsupported import refuse_other_formats
 from svs.score.song import Bar, Notice, Song
 
 _Points = Sequence[tuple[float, float]]
@@ -37,16 +38,22 @@ class Document(Conversion):
             }
             pitch = tuple((seconds, midi + transpose) for seconds, midi in pitch)
             parts.append(replace(part, drawn_pitch=pitch, curves=curves))
-        notices = (item if isinstance(item, Notice) else Notice(item) for item in self.warnings)
-        return replace(song, parts=tuple(parts), warnings=(*notices, *song.warnings))
+        notices = [item if isinstance(item, Notice) else Notice(item) for item in self.warnings]
+        return replace(
+            song,
+            parts=tuple(parts),
+            warnings=(*(notice for notice in notices if not notice.routine), *song.warnings),
+            routine=(*(notice for notice in notices if notice.routine), *song.routine),
+        )
 
 
 def load_document(path: Path, tune: str | None = None) -> Document:
     """The contents decide how a file is read, not its name."""
     data = read_score_bytes(path)
-    found = None if _is_musicxml(data) else convert(Source(data, tune))
+    found = None
+    if not _is_musicxml(data) and (found := convert(Source(data, tune))) is None:
+        refuse_other_formats(data, path.suffix)
     if found is None:
-        refuse_other_formats(data)
         found = Conversion(parse_musicxml(data))
     if tune not in (None, "1", "#1") and not found.tunes:
         problem = f"there is no tune '{tune}': the file holds only one."
@@ -62,8 +69,7 @@ def load_tree(path: Path) -> Element:
 
 def _is_musicxml(data: bytes) -> bool:
     """Plainly so, and no reader need be loaded."""
-    text = opening_text(data[:65536]).lstrip("\ufeff \t\r\n")
-    return text.startswith("<") and "<score-" in text
+    return xml_root_name(opening_text(data[:65536])).startswith("score-")
 
 
 def _in_seconds(points: _Points, bars: Sequence[Bar]) -> tuple[tuple[float, float], ...]:

@@ -10,6 +10,10 @@ from svs.score.file.encoding import decode
 from svs.score.limits import MAX_DEPTH, MAX_ELEMENTS, MAX_WRITTEN_NOTES
 
 _EXPORT = "Export the score again as MusicXML."
+_ROOT = re.compile(
+    r"(?:[\s\ufeff]|<!--.*?-->|<\?.*?\?>|<!(?!--)[^>\[]*+(?:\[.*?\]\s*)?>)*+<(?:\w+:)?([\w.-]+)",
+    re.DOTALL,
+)
 _CONTROLS = (*range(9), 11, 12, *range(14, 32), 0xFEFF)
 
 
@@ -17,12 +21,24 @@ class _RootReached(Exception):
     pass
 
 
-def parse_musicxml(data: bytes) -> Element:
+def xml_root_name(text: str) -> str:
+    """The name of the first element, without its prefix. It is empty if the text is not XML."""
+    match = _ROOT.match(text)
+    return match[1] if match else ""
+
+
+def parse_xml(data: bytes) -> Element:
+    """Any XML within the limits, with no namespaces in the names of its elements."""
     root = _parse(decode(data))
     _check_depth(root)
     if root.tag.startswith("{"):
         for element in root.iter():
             element.tag = element.tag.rpartition("}")[2]
+    return root
+
+
+def parse_musicxml(data: bytes) -> Element:
+    root = parse_xml(data)
     if root.tag == "score-timewise":
         return _partwise(root)
     if root.tag == "opus":
@@ -41,7 +57,8 @@ def _parse(text: str) -> Element:
     body = text.lstrip()
     if not body.startswith("<"):
         raise SvsError(
-            "this is not a MusicXML score, nor a MuseScore, MIDI, ABC, UST or USTX file. "
+            "this is not a MusicXML score, nor a MuseScore, MIDI, ABC, UST, USTX, Humdrum, MEI, "
+            "Capella or NoteWorthy file. "
             "Export MusicXML from a notation program."
         )
     if (

@@ -1,7 +1,8 @@
 import pytest
 from formatkit import check_damage, lengths, names, pitches, read, starts, text, warnings
 
-from cantilena_plugins.readers.abc import arrangement, voice
+from cantilena_plugins.readers.abc import voice
+from cantilena_plugins.readers.shared import sections
 from svs import SvsError
 from svs.score import read_xml
 
@@ -279,7 +280,7 @@ def test_faults_are_named_with_their_line(abc, body, key, message):
 
 @pytest.mark.parametrize(("bars", "limit"), [(100, "20,000 bars"), (30, "2 hours")])
 def test_parts_are_refused_before_they_are_written_out(abc, monkeypatch, bars, limit):
-    monkeypatch.setattr(arrangement, "_copy", None)
+    monkeypatch.setattr(sections, "_copy", None)
     with pytest.raises(SvsError, match=f"limit of {limit}"):
         abc("P:A\n" + "CDEF|" * bars, head=HEAD + "P:(A99)5\n")
 
@@ -292,4 +293,4 @@ def test_a_long_tune_is_refused_before_the_rest_of_it_is_read(abc, monkeypatch):
 
 def test_damage(tmp_path):
     pieces = [*(bytes([sign]) for sign in b'|:[]{}()&-<>/09!"\n'), b"\nP:A\n", b"\nV:5\n", b"Z3"]
-    check_damage(tmp_path, HYMN.replace("M:", "P:AA\nM:").encode(), pieces)
+    check_damage(tmp_path, HYMN.replace("M:", "P:AA\nM:").encode(), pieces, rounds=150)

@@ -162,6 +162,27 @@ def test_no_accompaniment_takes_the_words_from_the_melody(tmp_path, band):
     assert pitches(song, -1) == TUNE * 3 and "'Hey you'" in warnings(song)
 
 
+@pytest.mark.parametrize("lead", [0, 60, 120, 240])
+def test_words_that_are_shown_ahead_of_their_notes(tmp_path, lead):
+    guitar = [program(25, 1), *melody([52, 59] * 44, 1, step=120)]
+    tune = [program(73, 2), *melody(TUNE * 3, 2, start=1920)]
+    words = [(tick - lead, event) for tick, event in LINE]
+    song = read(tmp_path, midi(KARAOKE, words, guitar, tune))
+    assert (pitches(song), text(song)) == (TUNE * 3, " ".join(["one two three four five six"] * 3))
+
+
+@pytest.mark.parametrize("head", [[], [meta(0, 3, "Vocal"), program(53, 0)]])
+def test_a_karaoke_melody_s_interludes_are_played_and_its_melismas_sung(tmp_path, head):
+    words = [" one", " two", " three", None, " four", None]
+    first = melody([55] * 3 + TUNE) + melody([57] * 2, start=4800)
+    second = melody(TUNE + [59] * 12, start=5760)
+    rows = lyrics(words, kind=1, start=1440) + lyrics([*words[:5], " five"], kind=1, start=5760)
+    song = read(tmp_path, midi(KARAOKE, rows, head + first + second))
+    assert text(song) == "one two three _ four _ one two three _ four five"
+    assert [note.midi for note in song.accompaniment] == [55] * 3 + [57] * 2 + [59] * 12
+    assert not song.warnings
+
+
 def test_a_passage_that_another_track_plays_is_sung_by_that_track(tmp_path):
     first = [program(73, 1), *melody(TUNE * 2, 1, start=1920)]
     second = [program(65, 2), *melody([55] * 6, 2, start=1920 + 12 * 480)]

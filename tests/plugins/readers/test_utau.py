@@ -186,7 +186,7 @@ def test_dynamics_breathiness_and_gender_become_curves(tmp_path):
         "breathiness": near(np.nan, 0.25, np.nan),
         "formant_shift": near(-3, -3, -3),
     }
-    assert warnings(song) == "The project's curve of tension is not performed."
+    assert warnings(song) == "The project's curve 'tension' is not performed."
 
 
 def test_a_note_may_merge_the_keys_of_another(tmp_path):

@@ -103,7 +103,7 @@ def test_timewise(read, tmp_path):
     [
         (b"", "is empty"),
         (b"Dear Sir,", "not a MusicXML score"),
-        (b"<html></html>", "not a MusicXML score"),
+        (b"<letter></letter>", "not a MusicXML score"),
         (FRENCH[:400], r"line \d+: the XML is damaged or cut short"),
         (zipped({"a.xml": FRENCH})[:-30], "compressed file is damaged"),
         (zipped({"a.txt": ""}), "exactly one MusicXML score"),

@@ -1,24 +1,14 @@
-import io
-import zipfile
 from importlib import metadata
 from xml.etree.ElementTree import fromstring
 
 import pytest
-from formatkit import pitches, read, warnings
+from formatkit import pitches, read, warnings, zipped
 from scorekit import part, score
 
 from svs import SvsError
 from svs.core import registry
 from svs.plugin import Conversion
 from svs.score.file.readers import score_suffixes
-
-
-def zipped(files):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for name, text in files.items():
-            archive.writestr(name, text)
-    return buffer.getvalue()
 
 
 def listing(*paths):
