@@ -198,6 +198,16 @@ def shipped(voice, name, **keys):
     return open_voice(voice).stage("vocoder", from_keys(keys), warnings), warnings
 
 
+@pytest.mark.parametrize("voice", ["classic-bass", "pjs"])
+def test_ddsp_is_the_choirs_wavernn_with_white_noise_even_where_a_voices_own_is_plain(voice):
+    ddsp, warnings = shipped(voice, "ddsp")
+    wavernn, _ = shipped("classic-bass", "wavernn", drawing=False)
+    np.testing.assert_array_equal(
+        *(each.synthesize(sung(), np.random.default_rng(0)) for each in (ddsp, wavernn))
+    )
+    assert not warnings
+
+
 def test_a_key_of_the_other_generation_warns():
     (warning,) = shipped("pjs", "wavernn", drawing=False)[1]
     assert "drawing" in warning

@@ -183,7 +183,7 @@ from svs.voice.recipe import from_keys
 from svs.voice.manifest import open_voice
 from svs.plugin import Acoustics
 sung = Acoustics(np.full(9, 200.0), np.ones(9, bool), np.zeros((9, 80)), np.zeros((9, 5)))
-for name in ("wavernn", "samplernn"):
+for name in ("wavernn", "samplernn", "ddsp"):
     vocoder = open_voice("pjs").stage("vocoder", from_keys({"vocoder.name": name}), [])
     assert vocoder.synthesize(sung, np.random.default_rng(0)).any()
 assert not {"torch", "scipy"} & set(sys.modules)
