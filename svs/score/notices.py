@@ -75,11 +75,11 @@ def left_over(lines: set[int]) -> list[Notice]:
     return [Notice(Message(f"Lyric {which} not sung. ", advice), kind="verses-left")]
 
 
-def fitted(lines: set[int]) -> list[Notice]:
+def fitted(lines: set[int], *, exact: bool) -> list[Notice]:
     if not lines:
         return []
     listed = ", ".join(map(str, sorted(lines)))
-    which = f"Verse {listed} is" if len(lines) == 1 else f"Verses {listed} are"
+    which = f"Lyric line {listed} is" if len(lines) == 1 else f"Lyric lines {listed} are"
     message = "printed as text, and fitted to the tune by counting syllables. "
     advice = Advice("as-written", "{} leaves such verses out.")
-    return [Notice(Message(f"{which} {message}", advice))]
+    return [Notice(Message(f"{which} {message}", advice), routine=exact)]

@@ -130,7 +130,9 @@ class ScoreReading:
 
         parts, heard = sing(singers, shared, unrolled, clock, ornaments=options.ornaments)
         notices += unsung_words(sung) + unperformed(written, sung, of_singers=True)
-        notices += fitted(self.printed_verses.added_lines & heard) if printed else []
+        if printed:
+            added = self.printed_verses
+            notices += fitted(added.added_lines & heard, exact=added.exact)
         if options.verses is None and verses > 1:
             notices += left_over(set().union(*lines) - heard)
         return Song(

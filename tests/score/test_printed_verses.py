@@ -36,7 +36,13 @@ def read(tmp_path):
 def test_everyone_sings_a_verse_that_is_printed_below(read, label):
     verses, texts, warnings = read(label + SECOND, VERSE, part(VERSE, name="Alto"), verses="2")
     assert (verses, texts) == (2, [SUNG, SUNG])
-    assert "--as-written" in warnings
+    assert warnings == ""
+
+
+def test_a_verse_that_fits_only_nearly_is_sung_with_a_warning(read):
+    verses, _, warnings = read("2. " + SECOND.replace("Until", "Till"), VERSE, verses="2")
+    assert verses == 2
+    assert "Lyric line 2 is printed as text, and fitted" in warnings
 
 
 def test_the_refrain_follows_it(read):

@@ -153,3 +153,9 @@ def test_a_reader_can_rank_tracks_by_the_same_evidence():
     ]
     assert ranked == sorted(set(ranked), reverse=True)
     assert ranked[2] == 0
+
+
+def test_a_voice_that_has_only_cue_notes_is_not_dropped_in_silence(band):
+    heard = band(("Soprano", None, TUNE), ("Alto", None, "C4*4% | D4*4%"))
+    assert heard.names == ["Soprano"]
+    assert "Alto: It has only cue notes" in heard.warnings

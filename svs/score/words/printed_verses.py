@@ -104,6 +104,7 @@ class PrintedVerses:
     ) -> None:
         self.stanzas: list[Stanza] = []
         self.added_lines: set[int] = set()
+        self.exact = True  # whether every added stanza has just as many syllables as its tune
         self.passes = 1  # how many lyric lines each added stanza fills
         rows = [_notes(singer) for singer in singers] if texts else [[]]
         self._notes = max(rows, key=lambda row: sum(len(note.lyrics) for _, note in row))
@@ -159,6 +160,7 @@ class PrintedVerses:
                     shared += self._add_stanza(self._stanza_count + len(laid), stretch, fit)
                 else:
                     shared.append(self._add_line(self._lines + len(laid) + 1, stretch, fit))
+                self.exact &= not fit.faults
                 laid.append(_only_letters(stanza.text))
             elif not _NO_VERSE.search(stanza.text) and not 0 < (stanza.label or 0) <= self._lines:
                 notices.append(self._unsung(stanza))
