@@ -1,4 +1,4 @@
-"""Who sings each part, and how the singers of a choir differ."""
+"""A request for each phrase of a part, with the small differences between a choir's parts."""
 
 import hashlib
 import statistics
@@ -29,7 +29,7 @@ class Entry:
     part: int
     seconds: float
     request: PhraseRequest
-    seam_s: float | None = None  # where it takes over, if it is a later piece of a long phrase
+    seam_s: float | None = None  # its crossfade, if it is a later piece of a long phrase
 
 
 def _uniform(*keys: object) -> float:

@@ -1,6 +1,6 @@
-"""When to come in: the times of clicks and count-ins, and the starting notes.
+"""Rehearsal cues: clicks, count-ins and starting notes.
 
-Times are the song's, so what comes before its first beat is negative.
+Times are in seconds from the song's first beat, so earlier ones are negative.
 """
 
 import math
@@ -30,7 +30,7 @@ def clicks(song: Song) -> list[Click]:
 def count_in(song: Song, bars: int, at: int = 0) -> list[Click]:
     """The beats that lead into ``song.bars[at]``, in its meter and at its tempo.
 
-    Before a pickup, the beats that its bar lacks are counted too. They stand for one of the
+    Before a pickup, the beats that its bar lacks are counted too. They count as one of the
     ``bars`` if they are at least two, and half a bar: "one, two, three" leads into a fourth beat.
     """
     if not bars or not song.bars:
@@ -45,14 +45,14 @@ def count_in(song: Song, bars: int, at: int = 0) -> list[Click]:
 
 
 def starting_pitches(song: Song, seconds: float = 0) -> list[tuple[int, float]]:
-    """Each part's place, and the first pitch that it sings from ``seconds`` on."""
+    """Each part's index, and the first pitch that it sings from ``seconds`` on."""
     firsts = (next((n for n in part.notes if n.end > seconds + _NEAR), None) for part in song.parts)
     return [(place, note.midi) for place, note in enumerate(firsts) if note]
 
 
 @dataclass(frozen=True, slots=True)
 class Cues:
-    """All that is heard beside the music."""
+    """The clicks and starting notes that are added to the music."""
 
     clicks: tuple[Click, ...] = ()
     notes: tuple[Note, ...] = ()  # for the piano

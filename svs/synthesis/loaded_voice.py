@@ -10,7 +10,7 @@ from svs.voice import manifest
 from svs.voice.recipe import Recipe
 
 PathLike = str | os.PathLike[str]
-_MOST_STAGES = 32  # a sweep over an option must not fill the memory
+_MOST_STAGES = 32  # bounds the memory of a sweep over an option
 
 
 @dataclasses.dataclass(frozen=True, slots=True)

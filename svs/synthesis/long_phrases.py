@@ -1,7 +1,7 @@
-"""A phrase without a rest for minutes is sung in overlapping pieces, so that memory is bounded.
+"""A very long phrase is rendered in overlapping pieces, so that memory is bounded.
 
-A vocoder has no state to hand on. So two pieces are joined where they agree best: in an unvoiced
-sound if there is one, or else where their pitches meet, with their waves brought into step.
+A vocoder cannot resume from a saved state. So two pieces are crossfaded where they differ least:
+in an unvoiced sound if there is one, or else where their pitches are closest, aligned in phase.
 """
 
 import itertools
@@ -24,7 +24,7 @@ _SHORTEST_S = 0.05
 
 
 def pieces(phrase: Phrase) -> Iterator[tuple[Phrase, float | None]]:
-    """Each with the time near which it takes over from the last."""
+    """Each piece, with the approximate time of its crossfade from the previous one."""
     seconds = phrase.end - phrase.start
     if seconds <= _WHOLE_S:
         yield phrase, None
@@ -42,7 +42,7 @@ def pieces(phrase: Phrase) -> Iterator[tuple[Phrase, float | None]]:
 
 
 def joined(earlier: Take, later: Take, seam_s: float) -> tuple[Take, Take]:
-    """The two, cut so that their sum passes from one to the other. Times are the output's."""
+    """The two takes, trimmed and faded so that their sum is a crossfade. Times are the output's."""
 
     def pitches(take: Take) -> np.ndarray:
         at = round((seam_s * RATE - take.first) / HOP)
@@ -61,7 +61,7 @@ def joined(earlier: Take, later: Take, seam_s: float) -> tuple[Take, Take]:
     start_at += int(np.einsum("ct,t->c", candidates, fading).argmax()) - reach
     rising = later.audio[start_at : start_at + _FADE]
 
-    # Waves in step add by amplitude, and unrelated ones by power.
+    # Correlated signals add by amplitude, and uncorrelated ones by power.
     powers = np.square(fading).sum() * np.square(rising).sum()
     alike = max(float((fading * rising).sum() / np.sqrt(powers + 1e-20)), 0)
     up = np.sin(np.pi / 2 * (np.arange(_FADE) + 0.5) / _FADE) ** 2

@@ -1,4 +1,4 @@
-"""A score with its singers: phrases are sung on all cores and come out as blocks, in order."""
+"""A score with its singers. Phrases are rendered in parallel, and summed into blocks in order."""
 
 import collections
 import contextlib
@@ -30,14 +30,14 @@ from svs.synthesis.sung_score import SungScore
 from svs.synthesis.voice_choice import default_voice
 
 BLOCK = 24_000
-_REACH_S = casting.MAX_ONSET_S + EDGE_S + 0.25  # no phrase sounds earlier than this before its beat
+_EARLIEST_S = casting.MAX_ONSET_S + EDGE_S + 0.25  # that a phrase can sound before its beat
 _TAIL_S = 0.15
-_LONG_S = 20  # a phrase that is worth two cores
+_LONG_S = 20  # a longer phrase is rendered on two cores
 
 
 @dataclass(frozen=True, slots=True)
 class Block:
-    """``BLOCK`` samples, before mixing. The last one runs past the end."""
+    """``BLOCK`` samples, before mixing. The last block extends past the song's end."""
 
     first: int
     voices: np.ndarray  # (parts, BLOCK)
@@ -64,7 +64,7 @@ class Performance:
         )
         self.samples = round(seconds * RATE) + (Reverb().tail_samples if settings.reverb else 0)
         self._cache = PhraseCache() if settings.cache else None
-        self._prints = {s: fingerprint(s) for s in cast.values()} if settings.cache else {}
+        self._fingerprints = {s: fingerprint(s) for s in cast.values()} if settings.cache else {}
 
     def _phrasing(self, index: int) -> float:
         return 0.0 if self.settings.as_written else self.singers[index].expression.phrasing
@@ -88,12 +88,12 @@ class Performance:
     def blocks(
         self, on_take: Callable[[int, Take], None] | None = None, *, start: int = 0
     ) -> Generator[Block, None, None]:
-        """From block number ``start``. ``on_take`` sees each phrase, with its part.
+        """From block number ``start``. ``on_take`` is called with each part and phrase.
 
         Closing the generator stops the work.
         """
         threads = count_threads(self.settings.threads)
-        since = start * BLOCK / RATE - _REACH_S
+        since = start * BLOCK / RATE - _EARLIEST_S
         due = (
             entry for entry in self.entries() if entry.seconds + entry.request.phrase.end > since
         )
@@ -108,16 +108,16 @@ class Performance:
             )
 
         try:
-            submit(2 * threads + 2 * len(self.parts))  # ahead by two phrases of every part
+            submit(2 * threads + 2 * len(self.parts))  # two phrases ahead in every part
             for first in range(start * BLOCK, self.samples, BLOCK):
                 piano = self.piano.block(first, BLOCK) if self.piano else None
-                while running and running[0][0].seconds - _REACH_S < (first + BLOCK) / RATE:
+                while running and running[0][0].seconds - _EARLIEST_S < (first + BLOCK) / RATE:
                     entry, future = running.popleft()
                     submit(1)
                     _add(sounding, entry, _result(future))
                     if on_take:
                         on_take(*sounding[-1])
-                yield Block(first, _laid(sounding, len(self.parts), first), piano)
+                yield Block(first, _block_of(sounding, len(self.parts), first), piano)
                 sounding = [(p, t) for p, t in sounding if t.first + len(t.audio) > first + BLOCK]
         finally:
             pool.shutdown(cancel_futures=True)
@@ -136,7 +136,7 @@ class Performance:
 
     def _sing(self, entry: casting.Entry) -> Take:
         singer, request = self.singers[entry.part], entry.request
-        key = cache_key(self._prints[singer], request) if self._cache else ""
+        key = cache_key(self._fingerprints[singer], request) if self._cache else ""
         take = self._cache.get(key) if self._cache else None
         if take is None:
             shared = request.phrase.end > _LONG_S and count_threads(self.settings.threads) > 1
@@ -169,7 +169,7 @@ def _add(sounding: list[tuple[int, Take]], entry: casting.Entry, take: Take) -> 
     sounding.append((entry.part, take))
 
 
-def _laid(takes: list[tuple[int, Take]], parts: int, first: int) -> np.ndarray:
+def _block_of(takes: list[tuple[int, Take]], parts: int, first: int) -> np.ndarray:
     voices = np.zeros((parts, BLOCK), np.float32)
     for part, take in takes:
         start, stop = max(take.first, first), min(take.first + len(take.audio), first + BLOCK)

@@ -1,4 +1,4 @@
-"""Rendered phrases on disk. It only ever saves time: any trouble with it is a miss."""
+"""Rendered phrases on disk. Any error in reading or writing an entry counts as a cache miss."""
 
 import contextlib
 import hashlib
@@ -22,7 +22,7 @@ _HEADER = struct.Struct("<qqq")  # first sample, samples, frames
 
 
 def fingerprint(singer: Singer) -> str:
-    """Stands for all that shapes a singer's sound: weights, options, code and CPU path."""
+    """A hash of all that determines a singer's sound: weights, options, code and CPU path."""
     manifest = singer.voice.manifest
     facts: list[object] = [
         manifest.phonemes,
@@ -46,7 +46,7 @@ def cache_key(singer_fingerprint: str, request: PhraseRequest) -> str:
 
 
 class PhraseCache:
-    """Entries are replaced whole and carry a checksum; the least recently used go first."""
+    """Entries are replaced whole and carry a checksum; the least recently used are evicted."""
 
     def __init__(self) -> None:
         self._folder = cache_folder("phrases")
@@ -91,7 +91,7 @@ class PhraseCache:
         for path in self._folder.glob("*.take"):
             with contextlib.suppress(OSError):
                 status = path.stat()
-                if not path.name.startswith("."):  # that is one being written
+                if not path.name.startswith("."):  # such a file is still being written
                     found.append((status.st_mtime_ns, status.st_size, path))
         kept = 0
         for _, size, path in sorted(found, reverse=True):

@@ -69,7 +69,7 @@ class Piano:
 
 
 class _Key:
-    """The modes of one key's strings and of the case that its hammer knocks."""
+    """The modes of one key's strings and of the case, which the hammer excites too."""
 
     def __init__(self, midi: float) -> None:
         random = np.random.default_rng(round(100 * midi) % 2**32)
@@ -82,13 +82,13 @@ class _Key:
 
         struck = (0.08 + np.abs(np.sin(np.pi * _STRIKE_POINT * order))) / order
         soundboard = hz**2 / (hz**2 + 85**2) * 10 ** (random.normal(0, 2, len(hz)) / 20)
-        # A harder blow leaves the string sooner, and so lets higher partials through.
+        # A harder strike has a shorter contact time, and so excites higher partials.
         cutoffs_hz = np.array([[450.0], [2200.0]]) * (f0_hz / 262) ** 0.45
         levels = struck * soundboard / (1 + (hz / cutoffs_hz) ** 2)  # (soft and hard, partials)
         levels /= np.linalg.norm(levels, axis=1, keepdims=True) + 1e-12
         levels *= 2 ** (-max(midi - 72, 0) / 36)
 
-        # Strings in phase lose their energy fast; once detuning parts them, they ring on.
+        # Double decay: unison strings lose energy fast while in phase, and slowly afterwards.
         slow = 0.55 * 2 ** ((midi - 60) / 17) + 0.35 * (hz / 1000) ** 1.5  # per second
         cents = random.uniform(0.5, 1.4, len(hz))
         phases = np.exp(2j * np.pi * random.random(len(hz)))
@@ -106,7 +106,7 @@ class _Key:
         self._attack = round(RATE * min(max(0.002 * (262 / f0_hz) ** 0.5, 0.001), 0.005))
 
     def tile(self, index: int) -> np.ndarray:
-        """The softest blow, and what the hardest adds to it, as (2, samples)."""
+        """The softest strike, and what the hardest adds to it, as (2, samples)."""
         steps = np.empty((_TILE // _ROW, len(self._poles)), complex)
         steps[0] = np.exp(self._poles * (index * _TILE))
         steps[1:] = np.exp(self._poles * _ROW)

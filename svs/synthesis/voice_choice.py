@@ -1,4 +1,4 @@
-"""Which shipped voice sings a part that was given none."""
+"""The shipped voice for a part for which the user chose none."""
 
 from pathlib import Path
 
@@ -10,18 +10,13 @@ from svs.voice.folders import shipped_voices
 from svs.voice.manifest import open_voice
 from svs.voice.recipe import Recipe
 
-_MIDDLES = {
-    "soprano": 70.5,
-    "alto": 64.0,
-    "tenor": 58.0,
-    "bass": 51.0,
-}  # of where each usually lies
+_MIDDLES = {"soprano": 70.5, "alto": 64.0, "tenor": 58.0, "bass": 51.0}  # of each tessitura
 _MEN = ("tenor", "bass")
 _FURTHEST = 9  # semitones from its type's middle, beyond which a part is cast by its range alone
 
 
 def voice_type(written: Part, sung: SungPart) -> str:
-    """As its name and clef say, unless the notes lie far from that; and else by its range."""
+    """By its name and clef; or by its mean pitch, if that is far from their voice type's."""
     seconds = [note.end - note.start for note in sung.notes]
     if not sum(seconds):
         return written.voice_type or "alto"
@@ -34,7 +29,7 @@ def voice_type(written: Part, sung: SungPart) -> str:
 
 
 def default_voice(written: Part, sung: SungPart, asked: Recipe) -> Path:
-    """A style that is asked for brings the voice that has it."""
+    """If a style is requested, the voice that has that style."""
     shipped = shipped_voices()
     if style := asked.tables.get("expression", {}).get("style"):
         for folder in shipped.values():
