@@ -9,7 +9,14 @@ from pathlib import Path
 from svs.core.errors import SvsError
 from svs.core.files import read_text
 from svs.core.lazy import late_pattern
-from svs.lyrics.phonetics.spelling import MARKS, normalize, script, vowel_groups, without_accents
+from svs.lyrics.phonetics.spelling import (
+    MARKS,
+    normalize,
+    script,
+    vowel_groups,
+    without_accents,
+    without_markup,
+)
 from svs.lyrics.respelling import Correction
 
 FORMAT_VERSION = 1
@@ -57,7 +64,8 @@ def read_lexicon(path: Path) -> Lexicon:
     """A text file with a word and its sound on each line, or a spreadsheet with such columns."""
     corrections: dict[str, Correction] = {}
     started = False
-    for number, line in enumerate(_named_columns(read_text(path).split("\n")), start=1):
+    lines = _named_columns(path, without_markup(read_text(path)).split("\n"))
+    for number, line in enumerate(lines, start=1):
         try:
             line = re.sub('["“”„]', "", line).strip()
             if header := _HEADER.fullmatch(line):
@@ -89,7 +97,7 @@ def lexicon_text(lexicon: Lexicon) -> str:
     return f"cantilena-lexicon {FORMAT_VERSION}\n" + "".join(lines)
 
 
-def _named_columns(lines: list[str]) -> list[str]:
+def _named_columns(path: Path, lines: list[str]) -> list[str]:
     """Where a row names the columns, only the two that matter, and nothing of the titles above."""
     for at, line in enumerate(lines[: _MOST_TITLE_ROWS + 1]):
         separator = next((sign for sign in "\t;," if sign in line), " ")
@@ -104,6 +112,11 @@ def _named_columns(lines: list[str]) -> list[str]:
         for row in lines[at + 1 :]:
             cells = row.split(separator)
             plain = separator == " " or len(cells) != len(names) or row.startswith("#")
+            if not plain and len(cells[word].strip('" \xa0').split()) > 1:
+                raise SvsError(
+                    f"{path}, line {len(kept) + 1}: '{cells[word].strip()}' is more than one word. "
+                    "Give each word a row of its own."
+                )
             kept.append(row if plain else f"{cells[word]}\t{cells[sound]}")
         return kept
     return lines

@@ -6,7 +6,7 @@ import unicodedata
 from svs.core.lazy import late_pattern
 from svs.lyrics.detection.choice import likeliest_language, require_language
 from svs.lyrics.language import BREAK, Word
-from svs.lyrics.phonetics.spelling import MARKS, normalize, script, vowel_groups
+from svs.lyrics.phonetics.spelling import MARKS, normalize, script, vowel_groups, without_markup
 from svs.lyrics.plugins import read_words
 
 _APOSTROPHE = "['’ʼ´`]"
@@ -25,7 +25,7 @@ def pronounce_text(text: str, language: str) -> list[tuple[str, tuple[str, ...] 
 
     Chinese and Japanese are written without spaces, so there a word runs to the next punctuation.
     """
-    text = unicodedata.normalize("NFKC", text)
+    text = unicodedata.normalize("NFKC", without_markup(text))
     found = list(_WORD.finditer(text))
     words: list[Word] = []
     written: list[str] = []

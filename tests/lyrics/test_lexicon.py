@@ -47,3 +47,12 @@ def test_entries_win_over_the_language_and_the_later_lexicon_wins():
     lexicon = first | Lexicon.from_words({"READ": "R EH D"})
     assert sing("Read Ce-li-a", "en", lexicon=lexicon) == "ɹɛd tʃe li a"
     assert sing("read[ɹ u d]", "en", lexicon=lexicon) == "ɹud"
+
+
+def test_markup_is_ignored_and_a_phrase_in_the_word_column_is_refused(tmp_path):
+    path = tmp_path / "words.csv"
+    path.write_text("```\nword,sound\n<b>eye</b>,<i>\n```\n")
+    assert read_lexicon(path).entries == {"eye": ("aɪ",)}
+    path.write_text("word,sound\nthe wind,wined\n")
+    with pytest.raises(SvsError, match="line 2: 'the wind' is more than one word"):
+        read_lexicon(path)

@@ -20,6 +20,7 @@ def said(text, language):
         ("さくら、さくら", "ja", "sakɯɾa sakɯɾa"),
         ("3", "de", "dʁaɪ"),
         ("1,000 & 2.5", "en", "wʌnθaʊzənd ænd tupɔɪntfaɪv"),
+        ("<i>Yes</i>&nbsp;&amp; no", "en", "jɛs ænd noʊ"),
         ("3", "es", "tɾes"),
         ("pax 3 Ω", "la", "paks trɛs ?"),
     ],

@@ -245,10 +245,14 @@ def _guessed_columns(
         if at not in copies and 2 * weight(at)[1] > weight(text)[1]
         if any(" " in cell for cell in cells[at])
     ]
-    if rivals:
+    is_label = (
+        len(others) > 1 and len(set(cells[text])) < len(rows) and " " not in "".join(cells[text])
+    )
+    if rivals or (is_label and "".join(cells[text]).isascii()):
+        doubt = f"and column {rivals[0] + 1} is ignored" if rivals else "but looks like names"
         reason = (
-            f"{table}: column {text + 1} is taken for the text, and column {rivals[0] + 1} is "
-            "ignored. To choose, add a first row that names the columns, with one named text."
+            f"{table}: column {text + 1} is taken for the text, {doubt}. To choose, give the table "
+            "a first row that names its columns, with one named text."
         )
         problems.append(Problem(table.name, reason, False))
     # Only a column that most rows have is a column, and not a piece of a text with commas.

@@ -1,4 +1,4 @@
-"""One spelling for each word, and the script that it is written in."""
+"""Normalizing the spelling of a text, and finding its script."""
 
 import re
 import unicodedata
@@ -15,6 +15,34 @@ _APOSTROPHES = str.maketrans(dict.fromkeys("’‘ʼ´`′", "'") | {"゛": "\u3
 _KANA = late_pattern("[ぁ-ゖゝゞァ-ヺヽヾ]")
 _HAN = late_pattern("[々〇\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003134f]")
 _LATIN = late_pattern("[a-zß-öø-ɏḀ-ỿ]")
+_TAG_PAIR = late_pattern(
+    r"<(b|i|u|em|strong|span|font|p|div)(?: [^<>]{0,200})?>"
+    r"([^<]*+(?:<(?!/?\1[ >])[^<]*+){0,200})</\1>",
+    re.IGNORECASE,
+)
+_EMPHASIS = late_pattern(r"(?<![\w*])\*\*(\w[^*\n]*+)\*\*|^([*_])(\w[^*_\n]*+)(?<!\s)\2$", re.M)
+
+
+def without_markup(text: str) -> str:
+    """Without what a copy from a web page, a chat or a terminal leaves in a text.
+
+    A tag goes only with its closing tag, since "<i>" by itself is a respelling.
+    """
+    text = re.sub(r"\x1b\[[0-9;]*m|^```\w*[^\S\n]*$", "", text, flags=re.MULTILINE)
+    text = re.sub(r"(?i)<br ?/?>(?=\n)", "", text)
+    for _ in range(3 if "</" in text else 0):  # tags may be nested
+        text = _TAG_PAIR.sub(r"\2", text)
+    text = re.sub(r"(?i)<br ?/?>", "\n", text)
+    text = re.sub(
+        r"&(?:amp|nbsp|quot|apos|[lr][sd]quo|\w(?:uml|acute|grave)|#x?\w{1,6});", _entity, text
+    )
+    return _EMPHASIS.sub(lambda match: match[1] or match[3], text)
+
+
+def _entity(match: re.Match[str]) -> str:
+    import html
+
+    return html.unescape(match[0])
 
 
 def normalize(text: str) -> str:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from svs.core.lazy import late_pattern
+from svs.lyrics.phonetics.spelling import without_markup
 from svs.lyrics.sheet import labels
 from svs.lyrics.sheet.labels import Label
 
@@ -60,7 +61,8 @@ class TypedSection:
 def read_layout(text: str) -> tuple[list[TypedSection], list[Omission]]:
     """A blank line or a label starts a section."""
     omissions: list[Omission] = []
-    text = labels.without_inline_chords(_TIMESTAMP.sub("", unicodedata.normalize("NFKC", text)))
+    text = unicodedata.normalize("NFKC", without_markup(text))
+    text = labels.without_inline_chords(_TIMESTAMP.sub("", text))
     lines = [Line(number, _plain(line)) for number, line in enumerate(text.split("\n"), 1)]
     lines = [x for x in lines if not x.text.startswith("#") or labels.leading_label(x.text)]
     paragraphs = _paragraphs(list(_without_chords(lines, omissions)))

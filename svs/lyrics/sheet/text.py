@@ -91,6 +91,7 @@ class _Typed:
     line: int
     tied: bool  # to the word before, by ~
     punctuated: bool = False
+    goes_on: bool = False  # a hyphen follows it at the end of its line
     spelled_out: bool = False  # it stands for digits, so nobody has hyphenated it
 
 
@@ -187,7 +188,14 @@ def _typed_words(lines: Sequence[Line], dashes: bool, before: Sequence[_Typed]) 
     words = list(before[-1:])
     for number, text in lines:
         text = re.sub(r" -+ ", ", ", text) if dashes else text
+        first = len(words)
         _add_words(words, text.translate(_RESPELLED), number)
+        if 0 < first < len(words) and words[first - 1].goes_on and text.lstrip("- ")[0].islower():
+            rest = words.pop(first)
+            words[first - 1].parts += rest.parts
+            words[first - 1].punctuated = rest.punctuated
+        if words:
+            words[-1].goes_on = bool(re.search(r"\w-$", text[-2:]))
     return words[len(before[-1:]) :]
 
 

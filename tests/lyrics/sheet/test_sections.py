@@ -94,6 +94,7 @@ def test_a_repeated_refrain_keeps_its_upbeat(sing):
         ("{{title: Day}}\n[C]{A}[G7]\n{{soc}}\n{R}\n{{eoc}}\n{B}\n{{chorus}}", "A R B R"),
         ("[ti:Day]\n[00:01.20]{A}\n[00:05.00]{R}", "A R"),
         ("Leader: {A}\nAll: {R}", "A R"),
+        ("```text\n<b>Verse 1</b><br>\n**{A}**&nbsp;<br>\n\nChorus:\n*{R}*\n```", "A R"),
         ("{A} (x2)", "A A"),
         ("|: {A} :|", "A A"),
         ("1. {A}\nChorus 1:\n{R}\n2. {B}\nChorus 2:\n{S}\n3. {D}\nChorus 1", "A R B S D R"),
@@ -130,6 +131,12 @@ def test_numbers_that_rise_label_verses_and_others_are_sung(sing):
     )
     assert text(counted).startswith("five ducks") and "day four ducks" in text(counted)
     assert text(sing("for 10,000 years & 1 day", RISING)) == "for ten thou- sand years and one day"
+
+
+def test_a_word_may_go_on_in_the_next_line(sing):
+    assert (
+        text(sing("we sing a-\ngain to-\nDay", "C4 D4 E4 F4 | G4 A4")) == "we sing a- gain to Day"
+    )
 
 
 def test_an_ampersand_is_sung():
