@@ -58,6 +58,13 @@ def render(
         Path | None,
         o.option("Rehearsal", "One page for phones, with score and mixer.", metavar="FILE.html"),
     ] = None,
+    video: Annotated[
+        Path | None,
+        o.option(
+            "Rehearsal", "Score and cursor over the mix; with --practice, each part's too.",
+            metavar="FILE.mp4",
+        ),
+    ] = None,
 ) -> None:  # fmt: skip
     """Sing a score."""
     from svs.rendering.job import plan_jobs
@@ -66,14 +73,18 @@ def render(
         raise SvsError("-o - writes WAV, which a terminal cannot show. Pipe it to a program.")
     if watch and (output == "-" or cluster is not None):
         raise SvsError("--watch writes files on this machine. Leave out --cluster and -o -.")
-    if player and cluster is not None:
-        raise SvsError("--player is made on this machine. Leave out --cluster.")
+    if (player or video) and cluster is not None:
+        flag = "--player" if player else "--video"
+        raise SvsError(f"{flag} is made on this machine. Leave out --cluster.")
     if player:
         require("verovio", "studio", "--player")
+    for module in ("verovio", "resvg_py", "brotli") if video else ():
+        require(module, "studio", "--video")
     forms = _forms(practice_form or [])
     jobs = plan_jobs(
-        scores, output, stems, practice, plot, settings, forms=forms, player=player, bits=bits
-    )
+        scores, output, stems, practice, plot, settings, forms=forms, player=player, bits=bits,
+        video=video,
+    )  # fmt: skip
     failures = []
     if watch:
         from svs.rendering.watch import render_on_save
@@ -113,3 +124,9 @@ def _run(job: "RenderJob") -> None:
         with progress(job.player.name) as report:
             export_player(job.score, job.settings, job.player, report)
         say(f"wrote {job.player}")
+    if job.video:
+        from svs.studio.video import export_videos
+
+        with progress(job.video.name) as report:
+            export_videos(job, report)
+        say(f"wrote {job.video}" + (f", and videos in {job.practice}" if job.practice else ""))

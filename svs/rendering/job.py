@@ -30,6 +30,7 @@ class RenderJob:
     forms: tuple[str, ...] = ("forward",)  # of the rehearsal tracks
     player: Path | None = None  # written by the command, since the studio makes it
     bits: int = 16
+    video: Path | None = None  # as the player
 
     def inputs(self) -> list[Path]:
         """The user's files that the job reads, the score first."""
@@ -46,7 +47,7 @@ class RenderJob:
         plot = Plot(performance, self.plot) if self.plot else None
         for folder in filter(None, (self.stems, self.practice)):
             make_folder(folder)
-        targets = (*(track.target for track in tracks), self.plot, self.player)
+        targets = (*(track.target for track in tracks), self.plot, self.player, self.video)
         check_outputs([check_writable(t) for t in targets if isinstance(t, Path)], self.inputs())
         for line in announce(self.score, performance):
             say(line)
@@ -84,9 +85,10 @@ def plan_jobs(
     forms: Sequence[str] = (),
     player: Path | None = None,
     bits: int = 16,
+    video: Path | None = None,
 ) -> list[RenderJob]:
     """With several scores, every destination is a folder, with an entry named for each score."""
-    if not (output or stems or practice or player):
+    if not (output or stems or practice or player or video):
         raise SvsError("There is nowhere to put the song. Add -o song.wav.")
     if forms and not practice:
         raise SvsError("--practice-form has nowhere to put its tracks. Add --practice FOLDER.")
@@ -96,12 +98,12 @@ def plan_jobs(
     target = None if streamed or not output else Path(output)
     forms = tuple(forms or ("forward",))
     job = RenderJob(
-        scores[0], settings, target, stems, practice, plot, streamed, forms, player, bits
+        scores[0], settings, target, stems, practice, plot, streamed, forms, player, bits, video
     )
     named_as_folder = str(output).endswith(("/", os.sep))
     jobs = [_single(job, named_as_folder)] if len(scores) == 1 else _several(job, scores)
     check_format(jobs[0].output or Path("stems.wav"), settings.rate, bits)
-    outputs = [path for each in jobs for path in (each.output, each.plot, each.player)]
+    outputs = [path for each in jobs for path in (each.output, each.plot, each.player, each.video)]
     check_outputs(outputs, [*scores, *job.inputs()])
     return jobs
 
@@ -113,11 +115,15 @@ def _single(job: RenderJob, named_as_folder: bool) -> RenderJob:
         job = replace(job, player=job.player / f"{job.score.stem}.html")
     if job.player and job.player.suffix.lower() not in (".html", ".htm"):
         raise SvsError(f"{job.player}: end the player's name with .html.")
+    if job.video and job.video.is_dir():
+        job = replace(job, video=job.video / f"{job.score.stem}.mp4")
+    if job.video and job.video.suffix.lower() != ".mp4":
+        raise SvsError(f"{job.video}: end the video's name with .mp4.")
     return job
 
 
 def _several(job: RenderJob, scores: Sequence[Path]) -> list[RenderJob]:
-    for path in (Path("-") if job.streamed else job.output, job.plot, job.player):
+    for path in (Path("-") if job.streamed else job.output, job.plot, job.player, job.video):
         if path and not path.is_dir() and (job.streamed or len(path.suffix) in (4, 5)):
             raise SvsError(f"{path}: several scores need a folder, not one file. Name a folder.")
     names = [score.stem.casefold() for score in scores]
@@ -132,6 +138,7 @@ def _several(job: RenderJob, scores: Sequence[Path]) -> list[RenderJob]:
             practice=job.practice and job.practice / score.stem,
             plot=job.plot and make_folder(job.plot) / f"{score.stem}.png",
             player=job.player and make_folder(job.player) / f"{score.stem}.html",
+            video=job.video and make_folder(job.video) / f"{score.stem}.mp4",
         )
         for score in scores
     ]

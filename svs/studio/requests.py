@@ -10,7 +10,7 @@ from svs.core import registry
 from svs.core.errors import SvsError
 from svs.lyrics.plugins import languages
 from svs.synthesis.pitch_curve import PitchCurve
-from svs.synthesis.settings import MOST_COUNT_IN_BARS, MOST_SINGERS, Settings
+from svs.synthesis.settings import MOST_COUNT_IN_BARS, MOST_SINGERS, PathLike, Settings
 from svs.voice.folders import own_voices
 from svs.voice.manifest import voice_names
 
@@ -90,13 +90,16 @@ class Choices(_Checked, frozen=True):
             if any(name is not None and name not in known for name in names):
                 raise SvsError(f"There is no such {kind}. Choose one from the list.")
         cast = {part: name for part in parts if (name := self.voices.get(part, self.voice))}
+        sheets: dict[str | int | None, PathLike] = {
+            part or None: file for part, file in (lyrics or {}).items() if part in ("", *parts)
+        }
         expression = {**self.expression, **({"mode": self.mode} if self.mode else {})}
         return Settings(
             as_written=self.as_written,
             sing=[staff for staff, role in self.roles.items() if role == "sing"],
             play=[staff for staff, role in self.roles.items() if role == "play"],
             octaves={part: by for part, by in self.octaves.items() if part in parts},
-            lyrics=(lyrics or {}).get(""),
+            lyrics=sheets or None,
             voice={part: _voice(name) for part, name in cast.items()}
             or (_voice(self.voice) if self.voice else None),
             singers={part: self.singers.get(part, 1) for part in parts} or 1,

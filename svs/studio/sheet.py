@@ -16,7 +16,6 @@ from svs.studio.engraving.cache import Engraving
 from svs.studio.engraving.written_notes import WrittenNotes
 from svs.synthesis import cues
 from svs.synthesis.performance import BLOCK, Performance
-from svs.synthesis.settings import Settings
 
 LEAD_IN_S = 0.3  # for the consonants before the first beat
 _SLACK_S = 1e-4
@@ -32,15 +31,8 @@ def makers_of(root: Element) -> list[str]:
     return [text for text in found if text and not is_placeholder_composer(text)][:_MOST_MAKERS]
 
 
-def reworded_parts(song: Song, settings: Settings) -> list[str]:
-    """Those that sing the user's own words."""
-    return [part.name for part in song.parts] if settings.lyrics else []
-
-
 def engraving_of(root: Element, performance: Performance, folder: Path) -> Engraving:
-    song, settings = performance.song, performance.settings
-    reworded = reworded_parts(song, settings)
-    return Engraving(root, folder, song, reworded=reworded, transpose=settings.transpose)
+    return Engraving(root, folder, performance.song, transpose=performance.settings.transpose)
 
 
 def credited_voices(performance: Performance) -> list[dict[str, str]]:

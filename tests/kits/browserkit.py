@@ -1,8 +1,14 @@
-"""A real Chromium for tests. In a test module: ``from browserkit import browser, page``."""
+"""Real browsers for tests. In a test module: ``from browserkit import browser, page``."""
 
 import contextlib
+import json
+import os
 import shutil
+import subprocess
+import tempfile
+import time
 from collections.abc import Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pytest
@@ -59,3 +65,56 @@ def fresh_page(browser: "Browser", **options: Any) -> Iterator["Page"]:
 def page(browser: "Browser") -> Iterator["Page"]:
     with fresh_page(browser, **SCREENS["desktop"]) as opened:
         yield opened
+
+
+_FIREFOX_PREFERENCES = {
+    "marionette.port": 0,  # any free one
+    "browser.startup.page": 0,
+    "dom.ipc.processPrelaunch.enabled": False,
+    "network.dns.disabled": True,  # the tests use files, and nothing else is to be reached
+}
+
+
+@contextlib.contextmanager
+def _running(command: list[str], env: dict[str, str], made: Path) -> Iterator[None]:
+    """From when the program has made that file."""
+    quiet = subprocess.DEVNULL
+    with subprocess.Popen(command, env=env, stdout=quiet, stderr=quiet) as process:
+        try:
+            deadline = time.monotonic() + PATIENCE_MS / 1000
+            while not (made.is_socket() or (made.is_file() and made.read_text())):
+                assert process.poll() is None, f"{command[0]} has ended"
+                assert time.monotonic() < deadline, f"{command[0]} does not start"
+                time.sleep(0.05)
+            yield
+        finally:
+            process.terminate()
+
+
+@pytest.fixture(scope="module")
+def firefox() -> Iterator[Any]:
+    """A Marionette session, since Playwright drives only its own build of Firefox reliably.
+
+    Firefox plays nothing without a sound card, so it gets a silent one of its own.
+    """
+    marionette = pytest.importorskip("marionette_driver.marionette", reason="needs the dev extra")
+    path = shutil.which("firefox-esr") or shutil.which("firefox")
+    if not (path and shutil.which("pulseaudio")):
+        pytest.skip("needs Firefox and PulseAudio on the PATH")
+    # Not under pytest's folder, whose path may be too long for a socket.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home:
+        card, port = Path(home, "sound"), Path(home, "MarionetteActivePort")
+        env = os.environ | {"HOME": home, "XDG_RUNTIME_DIR": home, "PULSE_SERVER": f"unix:{card}"}
+        lines = (f'user_pref("{k}", {json.dumps(v)});\n' for k, v in _FIREFOX_PREFERENCES.items())
+        Path(home, "user.js").write_text("".join(lines))
+        modules = ("null-sink norewinds=1", f"native-protocol-unix socket={card}")
+        sound = ["pulseaudio", "-n", "--exit-idle-time=-1", *(f"-Lmodule-{m}" for m in modules)]
+        browse = [path, "--headless", "--marionette", "--no-remote", "--profile", home]
+        with _running(sound, env, card), _running(browse, env, port):
+            session = marionette.Marionette("127.0.0.1", port=int(port.read_text()))
+            session.start_session()
+            session.timeout.implicit = PATIENCE_MS / 1000
+            try:
+                yield session
+            finally:
+                session.delete_session()

@@ -1,6 +1,8 @@
 """A studio served from this process, so that a test can hold its singers back."""
 
 import base64
+import contextlib
+import functools
 import socket
 import threading
 import time
@@ -9,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from browserkit import PATIENCE_MS, SCREENS, browser, fresh_page, page  # noqa: F401
+from browserkit import PATIENCE_MS, SCREENS, browser, firefox, fresh_page, page  # noqa: F401
 from scorekit import part, score
 
 from svs.synthesis.singer import Singer
@@ -59,8 +61,8 @@ class Served:
     folder: Path
 
 
-@pytest.fixture(scope="module")
-def served(tmp_path_factory):
+@contextlib.contextmanager
+def _serving(tmp_path_factory, followed=None):
     uvicorn = pytest.importorskip("uvicorn", reason="needs the studio extra")
     from svs.studio.http.app import make_app
     from svs.studio.session.registry import ScoreRegistry
@@ -71,15 +73,39 @@ def served(tmp_path_factory):
         patch.setenv("SVS_CACHE", str(tmp_path_factory.mktemp("cache")))
         port = listener.getsockname()[1]
         config = uvicorn.Config(
-            make_app(score_registry, port), log_config=None, lifespan="off", ws="none"
+            make_app(score_registry, port, followed), log_config=None, lifespan="off", ws="none"
         )
         server = uvicorn.Server(config)
         thread = threading.Thread(target=server.run, args=([listener],))
         thread.start()
-        yield Served(f"http://127.0.0.1:{port}", folder)
-        server.should_exit = True
-        thread.join()
-        score_registry.close_all()
+        try:
+            yield Served(f"http://127.0.0.1:{port}", folder)
+        finally:
+            server.should_exit = True
+            thread.join()
+            score_registry.close_all()
+
+
+@pytest.fixture(scope="module")
+def served(tmp_path_factory):
+    with _serving(tmp_path_factory) as studio:
+        yield studio
+
+
+@pytest.fixture
+def follow(page, tmp_path_factory):  # noqa: F811
+    """Starts a studio on a file, and gives its tab."""
+    from svs.studio.session.followed import FollowedFile
+
+    def start(path):
+        followed = FollowedFile(path)
+        stack.enter_context(followed.watching())
+        studio = stack.enter_context(_serving(tmp_path_factory, followed))
+        stack.callback(page.goto, "about:blank")
+        return Tab(page, f"{studio.address}/#follow")
+
+    with contextlib.ExitStack() as stack:
+        yield start
 
 
 @pytest.fixture(autouse=True)
@@ -134,7 +160,51 @@ def pitch_of():
     return _pitch
 
 
-class Tab:
+class _Listener:
+    """What is heard and seen while a page plays. ``evaluate`` calls a function in the page."""
+
+    def places(self):
+        return self.evaluate("() => places")
+
+    def sound(self):
+        script = """() => {
+          const samples = new Float32Array(16384);
+          window.ear?.getFloatTimeDomainData(samples);
+          return btoa(String.fromCharCode(...new Uint8Array(samples.buffer)));
+        }"""
+        return np.frombuffer(base64.b64decode(self.evaluate(script)), np.float32)
+
+    def hears_alone(self, midi):
+        _until(lambda: abs((_pitch(self.sound()) or 0) - midi) < 0.5)
+
+    def hears(self, present, absent=()):
+        def is_so():
+            sound = self.sound()
+            return all(_strength(sound, midi) > 0.03 for midi in present) and all(
+                _strength(sound, midi) < 0.01 for midi in absent
+            )
+
+        _until(is_so)
+
+
+class FirefoxTab(_Listener):
+    def __init__(self, session, address):
+        self.session = session
+        session.navigate(address)
+        self.find(".line > svg")
+        session.execute_script(_WATCH, sandbox=None)
+
+    def evaluate(self, function):
+        return self.session.execute_script(f"return ({function})()", sandbox=None)
+
+    def find(self, selector):
+        return self.session.find_element("css selector", selector)
+
+    def choose(self, selector, value):
+        self.find(f'{selector} option[value="{value}"]').click()
+
+
+class Tab(_Listener):
     """The page, in the words of someone who uses it."""
 
     def __init__(self, tab, address):
@@ -142,6 +212,9 @@ class Tab:
         tab.add_init_script(_WATCH)
         tab.goto(address)
         tab.locator("#examples button, .line > svg").first.wait_for(state="attached")
+
+    def evaluate(self, function):
+        return self.page.evaluate(function)
 
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)
@@ -167,6 +240,20 @@ class Tab:
         self.choose_file(text)
         self.page.locator(".line > svg").first.wait_for()
 
+    def open_another(self, text, name="song.musicxml"):
+        self.button("Open…").click()
+        self.choose_file(text, name)
+        self.page.locator("#library").wait_for(state="hidden")
+        self.page.locator(".line > svg").first.wait_for()
+
+    def correct(self, sounds_like):
+        """The first word of the bar at the cursor."""
+        self.button("Correct a word…").click()
+        self.field("Sounds like").fill(sounds_like)
+        self.button("Sing it so").click()
+        self.page.locator("#words").wait_for(state="hidden")
+        self.shows("#corrections", sounds_like)
+
     def shows(self, selector, text):
         from playwright.sync_api import expect
 
@@ -191,29 +278,6 @@ class Tab:
             for fault in found
             if fault["impact"] in ("serious", "critical")
         ]
-
-    def places(self):
-        return self.page.evaluate("places")
-
-    def sound(self):
-        script = """() => {
-          const samples = new Float32Array(16384);
-          window.ear?.getFloatTimeDomainData(samples);
-          return btoa(String.fromCharCode(...new Uint8Array(samples.buffer)));
-        }"""
-        return np.frombuffer(base64.b64decode(self.page.evaluate(script)), np.float32)
-
-    def hears_alone(self, midi):
-        _until(lambda: abs((_pitch(self.sound()) or 0) - midi) < 0.5)
-
-    def hears(self, present, absent=()):
-        def is_so():
-            sound = self.sound()
-            return all(_strength(sound, midi) > 0.03 for midi in present) and all(
-                _strength(sound, midi) < 0.01 for midi in absent
-            )
-
-        _until(is_so)
 
     def download(self, kind, form="WAV", ticks=()):
         self.button("Download…").click()
@@ -250,3 +314,28 @@ def any_tab(screen, served):
 @pytest.fixture
 def visit():
     return Tab
+
+
+@pytest.fixture
+def in_firefox(firefox):  # noqa: F811
+    return lambda address: FirefoxTab(firefox, address)
+
+
+@pytest.fixture(scope="session")
+def export(tmp_path_factory):
+    """From a score's text to the address of its player, with the quickest vocoder."""
+    from svs.studio.player import export_player
+    from svs.synthesis.settings import Settings
+
+    @functools.cache
+    def make(text, widths=(380,), **settings):
+        folder = tmp_path_factory.mktemp("player")
+        (folder / "song").write_text(text)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr("svs.studio.player.WIDTHS", widths)
+            asked = Settings(vocoder="world", **settings)
+            export_player(folder / "song", asked, folder / "song.html", lambda *_: None)
+        (folder / "song").unlink()
+        return (folder / "song.html").as_uri()
+
+    return make

@@ -32,7 +32,6 @@ class Engraving:
         folder: Path,
         song: Song | None = None,
         *,
-        reworded: Collection[str] = (),
         transpose: float = 0,
     ) -> None:
         """Changes the tree. It gains the words of ``song`` that it lacks: see ``add_underlay``."""
@@ -42,7 +41,7 @@ class Engraving:
         name_staves(root, song.parts if song else ())
         source["beats"], self.written = mark_up(root)
         if song:
-            add_underlay(root, self.written, song, reworded, transpose)
+            add_underlay(root, self.written, song, transpose)
         self.source = folder / "marked.json"
         self.source.write_text(json.dumps({**source, "xml": tostring(root, "unicode")}))
         self._only: dict[str, Any] = {}

@@ -4,7 +4,7 @@ These are verses that the score prints as text, and a user's own words.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement
 
 from svs.score.song import Note, Song
@@ -16,23 +16,24 @@ _Sung = list[tuple[Head, Note]]  # the syllables of one pass through a bar
 _Turn = tuple[int, int]  # a verse, and how often the bar was sung in that verse before
 
 
-def add_underlay(
-    root: Element, written: WrittenNotes, song: Song, reworded: Collection[str], transpose: float
-) -> None:
-    """The staves of the ``reworded`` parts lose the words that they had."""
+def add_underlay(root: Element, written: WrittenNotes, song: Song, transpose: float) -> None:
+    """A staff whose singers all have a user's own words loses the words that it had."""
     notes = {note.get("id"): note for note in root.iter("note")}
     worded = {word.staff for words in written.words.values() for word in words}
-    first_parts = {written.staff_of(part): at for at, part in reversed([*enumerate(song.parts)])}
-    own = {written.staff_of(part) for part in song.parts if part.name in reworded}
-    if len(reworded) == len(song.parts) and worded & own:
-        own &= worded  # a hymn prints its words once for all
+    staves = [written.staff_of(part) or 0 for part in song.parts]
+    kept = {staff for staff, part in zip(staves, song.parts, strict=True) if not part.reworded}
+    replaced = worded & set(staves) - kept
     for words in written.words.values():
-        for word in (word for word in words if word.staff in own):
+        for word in (word for word in words if word.staff in replaced):
             element = notes[f"note-{word.number}"]
             element[:] = [child for child in element if child.tag != "lyric"]
-        words[:] = [word for word in words if word.staff not in own]
-    for staff, part in sorted((s, p) for s, p in first_parts.items() if s and s in worded | own):
-        _add_to_staff(notes, written, staff, _passes(written, song, part, transpose), staff in own)
+        words[:] = [word for word in words if word.staff not in replaced]
+    # A hymn prints its words once for all, so the staves that have words come first.
+    for at in sorted(range(len(staves)), key=lambda at: staves[at] not in worded):
+        leads = staves[at] in worded and staves.index(staves[at]) == at
+        if leads or (staves[at] and song.parts[at].reworded):
+            passes = _passes(written, song, at, transpose)
+            _add_to_staff(notes, written, staves[at], passes, leads and staves[at] in replaced)
 
 
 def _passes(
@@ -53,10 +54,10 @@ def _add_to_staff(
     written: WrittenNotes,
     staff: int,
     passes: dict[int, dict[_Turn, _Sung]],
-    is_reworded: bool,
+    is_replaced: bool,
 ) -> None:
     def missing(index: int, sung: _Sung) -> int:
-        words = [w for w in written.words.get(index, []) if w.staff == staff or not is_reworded]
+        words = [w for w in written.words.get(index, []) if w.staff == staff or not is_replaced]
         return sum(
             not any(abs(w.at - head.at) < 0.26 and first_letters(note) in w.letters for w in words)
             for head, note in sung
@@ -76,7 +77,7 @@ def _add_to_staff(
         bars = {index: bar[turn] for index, bar in passes.items() if turn in bar}
         changing = {index: sung for index, sung in bars.items() if index not in refrain} or bars
         lacking = sum(missing(index, sung) for index, sung in changing.items())
-        if is_reworded or lacking > _MISSING * sum(map(len, changing.values())):
+        if is_replaced or lacking > _MISSING * sum(map(len, changing.values())):
             wanted.append((turn[0], bars))
     for verse, bars in wanted:
         added = {i: sung for i, sung in bars.items() if i not in refrain or missing(i, sung)}

@@ -20,7 +20,7 @@ from svs.studio.requests import Choices, DownloadRequest
 from svs.studio.session.download import Download
 from svs.studio.session.playback import Playback
 from svs.studio.session.strokes import curves_of
-from svs.studio.sheet import LEAD_IN_S, makers_of, reworded_parts
+from svs.studio.sheet import LEAD_IN_S, makers_of
 from svs.studio.work.outline import Outline
 from svs.studio.work.versions import Version, digest, load_all_verses, options_for
 from svs.synthesis.curve_file import curves_text
@@ -94,8 +94,7 @@ class OpenScore:
                 folder = self._folder / f"edition-{len(self._editions)}"
                 folder.mkdir(exist_ok=True)
                 root = load_document(self._score, settings.score_options().tune).root
-                reworded = reworded_parts(song, settings)
-                self._editions[wording] = Engraving(root, folder, song, reworded=reworded)
+                self._editions[wording] = Engraving(root, folder, song)
             return list(self._editions).index(wording)
 
     def data(self) -> bytes:
@@ -171,7 +170,8 @@ class OpenScore:
         given: dict[str, Any] = {"lead_in": lead_in, "tune": self._tune}
         given["lyrics"] = {part: self._text_file(text) for part, text in choices.lyrics.items()}
         settings = choices.settings(has_instruments=self._has_instruments, **given)
-        if not (choices.voices or choices.singers or choices.strokes or choices.octaves or roles):
+        by_part = choices.voices or choices.singers or choices.octaves or any(choices.lyrics)
+        if not (by_part or choices.strokes or roles):
             return settings
         song = self._song(settings)
         return choices.settings(
@@ -182,9 +182,8 @@ class OpenScore:
         )
 
     def _song(self, settings: Settings, *, all_verses: bool = False) -> Song:
-        load = load_all_verses if all_verses else load_song
-        lyrics = Path(settings.lyrics) if settings.lyrics else None
-        return load(self._score, settings.score_options(), settings.language, lyrics)
+        given = self._score, settings.score_options(), settings.language, *settings.sheets()
+        return load_all_verses(*given) if all_verses else load_song(*given)
 
     def _text_file(self, text: str) -> Path:
         """Messages about the words name this file."""

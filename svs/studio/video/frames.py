@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from svs.dsp.acoustics import RATE
+from svs.mixing.mixer import track_samples
 from svs.studio.engraving.geometry import Box
 from svs.studio.sheet import credited_voices
 from svs.studio.video.mp4 import HEIGHT, WIDTH
@@ -48,7 +49,7 @@ class Frames:
         self._starts = [system.times[0] for system in systems]
         self._title = _one_line(performance.song.title, _TITLE_PX)
         self._names_verses = len({system.verse for system in systems}) > 1
-        self._seconds = performance.samples / RATE
+        self._seconds = track_samples(performance) / RATE
         voices = credited_voices(performance)
         text = " ".join(f"Voice: {v['credit'].rstrip('.')}. Terms: {v['terms']}." for v in voices)
         lines = wrapped(f"Sung by Cantilena. {text}", (WIDTH - 2 * _MARGIN) / _CREDIT_PX)

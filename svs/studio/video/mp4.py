@@ -11,7 +11,6 @@ import numpy as np
 from svs.audio.tags import Tags
 from svs.audio.write import Write
 from svs.core.errors import SvsError
-from svs.core.files import replacing
 from svs.dsp.acoustics import RATE
 
 WIDTH, HEIGHT, FPS = 720, 1280, 15
@@ -33,10 +32,7 @@ def mp4_file(
     if "libx264" not in av.codecs_available:
         raise SvsError("This build of PyAV cannot encode H.264. Install its wheel: pip install av")
     layout = "stereo" if channels == 2 else "mono"
-    with (
-        replacing(path) as scratch,
-        av.open(str(scratch), "w", "mp4", container_options={"movflags": "+faststart"}) as file,
-    ):
+    with av.open(f"file:{path}", "w", "mp4", container_options={"movflags": "+faststart"}) as file:
         file.metadata.update(tags.for_libsndfile())
         video = file.add_stream("libx264", FPS, options=_x264_options(seconds))
         video.width, video.height, video.pix_fmt = WIDTH, HEIGHT, "yuv420p"

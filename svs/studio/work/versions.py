@@ -5,6 +5,7 @@ import hashlib
 import tempfile
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from svs.core.errors import SvsError
 from svs.lyrics.loading import load_song
@@ -58,14 +59,12 @@ class Version:
         return 0.5 * (same_file and same_title and not may_be_namesake)
 
 
-def load_all_verses(
-    score: Path, options: ScoreOptions, language: str | None = None, lyrics: Path | None = None
-) -> Song:
-    """Every verse, unless together they are too long to perform."""
+def load_all_verses(score: Path, options: ScoreOptions, *words: Any) -> Song:
+    """As ``load_song`` with every verse, unless together they are too long to perform."""
     try:
-        return load_song(score, replace(options, verses="all"), language, lyrics)
+        return load_song(score, replace(options, verses="all"), *words)
     except SvsError:
-        return load_song(score, options, language, lyrics)
+        return load_song(score, options, *words)
 
 
 def options_for(tune: int | None) -> ScoreOptions:

@@ -1,0 +1,114 @@
+"""Videos, as a phone decodes them."""
+
+import numpy as np
+import pytest
+from scorekit import part, write
+from typer.testing import CliRunner
+
+av = pytest.importorskip("av")
+pytest.importorskip("resvg_py", reason="needs the studio extra")
+
+from svs.studio.video.frames import CURSOR  # noqa: E402
+from svs.studio.video.raster import Raster, wrapped  # noqa: E402
+
+TEMPO, BARS = 170, 14
+
+
+def render(*arguments):
+    from svs.cli import build
+
+    return CliRunner().invoke(build(["render"]), ["render", *map(str, arguments)])
+
+
+@pytest.fixture(scope="module")
+def made(tmp_path_factory):
+    """The soprano has a note in the first and the last bar, and the bass one between."""
+    folder, rests = tmp_path_factory.mktemp("video"), ["r*2"] * (BARS - 2)
+    soprano = " | ".join(["r A4=Ah", *rests, "r A4=oh"])
+    bass = " | ".join(["r*2", "r*2", "C3*2=Oh", *rests[1:]])
+    lines = (("Soprano", soprano), ("Bass", bass))
+    score = write(folder, *(part(music, name=n, tempo=TEMPO, time="2/4") for n, music in lines))
+    result = render(
+        score, "--video", folder / "all.mp4", "--practice", folder / "parts", "--vocoder", "world",
+        "--lead-in", 0.5,
+    )  # fmt: skip
+    assert result.exit_code == 0, result.output
+    return folder
+
+
+def pictures(path):
+    """Each frame's time, its brightness, and where it is as blue or as yellow as the marks."""
+    with av.open(path) as file:
+        for frame in file.decode(video=0):
+            planes = frame.to_ndarray()
+            u, v = planes[frame.height :].reshape(2, frame.height // 2, -1)
+            yield frame.time, planes[: frame.height : 2, ::2], v < (128 + CURSOR.v) / 2, u < 90
+
+
+def test_a_video_is_one_that_phones_play_and_messengers_take(made):
+    videos = sorted(made.rglob("*.mp4"))
+    assert [path.name for path in videos] == [
+        "all.mp4",
+        "Bass-practice.mp4",
+        "Soprano-practice.mp4",
+    ]
+    for path in videos:
+        with av.open(path) as file:
+            video, audio = file.streams
+            coded = video.codec.name, video.profile, video.format.name, audio.codec.name
+            assert coded == ("h264", "Main", "yuv420p", "aac")
+            assert path.stat().st_size <= 3e6 * file.duration / av.time_base / 60
+            assert "Voice: " in file.metadata["comment"]
+        content = path.read_bytes()
+        assert content.index(b"moov") < content.index(b"mdat")  # so that it plays as it arrives
+
+
+def test_the_cursor_reaches_a_note_as_it_sounds_at_the_start_and_at_the_end(made):
+    path = made / "parts" / "Soprano-practice.mp4"
+    with av.open(path) as file:
+        sound = list(file.decode(audio=0))
+    samples = np.concatenate([frame.to_ndarray()[0] for frame in sound])
+    level = np.sqrt((samples[: len(samples) // 240 * 240].reshape(-1, 240) ** 2).mean(axis=1))
+    times = sound[0].time + np.arange(len(level)) / 200
+    frames = [(time, cursor.sum(axis=0).argmax(), lit) for time, _, cursor, lit in pictures(path)]
+    for beat in (1, 2 * BARS - 1):
+        written = 0.5 + beat * 60 / TEMPO
+        near = abs(times - written) < 0.3
+        heard = times[near][np.argmax(level[near] > 0.3 * level[near].max())]
+        around = [frame for frame in frames if abs(frame[0] - written) < 0.3]
+        lit_at, _, lit = next(frame for frame in around if frame[2].sum() > 50)
+        rows = np.flatnonzero(lit.any(axis=1))
+        head = np.flatnonzero(lit[rows[2]]).mean()  # the note is above its word
+        reached = next(time for time, x, _ in around if x >= head - 1)
+        print(f"beat {beat}: cursor {reached - heard:+.3f} s, word {lit_at - heard:+.3f} s")
+        assert abs(reached - heard) < 0.1
+        assert abs(lit_at - heard) < 0.1
+
+
+def test_a_parts_video_lights_only_its_own_words_and_all_show_the_credit(made):
+    def at_the_basses_note(name):
+        return next(frame for frame in pictures(made / name) if frame[0] > 0.5 + 5 * 60 / TEMPO)
+
+    names = ("all.mp4", "parts/Bass-practice.mp4", "parts/Soprano-practice.mp4")
+    frames = [at_the_basses_note(name) for name in names]
+    assert [bool(lit.any()) for *_, lit in frames] == [True, True, False]
+    for _, brightness, *_ in frames:
+        assert (brightness[:20] < 100).sum() > 20  # the title
+        assert (brightness[-45:] < 150).sum() > 500
+
+
+def test_a_wrong_name_is_refused_before_the_work(tmp_path):
+    result = render(write(tmp_path, part("C4=a")), "--video", tmp_path / "song.mov")
+    assert "end the video's name with .mp4" in str(result.exception) + result.output
+
+
+def test_text_stays_text_and_music_signs_have_a_font(tmp_path):
+    raster = Raster(tmp_path)
+    assert wrapped("a <b> &\0 " + "m" * 9, 4) == ["a <b> &", "mmmmm", "mmmm"]
+    assert (raster.text(("</text> &",), 20, 200) < 128).any()
+    svg = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 60 60"><text y="30" font-size="40">'
+    natural, flat = (
+        raster.system(f'{svg}<tspan font-family="Leipzig">{sign}</tspan></text></svg>', 60)
+        for sign in "\ue261\ue260"
+    )
+    assert (natural != flat).any()  # two empty boxes would be alike
