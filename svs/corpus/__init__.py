@@ -1,1 +1,1 @@
-"""A folder of recordings goes in, and clips that are ready to learn from come out."""
+"""Reads a folder of recordings, and analyses and aligns them into training clips."""

@@ -1,6 +1,6 @@
-"""A process that analyses into the cache each recording whose path it reads, and answers a line.
+"""A worker process. It reads paths, caches each recording's analysis, and prints a line for each.
 
-It ends with its input, so it does not outlive a run that is killed.
+It exits when its input closes, so it does not outlive a run that is killed.
 """
 
 import contextlib
@@ -14,7 +14,7 @@ from svs.corpus.cache import ensure_analysed
 
 def main() -> None:
     for line in sys.stdin.buffer:
-        with contextlib.suppress(SvsError):  # the caller tries again, and is then told why
+        with contextlib.suppress(SvsError):  # the parent repeats the work, and reports it
             ensure_analysed(Path(json.loads(line)))
         print(flush=True)
 

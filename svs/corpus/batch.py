@@ -24,11 +24,11 @@ from svs.corpus.cache import (
     keep,
 )
 
-_WORTH_A_POOL = 10_000_000  # bytes of audio; less is done before the processes have started
+_WORTH_A_POOL = 10_000_000  # bytes of audio; less is analysed sooner than processes start
 
 
 def analyse_all(paths: Sequence[Path], workers: int, cluster: str | None, report: Report) -> None:
-    """A recording that fails is passed over: whoever asks for it next is told why."""
+    """A recording that fails is skipped. The next ``ensure_analysed`` on it raises the error."""
     missing = [path for path in paths if _needs_analysis(path)]
     if cluster is not None:
         finished = _on_cluster(missing, cluster)
@@ -61,7 +61,7 @@ def _analyse(path: Path) -> None:
 def _in_processes(paths: Sequence[Path], workers: int) -> Iterator[None]:
     """Not with multiprocessing, whose workers run the caller's script again if it has no guard.
 
-    What a worker leaves undone, as when memory runs out, is done by whoever asks for it next.
+    If a worker dies, as when memory runs out, the next ``ensure_analysed`` does its work.
     """
     waiting, done = iter(paths), queue.SimpleQueue[bool]()
 
@@ -85,7 +85,7 @@ def _in_processes(paths: Sequence[Path], workers: int) -> Iterator[None]:
         running = len(started)
         while running:
             with contextlib.suppress(queue.Empty):
-                if done.get(timeout=0.2):  # without a timeout, Windows would not hear Ctrl+C
+                if done.get(timeout=0.2):  # without a timeout, Ctrl+C is ignored on Windows
                     yield
                 else:
                     running -= 1

@@ -1,4 +1,4 @@
-"""Analysed recordings on disk, named by their content, and read a stretch at a time."""
+"""The cache of analysed recordings. Files are named by content hash, and read in slices."""
 
 import contextlib
 import dataclasses
@@ -22,7 +22,7 @@ _FIELDS = tuple(field.name for field in dataclasses.fields(Acoustics))
 
 
 class CacheError(SvsError):
-    """The disk is at fault and not a recording, so the run ends instead of leaving one out."""
+    """The cache cannot be written. This ends the run, unlike an error in one recording."""
 
 
 def analysis_path(audio: Path) -> Path:

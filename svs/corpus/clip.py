@@ -1,4 +1,4 @@
-"""A recording that is ready to learn from. Its sound stays on disk until a stretch is asked for."""
+"""A training clip. Its features and samples stay on disk, and are read in slices."""
 
 from dataclasses import dataclass
 from pathlib import Path

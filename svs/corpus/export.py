@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from svs.audio.read import AUDIO_SUFFIXES
-from svs.core.errors import SvsError
+from svs.core.errors import Advice, Message, SvsError
 from svs.core.files import make_folder, write_text
 from svs.core.outputs import check_outputs
 from svs.core.progress import Report
@@ -36,7 +36,7 @@ def write_labels(
     report: Report = lambda done, note: None,
     say: Callable[[str], None] = lambda line: None,
 ) -> list[Path]:
-    """Gives the files that were written. Those in ``output`` stay, unless ``overwrite`` is set."""
+    """Returns the files written. Those in ``output`` stay, unless ``overwrite`` is set."""
     found = output if output.is_dir() else None
     contents = read_contents(folder, language=language, labels=found, realign=overwrite)
     corpus = contents.songs
@@ -49,12 +49,12 @@ def write_labels(
     for done, recording in enumerate(corpus.recordings, 1):
         own = recording.label_file
         inside = own is not None and own.resolve().is_relative_to(output.resolve())
-        # Audacity's file wins over the other, so it may be written beside one, but not the reverse.
+        # A .txt file overrides a .lab file, so it may be written beside one, but not the reverse.
         inside = inside and own is not None and own.suffix.lower() in (suffix, AUDACITY_SUFFIX)
         path = own if own and inside else output / f"{recording.name}{suffix}"
         if path.exists() and not label_files([path]):
             problems.append(
-                Problem(recording.name, f"{path} is in the way. Choose another folder.")
+                Problem(recording.name, f"{path} is not a label file. Choose another folder.")
             )
             continue
         if path.exists() and (recording.labels or not overwrite):
@@ -93,7 +93,7 @@ def write_labels(
             if (path := targets[utterance]).exists():
                 check_outputs([path], inputs)
                 if not label_files([path]):
-                    reason = f"{path} is in the way. Choose another folder."
+                    reason = f"{path} is not a label file. Choose another folder."
                     problems.append(Problem(utterance.name, reason))
                     continue
             make_folder(path.parent)
@@ -105,9 +105,10 @@ def write_labels(
     for line in problem_lines(problems):
         say(line)
     if kept:
-        say(f"kept {kept} label files that were in {output}; --overwrite aligns those again")
+        remedy = Advice("overwrite", "; {} aligns those again")
+        say(Message(f"kept {kept} label files that were in {output}", remedy))
     if not written and not kept:
-        raise SvsError(f"{folder}: no recording could be labelled. Mend those named.")
+        raise SvsError(f"{folder}: no recording could be labelled. Correct those listed above.")
     return written
 
 

@@ -1,69 +1,69 @@
-"""What the report says of a recording that is not simply its score: times, verses and bars."""
+"""Report lines on where a recording differs from its score, with times, verses and bars."""
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 
-from svs.corpus.alignment.result import Alignment, Stretch
+from svs.corpus.alignment.result import Alignment, Region
 from svs.corpus.recording import FullScore, Problem, Recording
 
 _TIMES = {2: "second", 3: "third", 4: "fourth"}
-_NOTICED_S = 1.0
+_REPORTABLE_S = 1.0
 _MOST_PASSAGES = 12  # in one line
 
 
 def findings(recording: Recording, alignment: Alignment) -> list[Problem]:
-    score, stretches = recording.score, alignment.stretches
+    score, regions = recording.score, alignment.regions
     found: list[tuple[str, str]] = []
-    faulty = {at: _meant(score, stretches, at) for at, s in enumerate(stretches) if s.fault}
-    heard = {note for each in stretches for note in each.notes}.union(*faulty.values())
-    absent = [note for note in range(len(score.notes)) if note not in heard]
-    sung = [each for each in stretches if not each.fault]
+    faulty = {at: _intended_notes(score, regions, at) for at, s in enumerate(regions) if s.fault}
+    covered = {note for each in regions for note in each.notes}.union(*faulty.values())
+    absent = [note for note in range(len(score.notes)) if note not in covered]
+    sung = [each for each in regions if not each.fault]
     forward = all(a.stop <= b.first for a, b in itertools.pairwise(sung))
     if sung and (absent or not forward or score.usual != score.places):
-        found.append(("sung", _holds(score, sung, absent)))
-    for at, meant in faulty.items():
-        stretch = stretches[at]
-        place = _named(score, meant) if meant else _beside(score, stretches, at)
-        passage = f"{_span(stretch.start_s, stretch.end_s)}{place and f' ({place})'}"
-        if stretch.fault == "words":
+        found.append(("sung", _summary(score, sung, absent)))
+    for at, intended in faulty.items():
+        region = regions[at]
+        place = _named(score, intended) if intended else _beside(score, regions, at)
+        passage = f"{_span(region.start_s, region.end_s)}{place and f' ({place})'}"
+        if region.fault == "words":
             found.append(("words", f"{passage} is left out: its words are not those of the score"))
-        elif stretch.fault == "tune" and recording.labels:
+        elif region.fault == "tune" and recording.labels:
             found.append(("notes", f"{passage} does not follow the score, so F0 gives its notes"))
-        elif stretch.fault == "tune":
+        elif region.fault == "tune":
             found.append(("tune", f"{passage} is left out: it does not follow the score"))
     for span in alignment.labels.left_out if recording.labels else ():
-        if span[1] - span[0] >= _NOTICED_S:
+        if span[1] - span[0] >= _REPORTABLE_S:
             found.append(("trash", f"{_span(*span)} is left out, as its labels ask"))
-    for span in alignment.doubtful:
+    for span in alignment.low_confidence:
         what = "its labels" if recording.labels else "the words of its score"
         found.append(("doubt", f"{_span(*span)} does not sound like {what}. Check them."))
     return [Problem(recording.name, text, False, kind) for kind, text in found]
 
 
-def _holds(score: FullScore, sung: Sequence[Stretch], absent: Sequence[int]) -> str:
+def _summary(score: FullScore, sung: Sequence[Region], absent: Sequence[int]) -> str:
     passages = [f"{_named(score, s.notes)} ({_span(s.start_s, s.end_s)})" for s in sung]
     text = f"it is learned as {_listed(passages)}"
     missing = [_named(score, notes) for notes in _runs(absent)]
     return f"{text}; not sung: {_listed(missing)}" if missing else text
 
 
-def _meant(score: FullScore, stretches: Sequence[Stretch], at: int) -> range:
-    """The notes that a faulty stretch stands for: those skipped there, if they take as long."""
-    stretch = stretches[at]
-    if stretch.notes:
-        return stretch.notes
-    first = next((each.stop for each in reversed(stretches[:at]) if each.notes), 0)
-    stop = next((each.first for each in stretches[at:] if each.notes), len(score.notes))
-    if stretch.fault == "noise" or stop <= first:
+def _intended_notes(score: FullScore, regions: Sequence[Region], at: int) -> range:
+    """A faulty region's notes, or else those skipped there, if it lasts half as long as they do."""
+    region = regions[at]
+    if region.notes:
+        return region.notes
+    first = next((each.stop for each in reversed(regions[:at]) if each.notes), 0)
+    stop = next((each.first for each in regions[at:] if each.notes), len(score.notes))
+    if region.fault == "noise" or stop <= first:
         return range(0)
     written_s = score.notes[stop - 1].end - score.notes[first].start
-    return range(first, stop) if stretch.end_s - stretch.start_s > written_s / 2 else range(0)
+    return range(first, stop) if region.end_s - region.start_s > written_s / 2 else range(0)
 
 
-def _beside(score: FullScore, stretches: Sequence[Stretch], at: int) -> str:
-    if before := [each for each in stretches[:at] if each.notes]:
+def _beside(score: FullScore, regions: Sequence[Region], at: int) -> str:
+    if before := [each for each in regions[:at] if each.notes]:
         return f"after {_named(score, before[-1].notes[-1:], whole_bars=True)}"
-    if after := [each for each in stretches[at:] if each.notes]:
+    if after := [each for each in regions[at:] if each.notes]:
         return f"before {_named(score, after[0].notes[:1], whole_bars=True)}"
     return ""
 

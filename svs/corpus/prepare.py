@@ -1,4 +1,4 @@
-"""From recordings to clips: analysis, labels, notes under the phonemes, and one common level."""
+"""Makes clips by analysis, forced alignment, note matching and level normalization."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -26,7 +26,7 @@ from svs.lyrics.phonetics.inventory import PAUSES, SILENCE
 
 _MOST_OFF_PITCH = 0.35  # of the sung frames, by more than a semitone and a half
 _ANALYSIS_SHARE = 0.8  # of the progress
-_SHORTEST_SPAN = 0.02  # of a recording; labels that cover less are in some other unit
+_SHORTEST_SPAN = 0.02  # of a recording; labels that cover less use the wrong time unit
 
 
 def prepare(
@@ -37,10 +37,10 @@ def prepare(
     report: Report = lambda done, note: None,
     cluster: str | None = None,
 ) -> tuple[list[Clip], list[Problem]]:
-    """A bad recording is named among the problems, and never ends the run.
+    """A bad recording is listed among the problems, and never ends the run.
 
-    One without labels is aligned. A long one gives several clips, and so does one with a passage
-    that is left out.
+    A recording without labels is aligned. It gives several clips if it is long, or if a region
+    of it is left out.
     """
     paths = [recording.audio for recording in recordings]
     analyse_all(paths, workers, cluster, lambda done, note: report(_ANALYSIS_SHARE * done, note))
@@ -50,7 +50,7 @@ def prepare(
     for done, recording in enumerate(recordings, 1):
         try:
             warning = check_sound(recording.audio)
-            if recording.labels:  # those in a wrong unit are refused before they are compared
+            if recording.labels:  # refuse a wrong time unit before the labels are used
                 _fitted(recording.labels, count_frames(ensure_analysed(recording.audio)) * FRAME_S)
             alignment = aligner.align(recording)
             language = recording.language or corpus.language
@@ -75,8 +75,8 @@ def _clip(
     analysis = ensure_analysed(recording.audio)
     acoustics = read_frames(analysis)
     labels = _fitted(alignment.labels, len(acoustics) * FRAME_S)
-    # Labels are learned from even where the score has nothing to lay over them.
-    unwritten = recording.labels and any(each.fault == "tune" for each in alignment.stretches)
+    # Labels are used even where the score has no notes for them. F0 then gives the notes.
+    unwritten = recording.labels and any(each.fault == "tune" for each in alignment.regions)
     remark, timeline, lags = None, None, None
     try:
         if recording.notes and not unwritten:
@@ -99,7 +99,7 @@ def _clip(
 
 
 def _fitted(labels: Labels, seconds: float) -> Labels:
-    """The labels over exactly the length of the audio."""
+    """The labels, trimmed or padded with silence to the length of the audio."""
     phonemes, starts = list(labels.phonemes), list(labels.bounds[:-1])
     sounds = [at for at, phoneme in enumerate(phonemes) if phoneme not in PAUSES]
     if not sounds:
@@ -120,7 +120,7 @@ def _fitted(labels: Labels, seconds: float) -> Labels:
 
 
 def _in_sung_key(timeline: Timeline, acoustics: Acoustics) -> Timeline:
-    """The notes moved to the octave, or the key, that the singer took."""
+    """The notes moved to the octave, or the key, in which they were sung."""
     if not len(timeline.note_midi):
         raise SvsError("none of the notes of its score is sung")
     context = build_context(timeline)

@@ -1,4 +1,4 @@
-"""The lines of a report on a corpus's problems, with many of one kind summed up in one."""
+"""The lines of a report on a corpus's problems, with many of one kind in one line."""
 
 import re
 from collections import defaultdict

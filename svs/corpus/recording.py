@@ -19,7 +19,7 @@ Marks = tuple[tuple[float, float], ...]
 
 
 def name_key(name: str) -> str:
-    """Names are compared so: file systems and editors differ in normal form and in capitals."""
+    """The form in which names are compared: file systems differ in normalization and in case."""
     # In an ASCII locale, a file's name comes with its UTF-8 bytes escaped.
     name = name.encode(errors="surrogateescape").decode(errors="surrogateescape")
     return unicodedata.normalize("NFC", name.strip().replace("\\", "/")).casefold()
@@ -31,7 +31,7 @@ class Labels:
 
     phonemes: tuple[str, ...]
     bounds: np.ndarray  # (phonemes + 1,), seconds
-    left_out: tuple[tuple[float, float], ...] = ()  # stretches of "silence" not to learn from
+    left_out: tuple[tuple[float, float], ...] = ()  # spans, labelled silent, not to train on
 
     def note_ends(self, starts: np.ndarray) -> np.ndarray:
         """A note lasts until the next one starts, or the singer pauses."""
@@ -55,7 +55,7 @@ class FullScore:
 
     notes: tuple[SungNote, ...]
     places: tuple[Place, ...] = ()  # one for each note; none if there are no bars, as in HTS labels
-    usual: tuple[Place, ...] = ()  # those of the notes that are sung when no verses are asked for
+    usual: tuple[Place, ...] = ()  # the places that are sung by default, without `--verses`
 
     def excerpt(self, notes: range) -> tuple[SungNote, ...]:
         first, *rest = self.notes[notes.start : notes.stop]
@@ -67,7 +67,7 @@ class FullScore:
         return self.places[notes.start : notes.stop] == self.usual
 
     def passes(self) -> list[int]:
-        """For each note, how often its bar has come by then with the same verse."""
+        """For each note, the pass through its bar within its verse: 1, or 2 in a repeat."""
         counts, passes = Counter[Place](), []
         for place, notes in itertools.groupby(self.places):
             counts[place] += 1
@@ -88,7 +88,7 @@ class Recording:
     notes: tuple[SungNote, ...] = ()  # the score, in its own time; without it, F0 gives the notes
     style: str = ""
     marks: Marks = ()  # notes that came with the labels, for a recording that has no score
-    language: str = ""  # in whose symbols its label file is written, if not the corpus's
+    language: str = ""  # of its label file's symbols, if it differs from the corpus's
     label_file: Path | None = None
     full_score: FullScore | None = None  # without it, ``notes`` are all there is
 
@@ -99,12 +99,12 @@ class Recording:
 
 @dataclass(frozen=True, slots=True)
 class Problem:
-    """What is wrong with one recording, and whether it is left out for that."""
+    """What is wrong with one recording, and whether it is left out because of that."""
 
     name: str
     reason: str
     skipped: bool = True
-    finding: str = ""  # its kind, if it tells what was sung
+    finding: str = ""  # its kind, if it comes from `findings` and describes what was sung
 
     def __str__(self) -> str:
         return f"{self.name}: {'left out: ' if self.skipped else ''}{self.reason}"

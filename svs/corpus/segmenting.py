@@ -1,4 +1,7 @@
-"""Cuts a recording around what is left out, and a long one at its pauses, to hold out little."""
+"""Cuts a clip around the regions that are left out, and a long clip at its pauses.
+
+Short pieces let the validation set be small.
+"""
 
 import itertools
 from collections.abc import Sequence
@@ -24,7 +27,7 @@ def sung_frames(timeline: Timeline) -> tuple[int, int]:
 
 
 def cut(clip: Clip, left_out: Sequence[tuple[float, float]] = ()) -> list[Clip]:
-    """No frame of the stretches ``left_out``, in seconds, is in any of the pieces."""
+    """No frame of the spans ``left_out``, in seconds, is in any of the pieces."""
     if clip.seconds <= _LONG_S and not left_out:
         return [clip]
     edges = _edges(clip) if clip.seconds > _LONG_S else []
@@ -56,7 +59,7 @@ def _edges(clip: Clip) -> list[int]:
 
 
 def _starting(timeline: Timeline, first: int, last: int) -> np.ndarray:
-    """Which notes start in those frames. An edge may lie on a vowel's start, but for rounding."""
+    """Which notes start in those frames. Rounds, since an edge may be a vowel's start."""
     frames = timeline.note_starts / FRAME_S + 0.5
     return (frames >= first) & (frames < last)
 

@@ -1,4 +1,4 @@
-"""Which recordings are learned from, which choose the checkpoint, and which are the test."""
+"""The split into training, validation and test recordings."""
 
 import hashlib
 from collections.abc import Sequence
@@ -23,12 +23,12 @@ def is_test(corpus: Corpus, recording: Recording) -> bool:
 
 
 def drawn_order(name: str) -> bytes:
-    """Sorting by this shuffles, and more recordings leave the order of the others alone."""
+    """A sort key that shuffles by hash, so adding recordings does not reorder the others."""
     return hashlib.sha256(name.encode(errors="replace")).digest()
 
 
 def hold_out(clips: Sequence[Clip]) -> tuple[list[Clip], list[Clip]]:
-    """Training and validation clips, drawn by name. A single clip has to serve as both."""
+    """Training and validation clips, chosen by hash. A single clip has to serve as both."""
     drawn = sorted(clips, key=lambda clip: drawn_order(clip.name))
     wanted = min(_VALIDATION_SHARE * sum(clip.seconds for clip in clips), _MOST_VALIDATION_S)
     count = 1

@@ -8,11 +8,11 @@ from corpuskit import RATE, make_corpus, sing
 from typer.testing import CliRunner
 
 from svs import SvsError, cli
+from svs.corpus.alignment.acoustic_model import AcousticModel
 from svs.corpus.alignment.aligner import Aligner
-from svs.corpus.alignment.cues import STEP_S, hear
-from svs.corpus.alignment.melody import find_melody
-from svs.corpus.alignment.segments import Search
-from svs.corpus.alignment.sounds import Sounds
+from svs.corpus.alignment.features import STEP_S, extract_features
+from svs.corpus.alignment.hsmm import PhonemeSearch
+from svs.corpus.alignment.note_alignment import align_notes
 from svs.corpus.cache import ensure_analysed, read_frames
 from svs.corpus.export import write_labels
 from svs.corpus.importers import read_corpus
@@ -88,7 +88,7 @@ def test_another_song_s_score_is_refused_with_the_reason(tmp_path, phrases):
 
 def test_nothing_is_learned_from_test_recordings_and_much_from_corrections(tmp_path):
     def learned():
-        return Aligner(read_corpus(tmp_path))._teaching.sounds.learned["pause"].mean
+        return Aligner(read_corpus(tmp_path))._trained.model.gaussians["pause"].mean
 
     make_corpus(tmp_path, songs=3, labels=False)
     before = learned()
@@ -109,10 +109,10 @@ def test_memory_is_linear_in_the_length_of_a_song(tmp_path):
             for n in range(times)
             for note in notes
         ]
-        cues = hear(long)
+        features = extract_features(long)
         tracemalloc.start()
-        search = Search.of(score, cues, find_melody(score, cues))
-        bounds = search.run(Sounds())
+        search = PhonemeSearch.of(score, features, align_notes(score, features))
+        bounds = search.run(AcousticModel())
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         vowels = bounds[:-1][[segment.nucleus for segment in search.segments]] * STEP_S

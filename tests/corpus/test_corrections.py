@@ -38,7 +38,7 @@ def test_audacity_s_file_wins_and_every_other_file_is_named(songs, place):
     reasons = {problem.name.removeprefix(str(labels))[1:]: problem for problem in corpus.problems}
     assert set(reasons) == set(files) - {"my song.TXT"}
     assert not any(problem.skipped for problem in corpus.problems)
-    assert reasons["My song.lab"].reason == "is not used, since my song.TXT is"
+    assert reasons["My song.lab"].reason == "is not used, since my song.TXT is used in its place"
     assert "no recording" in reasons["Label Track.txt"].reason
     assert "no .lab file" in reasons["My song.TextGrid"].reason
 
@@ -94,4 +94,4 @@ def test_aligning_never_writes_over_a_text_that_is_not_labels(songs):
     said = []
     written = write_labels(songs, songs, audacity=True, overwrite=True, say=said.append)
     assert [path.name for path in written] == ["other.txt"]
-    assert "is in the way" in said[0] and (songs / "My song.txt").read_text() == "my words"
+    assert "is not a label file" in said[0] and (songs / "My song.txt").read_text() == "my words"

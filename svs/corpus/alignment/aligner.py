@@ -1,4 +1,4 @@
-"""The aligner of one corpus: it teaches itself the singer's sounds, and then labels any song."""
+"""Forced alignment for one corpus: trains an acoustic model on the singer, then labels songs."""
 
 import contextlib
 import functools
@@ -9,15 +9,15 @@ import numpy as np
 
 from svs.core.errors import SvsError
 from svs.core.paths import cache_folder
-from svs.corpus.alignment.cues import STEP_S, Cues, hear
-from svs.corpus.alignment.labelled import follow_labels
+from svs.corpus.alignment.acoustic_model import AcousticModel
+from svs.corpus.alignment.features import STEP_S, AlignmentFeatures, extract_features
+from svs.corpus.alignment.given_labels import follow_labels
+from svs.corpus.alignment.hsmm import PhonemeSearch
 from svs.corpus.alignment.labelling import follows_tune
 from svs.corpus.alignment.result import Alignment
-from svs.corpus.alignment.segments import Search
-from svs.corpus.alignment.sounds import Sounds
-from svs.corpus.alignment.take import Take
-from svs.corpus.alignment.teaching import Key, Teaching, teach
-from svs.corpus.alignment.verdict import Aligned, judge
+from svs.corpus.alignment.routed_recording import RoutedRecording
+from svs.corpus.alignment.verification import PassageAlignment, verify
+from svs.corpus.alignment.viterbi_training import PassageKey, TrainedModels, viterbi_train
 from svs.corpus.cache import CacheError, analysis_path, ensure_analysed, read_frames, remembered
 from svs.corpus.recording import Corpus, Labels, Recording
 from svs.corpus.sound_check import check_sound
@@ -25,7 +25,7 @@ from svs.corpus.split import drawn_order, is_test
 from svs.dsp.acoustics import FRAME_S
 
 _VERSION = 4  # raise it when the aligner gives other results
-_TEACHING_S = 600.0  # more would add time and memory, and no accuracy
+_TRAINING_S = 600.0  # more would add time and memory, and no accuracy
 _FEWEST_VOICED = round(0.1 / FRAME_S)
 
 
@@ -34,75 +34,77 @@ class Aligner:
 
     def __init__(self, corpus: Corpus) -> None:
         usable = [r for r in corpus.recordings if (r.labels or r.notes) and not is_test(corpus, r)]
-        # Labels that a person made or corrected are the best teachers.
-        self._teachers = sorted(usable, key=lambda r: (r.labels is None, drawn_order(r.name)))
+        # Recordings with labels come first: a person made or corrected those.
+        self._training_set = sorted(usable, key=lambda r: (r.labels is None, drawn_order(r.name)))
 
     def label(self, recording: Recording) -> Labels:
         return self.align(recording).labels
 
     def align(self, recording: Recording) -> Alignment:
         """Raises an error that says why, if nothing in the recording matches its score."""
-        ensure_analysed(recording.audio)  # a fault of the file is not one to remember
+        ensure_analysed(recording.audio)  # first, so that an unreadable file is not cached
         if labels := recording.labels:
             name = _digest(_VERSION, _identity(recording))
-            return _remembered(name, lambda: follow_labels(recording, labels, _cues(recording)))
-        name = _digest(_VERSION, self._teachers_identity, _identity(recording))
-        return _remembered(name, lambda: self._align(recording))
+            return _cached(name, lambda: follow_labels(recording, labels, _features(recording)))
+        name = _digest(_VERSION, self._training_set_identity, _identity(recording))
+        return _cached(name, lambda: self._align(recording))
 
     def _align(self, recording: Recording) -> Alignment:
-        take, teaching, identity = _take(recording), self._teaching, _identity(recording)
+        routed, trained, identity = _routed(recording), self._trained, _identity(recording)
         aligned = {
-            at: Aligned(bounds, teaching.evidence_against((identity, at), search, bounds))
-            for at, search, bounds in _searched(take, teaching.sounds, 3)
+            at: PassageAlignment(bounds, trained.wrong_lyric_odds((identity, at), search, bounds))
+            for at, search, bounds in _searched(routed, trained.model, 3)
         }
-        return judge(take, aligned)
+        return verify(routed, aligned)
 
     @functools.cached_property
-    def _teachers_identity(self) -> str:
+    def _training_set_identity(self) -> str:
         identities = []
-        for recording in self._teachers:
+        for recording in self._training_set:
             with contextlib.suppress(SvsError):
                 identities.append(_identity(recording))
         return _digest(identities)
 
     @functools.cached_property
-    def _teaching(self) -> Teaching:
-        given: list[tuple[Labels, Cues]] = []
-        guessed: dict[Key, tuple[Search, np.ndarray]] = {}
+    def _trained(self) -> TrainedModels:
+        given: list[tuple[Labels, AlignmentFeatures]] = []
+        aligned: dict[PassageKey, tuple[PhonemeSearch, np.ndarray]] = {}
         seconds = 0.0
-        for recording in self._teachers:
+        for recording in self._training_set:
             try:
                 check_sound(recording.audio)
                 if recording.labels:
-                    given.append((recording.labels, cues := _cues(recording)))
-                    seconds += len(cues) * STEP_S
+                    given.append((recording.labels, features := _features(recording)))
+                    seconds += len(features) * STEP_S
                 else:
-                    take, identity = _take(recording), _identity(recording)
-                    for at, search, bounds in _searched(take, Sounds(), 2):
-                        if follows_tune(search, bounds, by_note=not take.usual):
-                            guessed[identity, at] = search, bounds
-                            seconds += len(search.cues) * STEP_S
+                    routed, identity = _routed(recording), _identity(recording)
+                    for at, search, bounds in _searched(routed, AcousticModel(), 2):
+                        if follows_tune(search, bounds, by_note=not routed.usual):
+                            aligned[identity, at] = search, bounds
+                            seconds += len(search.features) * STEP_S
             except CacheError:
                 raise
             except SvsError:
-                continue  # it is named when its own turn comes
-            if seconds > _TEACHING_S:
+                continue  # the error is reported when this recording is aligned
+            if seconds > _TRAINING_S:
                 break
-        return teach(given, guessed)
+        return viterbi_train(given, aligned)
 
 
-def _searched(take: Take, sounds: Sounds, times: int) -> Iterator[tuple[int, Search, np.ndarray]]:
-    """The passages into which their words fit, each with its index and its bounds."""
-    for at, search in take.searches.items():
+def _searched(
+    routed: RoutedRecording, model: AcousticModel, passes: int
+) -> Iterator[tuple[int, PhonemeSearch, np.ndarray]]:
+    """Each passage that can be aligned: its index, its search and its phoneme boundaries."""
+    for at, search in routed.searches.items():
         with contextlib.suppress(SvsError):
-            bounds = search.run(sounds)
-            for _ in range(times - 1):
-                bounds = search.run(sounds, bounds)
+            bounds = search.run(model)
+            for _ in range(passes - 1):
+                bounds = search.run(model, bounds)
             yield at, search, bounds
 
 
-def _remembered(name: str, make: Callable[[], Alignment]) -> Alignment:
-    """A refusal is kept too, or one bad recording would have the aligner learn on every run."""
+def _cached(name: str, make: Callable[[], Alignment]) -> Alignment:
+    """Failures are cached too. Otherwise one bad recording would retrain the model on every run."""
 
     def result() -> object:
         try:
@@ -128,14 +130,14 @@ def _identity(recording: Recording) -> str:
     return _digest(analysis_path(recording.audio).name, recording.notes, recording.score, given)
 
 
-def _cues(recording: Recording) -> Cues:
+def _features(recording: Recording) -> AlignmentFeatures:
     acoustics = read_frames(ensure_analysed(recording.audio))
     if acoustics.voiced[1::2].sum() < _FEWEST_VOICED / 2:
         raise SvsError("nothing is sung in it")
-    return hear(acoustics)
+    return extract_features(acoustics)
 
 
-def _take(recording: Recording) -> Take:
+def _routed(recording: Recording) -> RoutedRecording:
     if not recording.notes:
         raise SvsError("it has neither labels nor a score")
-    return Take.of(recording, _cues(recording))
+    return RoutedRecording.of(recording, _features(recording))

@@ -1,4 +1,4 @@
-"""What a recording holds of its score: its labels, and what is sung or wrong in each stretch."""
+"""The result of aligning a song: its labels, and the notes or the fault of each region."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,10 +10,10 @@ from svs.corpus.recording import Labels, Recording
 from svs.lyrics.phrase import SungNote
 
 Fault = Literal["", "words", "tune", "noise"]
-"""None; the score's tune with other words; something else; or too little to speak of."""
+"""No fault; the right tune with other words; not the score's tune; or a brief noise."""
 
 
-class Stretch(NamedTuple):
+class Region(NamedTuple):
     start_s: float
     end_s: float
     fault: Fault
@@ -30,38 +30,38 @@ class Stretch(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Alignment:
     labels: Labels
-    stretches: tuple[Stretch, ...]
-    usual: bool  # whether it is the score's usual reading, whole and with nothing added
-    doubtful: tuple[tuple[float, float], ...] = ()  # learned from, though the words fit poorly
+    regions: tuple[Region, ...]
+    usual: bool  # whether the default verses and repeats are sung, whole and with nothing added
+    low_confidence: tuple[tuple[float, float], ...] = ()  # used, though the words fit poorly
 
     def notes(self, recording: Recording) -> tuple[SungNote, ...]:
-        """Those under the labels. After a jump, each stretch is moved to where it is sung."""
+        """The notes that were sung. Unless ``usual``, their times are those of the recording."""
         if self.usual:
             return recording.notes
         return tuple(
             note
-            for stretch in self.stretches
-            if not stretch.fault
-            for note in _moved(recording.score.excerpt(stretch.notes), stretch)
+            for region in self.regions
+            if not region.fault
+            for note in _moved(recording.score.excerpt(region.notes), region)
         )
 
     def to_json(self) -> list[Any]:
         labels = self.labels.phonemes, self.labels.bounds.tolist(), self.labels.left_out
-        return [labels, self.stretches, self.usual, self.doubtful]
+        return [labels, self.regions, self.usual, self.low_confidence]
 
     @classmethod
     def from_json(cls, saved: list[Any]) -> "Alignment":
-        (phonemes, bounds, left_out), stretches, usual, doubtful = saved
+        (phonemes, bounds, left_out), regions, usual, low_confidence = saved
         labels = Labels(tuple(phonemes), np.array(bounds), tuple(map(tuple, left_out)))
-        stretches = tuple(Stretch(*each) for each in stretches)
-        return cls(labels, stretches, usual, tuple(map(tuple, doubtful)))
+        regions = tuple(Region(*each) for each in regions)
+        return cls(labels, regions, usual, tuple(map(tuple, low_confidence)))
 
 
-def _moved(notes: Sequence[SungNote], stretch: Stretch) -> list[SungNote]:
+def _moved(notes: Sequence[SungNote], region: Region) -> list[SungNote]:
     origin, written_s = notes[0].start, notes[-1].start - notes[0].start
-    scale = (stretch.last_vowel_s - stretch.first_vowel_s) / written_s if written_s else 1
+    scale = (region.last_vowel_s - region.first_vowel_s) / written_s if written_s else 1
 
     def moved(seconds: float) -> float:
-        return stretch.first_vowel_s + (seconds - origin) * scale
+        return region.first_vowel_s + (seconds - origin) * scale
 
     return [replace(note, start=moved(note.start), end=moved(note.end)) for note in notes]

@@ -1,4 +1,4 @@
-"""From a corpus folder, in any layout that we know, to its recordings."""
+"""Finds the recordings in a corpus folder, in any supported layout."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +15,7 @@ from svs.corpus.recording import Corpus, Problem
 def read_corpus(
     folder: Path, *, language: str | None = None, labels: Path | None = None, realign: bool = False
 ) -> Corpus:
-    """Label files in the folder ``labels`` win over the corpus's own.
+    """Label files in the folder ``labels`` override the corpus's own.
 
     With ``realign``, a recording that has a score is given without its labels.
     """

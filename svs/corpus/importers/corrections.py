@@ -1,4 +1,4 @@
-"""``--labels``: a folder of label files that win over a corpus's own."""
+"""``--labels``: a folder of label files that override a corpus's own."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -19,7 +19,7 @@ def label_files(paths: Iterable[Path]) -> list[Path]:
 
 
 def corrected(corpus: Corpus, corrections: FileIndex) -> Corpus:
-    """A corpus that came with a table of labels, with those that have a file in its place."""
+    """For a corpus whose labels are in a table: replaces those that have a corrected file."""
     recordings, problems, used = [], list(corpus.problems), set()
     for recording in corpus.recordings:
         try:
@@ -35,7 +35,7 @@ def corrected(corpus: Corpus, corrections: FileIndex) -> Corpus:
 
 
 def unused(corrections: FileIndex, used: set[Path], corpus: Path) -> list[Problem]:
-    """Every other file there; or every other label file, if the recordings are there too."""
+    """Reports each unused file. If the folder also holds the corpus, only unused label files."""
     others = [path for path in corrections.all() if path not in used]
     labels = label_files(path for path in others if path.suffix.lower() in LABEL_SUFFIXES)
     winners = {name_key(path.stem): path for path in used}
@@ -44,7 +44,7 @@ def unused(corrections: FileIndex, used: set[Path], corpus: Path) -> list[Proble
         if path not in labels:
             reason = "it is no .lab file, nor a .txt file of labels from Audacity"
         elif winner := winners.get(name_key(path.stem)):
-            reason = f"{winner.relative_to(corrections.folder)} is"
+            reason = f"{winner.relative_to(corrections.folder)} is used in its place"
         else:
             reason = "no recording that is read has this name. Name it after its recording."
         problems.append(Problem(str(path), f"is not used, since {reason}", False))

@@ -1,4 +1,4 @@
-"""DiffSinger's layout: ``transcriptions.csv`` beside ``wavs/``, one folder for each colour."""
+"""DiffSinger's layout: ``transcriptions.csv`` beside ``wavs/``, one folder for each style."""
 
 import csv
 import io
@@ -7,11 +7,11 @@ from pathlib import Path
 from svs.core.errors import SvsError
 from svs.core.files import read_text
 from svs.corpus.importers.file_index import FileIndex
-from svs.corpus.importers.tables import Row, gather
+from svs.corpus.importers.tables import TranscriptionRow, gather
 from svs.corpus.labels.symbols import guess_language, to_labels
 from svs.corpus.recording import Corpus, Recording
 
-_COLUMNS = ("name", "ph_seq", "ph_dur")  # the notes are often automatic, so F0 gives them again
+_COLUMNS = ("name", "ph_seq", "ph_dur")  # its notes are often automatic, and are not used
 _DELIMITERS = ",;\t|"  # spreadsheets choose by locale
 
 
@@ -21,7 +21,7 @@ def read(file_index: FileIndex, language: str | None) -> Corpus | None:
         return None
     spoken = language or guess_language([s for row in rows for s in row.cells["ph_seq"].split()])
 
-    def recording(row: Row, audio: Path) -> Recording:
+    def recording(row: TranscriptionRow, audio: Path) -> Recording:
         symbols = row.cells["ph_seq"].split()
         labels = to_labels(symbols, row.bounds("ph_dur", len(symbols)), spoken)
         return Recording(row.name, audio, labels, style=row.table.parent.resolve().name)
@@ -29,7 +29,7 @@ def read(file_index: FileIndex, language: str | None) -> Corpus | None:
     return gather(file_index, rows, spoken, recording)
 
 
-def _rows(table: Path) -> list[Row]:
+def _rows(table: Path) -> list[TranscriptionRow]:
     lines = read_text(table).split("\n")
     top = next((at for at, line in enumerate(lines) if "ph_seq" in line.lower()), 0)
     delimiter = max(_DELIMITERS, key=lines[top].count)
@@ -46,7 +46,7 @@ def _rows(table: Path) -> list[Row]:
                 zip(header, map(str.strip, cells), strict=False)
             )
             if any(named.values()) and named["ph_seq"].lower() != "ph_seq":
-                rows.append(Row(table, top + reader.line_num, named["name"], named))
+                rows.append(TranscriptionRow(table, top + reader.line_num, named["name"], named))
     except csv.Error as error:
         raise SvsError(f"{table}, line {top + reader.line_num}: {error}. Correct it.") from error
     if not rows:

@@ -7,7 +7,7 @@ import numpy as np
 from svs.core.errors import SvsError
 from svs.core.files import read_text
 from svs.corpus.importers.file_index import FileIndex
-from svs.corpus.importers.tables import Row, gather
+from svs.corpus.importers.tables import TranscriptionRow, gather
 from svs.corpus.labels.symbols import note_number, to_labels
 from svs.corpus.recording import Corpus, Recording
 from svs.lyrics.phonetics.inventory import VOWELS
@@ -17,7 +17,7 @@ _COLUMNS = ("name", "text", "phonemes", "notes", "note lengths", "phoneme length
 
 def read(file_index: FileIndex) -> Corpus | None:
     rows = [
-        Row(table, number, cells[0].strip(), dict(zip(_COLUMNS, cells, strict=False)))
+        TranscriptionRow(table, number, cells[0].strip(), dict(zip(_COLUMNS, cells, strict=False)))
         for table in file_index.named("transcriptions.txt")
         for number, line in enumerate(read_text(table).split("\n"), 1)
         if (cells := line.split("|"))[0].strip()
@@ -27,7 +27,7 @@ def read(file_index: FileIndex) -> Corpus | None:
     )
 
 
-def _recording(row: Row, audio: Path) -> Recording:
+def _recording(row: TranscriptionRow, audio: Path) -> Recording:
     if len(row.cells) < len(_COLUMNS):
         raise SvsError(f"the row is not {'|'.join(_COLUMNS)}. Correct it.")
     symbols, notes, slurs = (row.cells[column].split() for column in ("phonemes", "notes", "slurs"))

@@ -21,8 +21,8 @@ class _Song:
     name: str
     audio: Path
     score: Path | None
-    label_paths: Sequence[Path]  # the best first
-    # Audacity's labels beside a score may mark anything, such as takes, and are then passed over.
+    label_paths: Sequence[Path]  # in order of preference
+    # Audacity's labels beside a score may mark anything, such as takes. Those are ignored.
     doubtful: bool = False
 
 
@@ -33,7 +33,7 @@ def read(
     if not songs and not problems:
         return None
     opened: list[tuple[_Song, Score, list[LabelFile]]] = []
-    used: set[Path] = set()  # or named already
+    used: set[Path] = set()  # label files that were read or already reported
     for song in songs:
         try:
             score = _score(song, language)

@@ -13,7 +13,7 @@ from svs.corpus.recording import Corpus, Problem, Recording
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class TranscriptionRow:
     table: Path
     line: int
     name: str
@@ -32,9 +32,9 @@ class Row:
 
 def gather(
     file_index: FileIndex,
-    rows: Sequence[Row],
+    rows: Sequence[TranscriptionRow],
     language: str,
-    make: Callable[[Row, Path], Recording],
+    make: Callable[[TranscriptionRow, Path], Recording],
 ) -> Corpus:
     """Each row with its audio, which lies somewhere under its table's folder."""
     recordings: dict[Path, Recording] = {}

@@ -1,1 +1,1 @@
-"""Label files go in, and a recording's phonemes, matched to its notes, come out."""
+"""Reads and writes phoneme label files, and matches their phonemes to notes."""

@@ -51,7 +51,7 @@ class LabelFile:
 
     @property
     def is_score(self) -> bool:
-        """Sinsy gives all the phonemes of a note that note's times, which say nothing of theirs."""
+        """Whether the times are only those of the notes. Sinsy writes such labels."""
         spans = [(row.start, row.end) for row in self.rows if row.end > row.start]
         return self.has_pitches and len(set(spans)) < len(spans)
 
@@ -75,21 +75,21 @@ class LabelFile:
         return tuple(
             (row.start, row.midi)
             for row in self.rows
-            if row.midi is not None and self._carries(self._phonemes(row, language))
+            if row.midi is not None and self._has_nucleus(self._phonemes(row, language))
         )
 
     def notes(self, language: str) -> tuple[SungNote, ...]:
-        """The score that full-context labels spell. The syllables of a note share it equally."""
+        """The notes that full-context labels encode. The syllables of a note share it equally."""
         notes: list[SungNote] = []
         onset: list[str] = []
         for (start, end), group in itertools.groupby(self.rows, lambda row: (row.start, row.end)):
             rows = [(row.midi, self._phonemes(row, language)) for row in group]
-            count = sum(midi is not None and self._carries(parts) for midi, parts in rows)
+            count = sum(midi is not None and self._has_nucleus(parts) for midi, parts in rows)
             share, first = (end - start) / max(count, 1), len(notes)
             for midi, parts in rows:
                 if midi is None or parts[0] in PAUSES:
                     continue
-                if not self._carries(parts):
+                if not self._has_nucleus(parts):
                     onset += parts
                     continue
                 at = next((at for at, part in enumerate(parts) if part in VOWELS), 0)
@@ -105,7 +105,7 @@ class LabelFile:
         return tuple(notes)
 
     @staticmethod
-    def _carries(phonemes: tuple[str, ...]) -> bool:
+    def _has_nucleus(phonemes: tuple[str, ...]) -> bool:
         return not (NUCLEI - {"m", "n", "ŋ"}).isdisjoint(phonemes)
 
     def _phonemes(self, row: _Row, language: str) -> tuple[str, ...]:
@@ -123,7 +123,7 @@ def _row(path: Path, number: int, line: str) -> _Row:
         ]
         state = _STATE.fullmatch(label)
         if rest and not state:
-            float(rest[0])  # HTK's own aligner adds a score, and to a first state its phoneme
+            float(rest[0])  # HTK's aligner adds a log likelihood; any other word is an error
         if not all(map(math.isfinite, times)):
             raise ValueError(times)
     except ValueError as error:

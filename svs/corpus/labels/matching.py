@@ -1,4 +1,4 @@
-"""Lays a score's notes over a recording's phonemes, by their order rather than their times."""
+"""Matches a score's notes to a recording's labels by edit distance, without using their times."""
 
 from collections.abc import Sequence
 
@@ -18,16 +18,16 @@ _PAIR, _DROP, _SKIP = range(3)
 
 
 def pair_up(
-    written: Sequence[str], optional: Sequence[bool], heard: Sequence[str]
+    written: Sequence[str], optional: Sequence[bool], labelled: Sequence[str]
 ) -> dict[int, int]:
-    """Written index to heard index along the cheapest edit; optional phonemes drop out freely."""
-    symbols = np.array(heard)
-    is_vowel = np.array([phoneme in VOWELS for phoneme in heard])
-    steps = np.arange(len(heard) + 1, dtype=np.float32)
+    """Maps written to labelled indices by minimum edit distance. Optional ones delete cheaply."""
+    symbols = np.array(labelled)
+    is_vowel = np.array([phoneme in VOWELS for phoneme in labelled])
+    steps = np.arange(len(labelled) + 1, dtype=np.float32)
     drops = np.where(optional, 0.125, 1)  # exact in binary, as are the other costs
     # Only a band about the diagonal is kept, so that memory is linear in the song.
     width = min(_BAND, len(steps))
-    middles = np.linspace(0, len(heard), len(written) + 1).astype(int)
+    middles = np.linspace(0, len(labelled), len(written) + 1).astype(int)
     lows = np.clip(middles - width // 2, 0, len(steps) - width)
     moves = np.full((len(written) + 1, width), _PAIR, np.int8)
     cost = steps
@@ -42,7 +42,7 @@ def pair_up(
         cost = np.full(len(steps), np.inf)
         cost[band] = row
     found = {}
-    i, j = len(written), len(heard)
+    i, j = len(written), len(labelled)
     while i and j and 0 <= j - lows[i] < width:
         if moves[i, j - lows[i]] == _DROP:
             i -= 1
@@ -54,8 +54,8 @@ def pair_up(
     return found
 
 
-def _carriers(notes: Sequence[SungNote], labels: Labels) -> dict[int, int]:
-    """For each note that was found, the index of the label that carries it."""
+def _nuclei(notes: Sequence[SungNote], labels: Labels) -> dict[int, int]:
+    """For each note that was found, the index of the label of its nucleus."""
     written: list[str] = []
     optional: list[bool] = []
     vowel_at = []
@@ -64,26 +64,26 @@ def _carriers(notes: Sequence[SungNote], labels: Labels) -> dict[int, int]:
         written += (*note.onset, note.vowel, *note.coda)
         optional += [False] * len(note.onset) + [note.held] + [False] * len(note.coda)
     sounds = [at for at, phoneme in enumerate(labels.phonemes) if phoneme not in PAUSES]
-    heard = [labels.phonemes[at] for at in sounds]
-    pairs = pair_up(written, optional, heard) if heard else {}
-    agree = sum(written[i] == heard[j] for i, j in pairs.items())
-    share = agree / max(len(heard), optional.count(False))
-    carriers = {
+    labelled = [labels.phonemes[at] for at in sounds]
+    pairs = pair_up(written, optional, labelled) if labelled else {}
+    agree = sum(written[i] == labelled[j] for i, j in pairs.items())
+    share = agree / max(len(labelled), optional.count(False))
+    nuclei = {
         note: sounds[pairs[at]]
         for note, at in enumerate(vowel_at)
-        if at in pairs and heard[pairs[at]] in NUCLEI
+        if at in pairs and labelled[pairs[at]] in NUCLEI
     }
-    if share < _LEAST_MATCH or not carriers:
+    if share < _LEAST_MATCH or not nuclei:
         raise SvsError(f"only {share:.0%} of its labels match the words of its score")
-    return carriers
+    return nuclei
 
 
 def match(notes: Sequence[SungNote], labels: Labels) -> tuple[Timeline, np.ndarray]:
     """The timeline, and how far each vowel starts behind its beat (NaN where none starts)."""
-    carriers = _carriers(notes, labels)
+    nuclei = _nuclei(notes, labels)
     beats = np.array([note.start for note in notes])
-    found = np.array(list(carriers))
-    offsets = labels.bounds[list(carriers.values())] - beats[found]
+    found = np.array(list(nuclei))
+    offsets = labels.bounds[list(nuclei.values())] - beats[found]
     starts = beats + np.interp(beats, beats[found], offsets)
     lags = np.full(len(notes), np.nan)
     lags[found] = offsets - ndimage.median_filter(offsets, 15, mode="mirror")
@@ -95,7 +95,7 @@ def match(notes: Sequence[SungNote], labels: Labels) -> tuple[Timeline, np.ndarr
     sung = (ends - starts >= _SHORTEST_NOTE_S) & [labels.phonemes[at] not in PAUSES for at in under]
 
     # A vowel that is held on is one phoneme, as it is in rendering.
-    held = {at for note, at in carriers.items() if notes[note].held}
+    held = {at for note, at in nuclei.items() if notes[note].held}
     kept = [
         at
         for at, phoneme in enumerate(labels.phonemes)

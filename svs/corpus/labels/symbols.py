@@ -1,4 +1,4 @@
-"""The phoneme symbols of the field's corpora, in the shared inventory."""
+"""Converts between the phoneme symbols of common corpora and the shared inventory."""
 
 import contextlib
 import re
@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from svs.core.errors import SvsError
+from svs.core.errors import Advice, Message, SvsError
 from svs.corpus.recording import Labels
 from svs.lyrics.phonetics.inventory import BREATH, INVENTORY, PAUSES, SILENCE, VOWELS
 from svs.lyrics.phonetics.notation import parse_phonemes
@@ -59,14 +59,17 @@ def _phonemes(symbol: str, language: str, after: str = "") -> Sequence[str]:
     if symbol.strip("/") in INVENTORY:
         return (symbol.strip("/"),)
     with contextlib.suppress(SvsError):
-        # Only English is written in ARPAbet: elsewhere "K" or "SH" is a slip, not a sound.
+        # Only English is written in ARPAbet: elsewhere "K" or "SH" is a typing error.
         if language == "en" or symbol == symbol.lower():
             parts = parse_phonemes(symbol.upper() if language == "en" else symbol)
             if INVENTORY.issuperset(parts):
                 return parts
     raise SvsError(
-        f"'{symbol}' is not a phoneme of the language '{language}'. "
-        "Correct the label, or name the corpus's language with --language."
+        Message(
+            f"'{symbol}' is not a phoneme of the language '{language}'. Correct the label",
+            Advice("language", ", or name the corpus's language with {}"),
+            ".",
+        )
     )
 
 

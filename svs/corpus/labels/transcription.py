@@ -16,7 +16,7 @@ _NOTE_COST = 22.0  # what one more note must save, in frames times squared semit
 
 
 def _splits(midi: np.ndarray) -> list[int]:
-    """Where a vowel's notes start: the best fit by steps, with a price on each step."""
+    """Where a vowel's notes start: the best piecewise-constant fit, with a cost for each note."""
     sums, squares = (np.concatenate([[0], np.cumsum(midi**power)]) for power in (1, 2))
     best = np.full(len(midi) + 1, np.inf)
     best[0] = 0

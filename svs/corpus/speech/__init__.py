@@ -1,1 +1,1 @@
-"""Read speech with its text goes in, and clips that a singing voice can learn from come out."""
+"""Turns read speech and its transcripts into training clips for a singing voice."""

@@ -13,14 +13,14 @@ from svs.audio.read import open_audio
 from svs.core.errors import SvsError
 from svs.core.paths import cache_folder
 from svs.core.progress import Report
-from svs.corpus.alignment.cues import STEP_S, Cues, hear
+from svs.corpus.alignment.features import STEP_S, AlignmentFeatures, extract_features
+from svs.corpus.alignment.speech_hmm import SpeechAligner, SpeechAlignment
 from svs.corpus.batch import analyse_all
 from svs.corpus.cache import CacheError, count_frames, ensure_analysed, read_frames, remembered
 from svs.corpus.clip import Clip
 from svs.corpus.recording import Labels, Problem
 from svs.corpus.segmenting import sung_frames
 from svs.corpus.sound_check import check_sound
-from svs.corpus.speech.aligner import Alignment, SpeechAligner
 from svs.corpus.speech.stretching import SpokenClip, spoken_timeline, stretch
 from svs.corpus.speech.transcripts import Utterance
 from svs.corpus.split import drawn_order
@@ -30,16 +30,16 @@ from svs.lyrics.phonetics.inventory import SILENCE, VOWELS
 from svs.lyrics.text import pronounce_text
 
 _VERSION = 1  # raise it when the aligner gives other labels
-_TEACHING_S = 600.0
+_TRAINING_S = 600.0
 _PASSAGE_S = 6.0  # a passage ends at the first pause after this
 _PAUSE_S = 0.12
 _USABLE_BAND = 0.45  # of the sample rate
 _ANALYSIS_SHARE = 0.7  # of the progress
-# A passage is taken for other words when its misfit is this many times the speaker's usual one.
-_MOST_MISFIT = 3.0
-_MISFIT_BOUNDS = (1.0, 3.0)  # whatever is usual, less is a fit and more is none
+# A passage is left out when its mismatch is this many times the speaker's median.
+_MOST_MISMATCH = 3.0
+_MISMATCH_BOUNDS = (1.0, 3.0)  # that threshold is clipped to this range
 Words = list[tuple[str, ...]]
-Passage = dict[str, Any]  # phonemes, bounds in steps, and misfit; cached as JSON
+Passage = dict[str, Any]  # phonemes, bounds in steps, and "misfit" (the mean mismatch); cached
 
 
 def prepare_speech(
@@ -51,7 +51,7 @@ def prepare_speech(
     report: Report = lambda done, note: None,
     cluster: str | None = None,
 ) -> tuple[list[SpokenClip], list[Problem]]:
-    """A clip for each passage that matches its text. Nothing is learned from the ``tested``."""
+    """A clip for each passage that matches its text. The aligner is not trained on ``tested``."""
     aligned, problems = _align_all(utterances, language, tested, workers, report, cluster)
     clips = (
         _clip(utterance, passage["name"], passage)
@@ -128,7 +128,7 @@ def _align_all(
         cache_folder("alignment") / f"speech-{name}.json", lambda: _align(words, tested, report)
     )
     usual = np.median([passage["misfit"] for row in passages for passage in row] or [0])
-    limit = np.clip(_MOST_MISFIT * usual, *_MISFIT_BOUNDS)
+    limit = np.clip(_MOST_MISMATCH * usual, *_MISMATCH_BOUNDS)
     aligned = dict(zip(words, passages, strict=True)) | labelled
     for utterance, row in aligned.items():
         if not row:
@@ -147,7 +147,7 @@ def _align_all(
 
 
 def _labelled_passages(labels: Labels, frames: int) -> Iterator[Passage]:
-    """The passages of a label file, without the stretches that it leaves out."""
+    """The passages of a label file, without the spans that it leaves out."""
     steps = int(frames * FRAME_S / STEP_S)
     bounds = np.round(labels.bounds / STEP_S).astype(int)
     if any(p != SILENCE for p, at in zip(labels.phonemes, bounds, strict=False) if at >= steps):
@@ -160,7 +160,7 @@ def _labelled_passages(labels: Labels, frames: int) -> Iterator[Passage]:
         if len(kept := np.flatnonzero(np.diff(inside))):
             phonemes = tuple(labels.phonemes[at] for at in kept)
             own = np.append(inside[kept], inside[-1])
-            yield from _passages(Alignment(phonemes, own, np.zeros(steps), np.zeros(0, int)))
+            yield from _passages(SpeechAlignment(phonemes, own, np.zeros(steps), np.zeros(0, int)))
 
 
 def _words(text: str, language: str) -> Words:
@@ -173,9 +173,9 @@ def _words(text: str, language: str) -> Words:
     return words
 
 
-def _cues(utterance: Utterance) -> Cues | None:
+def _features(utterance: Utterance) -> AlignmentFeatures | None:
     acoustics = read_frames(ensure_analysed(utterance.audio))
-    return hear(acoustics) if acoustics.voiced[1::2].sum() > 4 else None
+    return extract_features(acoustics) if acoustics.voiced[1::2].sum() > 4 else None
 
 
 def _align(
@@ -185,23 +185,27 @@ def _align(
     aligner = SpeechAligner([p for said in words.values() for word in said for p in word])
     examples, seconds = [], 0.0
     for utterance, said in words.items():
-        if seconds < _TEACHING_S and utterance.audio not in tested and (cues := _cues(utterance)):
-            examples.append((said, cues))
-            seconds += len(cues) * STEP_S
-    report(_ANALYSIS_SHARE, "learning the speaker's sounds")
-    aligner.learn(examples)
+        if (
+            seconds < _TRAINING_S
+            and utterance.audio not in tested
+            and (features := _features(utterance))
+        ):
+            examples.append((said, features))
+            seconds += len(features) * STEP_S
+    report(_ANALYSIS_SHARE, "training the aligner")
+    aligner.train(examples)
     found = []
     for done, (utterance, said) in enumerate(words.items(), 1):
-        cues = _cues(utterance)
-        alignment = aligner.align(said, cues) if cues else None
+        features = _features(utterance)
+        alignment = aligner.align(said, features) if features else None
         found.append(list(_passages(alignment)) if alignment else [])
         share = _ANALYSIS_SHARE + (1 - _ANALYSIS_SHARE) * done / len(words)
         report(share, f"{done} of {len(words)} matched to their words")
     return found
 
 
-def _passages(alignment: Alignment) -> Iterator[Passage]:
-    """Cut in the middle of pauses, so that a wrong sentence costs only itself."""
+def _passages(alignment: SpeechAlignment) -> Iterator[Passage]:
+    """Cut in the middle of pauses, so that only a wrong sentence is left out."""
     phonemes, bounds = list(alignment.phonemes), alignment.bounds.tolist()
     first, start = 0, bounds[0]
     for at, phoneme in enumerate(phonemes):
@@ -212,7 +216,7 @@ def _passages(alignment: Alignment) -> Iterator[Passage]:
             yield {
                 "phonemes": phonemes[first : at + 1],
                 "bounds": [start, *bounds[first + 1 : at + 1], end],
-                "misfit": float(alignment.misfit[start:end].mean()),
+                "misfit": float(alignment.mismatch[start:end].mean()),
             }
             first, start = at, end
 

@@ -1,6 +1,6 @@
-"""Speech made to last as singing does: each vowel is held, and the consonants keep their pace.
+"""Time-stretches speech to the durations of singing: vowels are lengthened, consonants hardly.
 
-The features are stretched, and no sound is made of them: analysing that again would lose detail.
+The features are stretched directly. Resynthesizing and analysing again would lose detail.
 """
 
 import dataclasses
@@ -25,12 +25,12 @@ from svs.dsp.acoustics import (
 from svs.dsp.loudness import DB
 from svs.lyrics.phonetics.inventory import DIPHTHONGS, PAUSES, VOWELS
 
-# A vowel grows in proportion to its spoken length. A hurried vowel is also a slurred one, so
-# the long notes come from the clear vowels, and the model learns that long notes are clear.
+# A vowel grows in proportion to its spoken length. Short vowels are also reduced, so long
+# notes come from fully articulated vowels, as they do in singing.
 _VOWEL_FACTORS = (1.4, 5.5)
 _LONGEST_VOWEL_S, _LONGEST_PAUSE_S = 1.1, 0.25
 _CONSONANT_FACTORS = (1.0, 1.3)
-_EDGE_FACTOR = 1.3  # of the way into a vowel and out of it
+_EDGE_FACTOR = 1.3  # for the transitions into a vowel and out of it
 _HELD, _HELD_DIPHTHONG = (0.35, 0.65), (0.22, 0.45)  # the share of a vowel that is stretched
 _FALL_DB_PER_HZ = 1.5e-3  # of the envelope above a recording's band
 
@@ -72,7 +72,7 @@ def as_recorded(clip: Clip) -> Clip:
 
 @functools.lru_cache(maxsize=8)
 def band_extension(top_hz: float) -> tuple[np.ndarray, np.ndarray]:
-    """``mel_cepstrum @ matrix + offset`` falls gently above ``top_hz``, where it had a cliff."""
+    """``mel_cepstrum @ matrix + offset`` extends the envelope above ``top_hz`` with a slope."""
     if top_hz >= TOP_HZ:
         return np.eye(COEFFICIENTS, dtype=np.float32), np.zeros(COEFFICIENTS, np.float32)
     points = 4 * COEFFICIENTS
@@ -107,7 +107,7 @@ def stretch(clip: Clip, top_hz: float, rng: np.random.Generator) -> SpokenClip:
             after = _EDGE_FACTOR * before
             wanted = min(seconds * np.exp(rng.uniform(*np.log(_VOWEL_FACTORS))), _LONGEST_VOWEL_S)
             after[1] += max(wanted - after.sum(), 0)
-        elif phoneme in PAUSES and seconds > _LONGEST_PAUSE_S:  # its middle is passed over
+        elif phoneme in PAUSES and seconds > _LONGEST_PAUSE_S:  # its middle is skipped
             edge = _LONGEST_PAUSE_S / 2
             before = np.array([edge, seconds - 2 * edge, edge])
             after = np.array([edge, FRAME_S, edge])

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from speechkit import make_speech, say
 
+from svs.corpus.alignment.speech_hmm import left_to_right_path
 from svs.corpus.importers.file_index import FileIndex
 from svs.corpus.speech.prepare import prepare_speech
 from svs.corpus.speech.transcripts import find_speech
-from svs.corpus.speech.viterbi import best_path
 from svs.dsp.acoustics import FRAME_S, envelope_basis
 from svs.dsp.loudness import DB
 from svs.lyrics.phonetics.inventory import VOWELS
@@ -29,12 +29,14 @@ def test_the_path_is_the_best_of_all(seed):
 
     every = ((0, *inner, 9) for inner in itertools.combinations_with_replacement(range(10), 4))
     best = max((starts for starts in every if (np.diff(starts) >= ~skips).all()), key=total)
-    assert tuple(best_path(scores, states, skips, np.tile((0, 9), (5, 1)))) == best
+    assert tuple(left_to_right_path(scores, states, skips, np.tile((0, 9), (5, 1)))) == best
 
 
 def test_no_path_fits_too_few_steps():
     windows = np.tile((0, 2), (3, 1))
-    assert best_path(np.zeros((1, 2)), np.zeros(3, int), np.zeros(3, bool), windows) is None
+    assert (
+        left_to_right_path(np.zeros((1, 2)), np.zeros(3, int), np.zeros(3, bool), windows) is None
+    )
 
 
 @pytest.mark.parametrize(
