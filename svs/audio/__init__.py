@@ -1,1 +1,1 @@
-"""Sound files go in, and samples or ``Acoustics`` come out; and samples go out to files."""
+"""Reads and writes sound files, and analyses samples into ``Acoustics``."""

@@ -31,7 +31,7 @@ def log_envelopes(audio: np.ndarray, f0_hz: np.ndarray) -> Iterator[np.ndarray]:
         chunk = slice(first, first + _CHUNK)
         power = pyworld.cheaptrick(x, f0_hz[chunk], times[chunk], RATE, fft_size=FFT_SIZE)
         log_power = np.log(power + _FLOOR)
-        # The cliff of a 44.1 kHz recording would use up coefficients.
+        # The steep anti-aliasing edge of a 44.1 kHz recording would waste coefficients.
         log_power[:, top:] = log_power[:, top - 20 : top].mean(axis=1, keepdims=True)
         yield log_power
 
@@ -62,12 +62,12 @@ def analyse(audio: np.ndarray, f0_hz: np.ndarray | None = None) -> Acoustics:
     """
     f0_hz = track_f0(audio) if f0_hz is None else f0_hz
     voiced = f0_hz > 0
-    through = np.full(len(f0_hz), 200.0)
+    interpolated = np.full(len(f0_hz), 200.0)
     if voiced.any():
         frames = np.arange(len(f0_hz))
-        through = np.exp(np.interp(frames, frames[voiced], np.log(f0_hz[voiced])))
+        interpolated = np.exp(np.interp(frames, frames[voiced], np.log(f0_hz[voiced])))
     return Acoustics(
-        through.astype(np.float32),
+        interpolated.astype(np.float32),
         voiced,
         mel_cepstra(audio, f0_hz),
         np.minimum(_aperiodicity_db(audio, f0_hz), 0).astype(np.float32),

@@ -1,7 +1,7 @@
 """F0 tracking: peaks of the normalized cross-correlation, joined by a Viterbi search.
 
 The method is Talkin's RAPT (1995), refined by WORLD's StoneMask. It is many times faster than
-Harvest, and does not take breaths and fricatives for voice.
+Harvest, and does not mark breaths and fricatives as voiced.
 """
 
 import numpy as np
@@ -62,7 +62,9 @@ def _peaks(x: np.ndarray, frames: int, lags: np.ndarray) -> list[np.ndarray]:
     """The candidates, their merit and the energy, without holding every lag of a long song."""
     found = []
     for first in range(0, frames, _CHUNK):
-        span = range(max(first - 2, 0), min(first + _CHUNK + 2, frames))  # with the window's reach
+        span = range(
+            max(first - 2, 0), min(first + _CHUNK + 2, frames)
+        )  # with the window's overlap
         correlation, energy = _correlations(x, span, lags)
         own = slice(first - span.start, first - span.start + _CHUNK)
         found.append((*_candidates(correlation[own], lags), energy[own]))

@@ -1,4 +1,4 @@
-"""What a sound file says of itself, in each format's own way.
+"""Metadata tags for each sound format.
 
 libsndfile tags FLAC and Ogg well. It writes an MP3's tags as Latin-1, so those are made here,
 and so are a WAV's, whose samples do not pass through it.
@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class Tags:
-    """The composer also stands as the artist, which is what players show."""
+    """The composer is also written as the artist, which is what players show."""
 
     title: str = ""
     album: str = ""

@@ -15,7 +15,7 @@ __all__ = ["mel_cepstrum_matrix", "pysptk", "pyworld"]
 
 
 class _Missing:
-    """Stands in for a library, so that only what uses it fails."""
+    """A placeholder for a library that does not load. It raises an error when it is used."""
 
     def __init__(self, name: str, cause: ImportError) -> None:
         self._name, self._cause = name, cause
@@ -49,7 +49,7 @@ def mel_cepstrum_matrix(bins: int, size: int, alpha: float) -> np.ndarray:
         return pysptk.sp2mc(np.exp(np.eye(bins)), size - 1, alpha)
     cepstra = np.fft.irfft(np.eye(bins))
     cepstra[:, 0] /= 2
-    # A delay is (w + alpha) / (1 + alpha w) in the warped delay w. Row n is its nth power's series.
+    # z^-1 = (w + alpha) / (1 + alpha w) for the warped delay w. Row n is the power series of z^-n.
     delay = np.append(alpha, (1 - alpha**2) * (-alpha) ** np.arange(size - 1))
     powers = [np.eye(size)[0]]
     for _ in range(cepstra.shape[1] - 1):

@@ -1,1 +1,1 @@
-"""What knows no music: errors, files, paths, progress, threads and the plugin registry."""
+"""Infrastructure with no musical content: errors, files, paths, progress, threads and plugins."""

@@ -1,4 +1,4 @@
-"""Printing users' text, which must not be able to steer the terminal."""
+"""Prints users' text without the control characters that a terminal would interpret."""
 
 import re
 import sys

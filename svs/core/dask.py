@@ -1,4 +1,4 @@
-"""Sharing work out to a Dask cluster. Files travel with the work, so no disk need be shared."""
+"""Distributes work on a Dask cluster. Files are sent with the tasks, so no disk need be shared."""
 
 import contextlib
 import itertools
@@ -7,17 +7,21 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
-from svs.core.errors import SvsError, is_out_of_memory, require
+from svs.core.errors import Message, Option, SvsError, is_out_of_memory, require
 
 _Result = TypeVar("_Result")
-_PATIENCE_S = 15  # for the scheduler, and then for a first worker
+_TIMEOUT_S = 15  # for the scheduler, and then for a first worker
 _RESTART_S = 60  # for a worker to come back, when none is left
 _LOST = object()
 _Numbered = tuple[int, object]
 
 
 class WorkerFailure(SvsError):
-    """An item was too much for the workers. The message is to follow the item's name."""
+    """An item exhausted or killed the workers. The caller puts its name before the message."""
+
+
+def _error(text: str) -> SvsError:
+    return SvsError(Message(Option("cluster"), text))
 
 
 @contextlib.contextmanager
@@ -27,19 +31,17 @@ def _connected(address: str) -> Iterator[Any]:
 
     remedy = "Give the address that `dask scheduler` prints, as in tcp://HOST:8786."
     if not address.strip():  # Dask would start a cluster of its own
-        raise SvsError(f"--cluster: the address is empty. {remedy}")
+        raise _error(f": the address is empty. {remedy}")
     try:
-        client = distributed.Client(address, timeout=_PATIENCE_S, set_as_default=False)
+        client = distributed.Client(address, timeout=_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
-        raise SvsError(
-            f"--cluster {address}: no Dask scheduler answers ({error}). {remedy}"
-        ) from error
+        raise _error(f" {address}: no Dask scheduler answers ({error}). {remedy}") from error
     with contextlib.closing(client):
         try:
-            client.wait_for_workers(1, timeout=_PATIENCE_S)
+            client.wait_for_workers(1, timeout=_TIMEOUT_S)
         except TimeoutError as error:
-            raise SvsError(
-                f"--cluster {address}: it has no workers. Start some with: dask worker {address}"
+            raise _error(
+                f" {address}: it has no workers. Start some with: dask worker {address}"
             ) from error
         yield client
 
@@ -63,12 +65,12 @@ def _attempt(work: Callable[..., _Result], *arguments: _Sealed) -> _Result | Svs
         if is_out_of_memory(error):
             return WorkerFailure("its worker ran out of memory. Give the workers more.")
         if isinstance(error, SvsError):
-            return SvsError(str(error))
+            return SvsError(Message(error))
         raise
 
 
 class _Batch:
-    """Items travel inside their tasks, where the scheduler keeps them. Scattered data would live
+    """Items are embedded in their tasks, where the scheduler keeps them. Scattered data would live
     on one worker only, and be lost with it."""
 
     def __init__(self, client: Any, address: str, work: Callable[..., Any], common: object) -> None:
@@ -81,10 +83,10 @@ class _Batch:
         running: dict[Any, _Numbered] = {}
         lost = False
         while True:
-            room = 1 if singly else 2 * max(sum(self._client.nthreads().values()), 1)
-            if lost and common and common[0].status == "error":  # it was blamed with the item
+            limit = 1 if singly else 2 * max(sum(self._client.nthreads().values()), 1)
+            if lost and common and common[0].status == "error":  # Dask failed it with the item
                 common = [self._submit(_same, _Sealed(self._common))]
-            for item in itertools.islice(items, max(room - len(running), 0)):
+            for item in itertools.islice(items, max(limit - len(running), 0)):
                 future = self._submit(_attempt, self._work, _Sealed(item[1]), *common)
                 future.add_done_callback(self._finished.put)
                 running[future] = item
@@ -104,24 +106,24 @@ class _Batch:
 
         while True:
             try:
-                future = self._finished.get(timeout=1)  # on Windows, Ctrl+C ends no longer wait
-                return future, future.result(timeout=_PATIENCE_S)
+                future = self._finished.get(timeout=1)  # Windows handles Ctrl+C between waits
+                return future, future.result(timeout=_TIMEOUT_S)
             except KilledWorker:
                 return future, _LOST
             except queue.Empty:
                 self._await_a_worker()
             except TimeoutError:
-                if future.status == "error":  # the work's own
+                if future.status == "error":  # the work itself raised TimeoutError
                     raise
-                self._finished.put(future)  # the result went with its worker, and is made again
+                self._finished.put(future)  # the result was lost with its worker; Dask recomputes
                 self._await_a_worker()
 
     def _await_a_worker(self) -> None:
         try:
             self._client.wait_for_workers(1, timeout=_RESTART_S)
         except TimeoutError as error:
-            raise SvsError(
-                f"--cluster {self._address}: all its workers are gone. What was finished is kept. "
+            raise _error(
+                f" {self._address}: all its workers are gone. What was finished is kept. "
                 f"Start some with: dask worker {self._address}"
             ) from error
 
@@ -142,15 +144,15 @@ def share_out(
                     suspects.append(item)
                 else:
                     yield item[0], result
-            # Dask gives up on all that several workers held when they died, and not only on the
-            # item that was the cause. Alone, each answers for itself.
+            # Dask fails every item that the dying workers held, not only the one that killed them.
+            # So each of those items is tried again alone.
             for item, result in batch.run(iter(suspects), singly=True) if suspects else ():
                 died = "every worker that tried it died. Give the workers more memory."
                 yield item[0], WorkerFailure(died) if result is _LOST else result
         except SvsError:
             raise
         except Exception as error:
-            raise SvsError(
-                f"--cluster {address}: the work failed ({type(error).__name__}: {error}). Check "
+            raise _error(
+                f" {address}: the work failed ({type(error).__name__}: {error}). Check "
                 "that the scheduler runs, and that each machine has this version of Cantilena."
             ) from error

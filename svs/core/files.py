@@ -1,4 +1,4 @@
-"""Reading text as people save it, and writing files whole or not at all."""
+"""Reads text in the encodings that people use, and writes files atomically."""
 
 import codecs
 import contextlib
@@ -21,12 +21,12 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _OPEN_FILES_STAY = sys.platform == "win32"  # there an open file cannot be renamed or replaced
-_PAUSES_S = (0.01, 0.03, 0.1, 0.3, 0.6)  # a virus scanner or an indexer soon lets go
+_PAUSES_S = (0.01, 0.03, 0.1, 0.3, 0.6)  # a virus scanner or an indexer holds a file briefly
 _IN_USE = "is open in another program, such as a player"
 
 
 def marked_encoding(data: bytes) -> str | None:
-    """The encoding that a byte-order mark, or UTF-16's zero bytes, give away."""
+    """The encoding that a byte-order mark, or UTF-16's zero bytes, indicate."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -64,7 +64,7 @@ def read_text(path: Path, *, fallback: str | None = None) -> str:
 
 
 def check_writable(path: Path) -> Path:
-    """Refuse before long work what could not be written after it. Gives the real path."""
+    """Raises an error now, before long work, if the file cannot be written. Resolves links."""
     target = Path(os.path.realpath(path))
     try:
         if target.exists() and not target.is_file():
@@ -102,9 +102,9 @@ def _kept_beside(scratch: Path, target: Path) -> Path:
 
 @contextlib.contextmanager
 def replacing(path: Path, *, durable: bool = False) -> Iterator[Path]:
-    """A scratch file that takes the place of ``path`` only if the block ends well.
+    """A scratch file that takes the place of ``path`` only if the block raises nothing.
 
-    ``durable`` waits for the disk, so that the file also outlives a power cut.
+    ``durable`` calls fsync, so that the file also survives a power cut.
     """
     target = check_writable(path)
     scratch = scratch_beside(target)

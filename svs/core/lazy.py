@@ -1,4 +1,4 @@
-"""Putting off work until it is needed, so that a command starts sooner."""
+"""Lazy imports and lazily compiled patterns, so that a command starts sooner."""
 
 import re
 import sys
@@ -7,7 +7,7 @@ from typing import Any, cast
 
 
 def late_imports(module: str, sources: Mapping[str, str]) -> tuple[Callable[[str], Any], list[str]]:
-    """``__getattr__`` and ``__all__`` for ``module``, from the names that each source lends it."""
+    """``__getattr__`` and ``__all__`` for ``module``, given the names in each source module."""
     homes = {name: source for source, names in sources.items() for name in names.split()}
 
     def load(name: str) -> Any:

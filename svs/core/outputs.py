@@ -1,4 +1,4 @@
-"""Refusing an output that would take the place of an input."""
+"""Refuses an output that would overwrite an input."""
 
 import os
 from collections.abc import Iterable
@@ -8,7 +8,7 @@ from svs.core.errors import SvsError
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
-    """A file is known by what it is, so a link or another case of its name does not hide it."""
+    """Compares files by device and inode, so links and differences of case are detected."""
     read = {_identity(path): path for path in inputs if path}
     for path in filter(None, outputs):
         if (identity := _identity(path)) and identity in read:
@@ -21,5 +21,5 @@ def _identity(path: Path) -> tuple[int, int] | str | None:
         status = path.stat()
     except (OSError, ValueError):
         return None
-    # Some network drives number no files.
+    # Some network drives have no inode numbers.
     return (status.st_dev, status.st_ino) if status.st_ino else os.path.normcase(path.resolve())

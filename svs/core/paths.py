@@ -24,14 +24,16 @@ def cache_folder(kind: str) -> Path:
 
 
 def data_folder(kind: str) -> Path:
-    """What the user keeps, and no cleaning of caches may remove."""
+    """A folder for the user's own data. It is outside the cache, which may be deleted."""
     root = os.environ.get("SVS_DATA") or platformdirs.user_data_dir("cantilena", appauthor=False)
     return Path(root) / kind
 
 
 def path_for_c(folder: Path, longest: int = 150) -> str:
-    """A way to a folder of data for a C library that takes only short paths, or, on Windows, only
-    those in ASCII. At worst it is a stand-in that lasts as long as the process."""
+    """A path to ``folder`` for a C library that needs short paths and, on Windows, ASCII.
+
+    If the real path does not qualify, this is a temporary link or copy, removed at exit.
+    """
     if found := _fit_for_c(folder, longest):
         return found
     for place in filter(None, (tempfile.gettempdir(), os.environ.get("PUBLIC"))):

@@ -1,4 +1,4 @@
-"""Which code a plugin is made of, so that what was cached from it lapses when that changes."""
+"""Finds a plugin's source files, so that cached results are invalidated when they change."""
 
 import ast
 import contextlib
@@ -19,9 +19,9 @@ _INSTALLED = {"site-packages", "dist-packages"}
 
 
 def stamps(point: metadata.EntryPoint) -> frozenset[Stamp]:
-    """Of Cantilena's own modules, the plugin's, and those that it imports from beside it.
+    """Stamps of Cantilena's modules, of the plugin's, and of the modules that the plugin imports.
 
-    Each is read once: a process goes on running the code that it loaded, whatever is edited.
+    Each is read once, because a running process does not reload edited code.
     """
     ours = frozenset().union(*map(_package_stamps, _OURS))
     if is_built_in(point):
@@ -45,7 +45,7 @@ def _with_imports(own: frozenset[str]) -> frozenset[Stamp]:
         seen.add(name)
         places = _places(name)
         if name not in own and all(_INSTALLED.intersection(place.parts) for place in places):
-            # Another package, maybe a vast one: an upgrade makes its folder anew.
+            # An installed package may be large. One file will do: an upgrade rewrites them all.
             found.update(*(_stamp(p / "__init__.py" if p.is_dir() else p) for p in places))
             continue
         found |= _package_stamps(name)

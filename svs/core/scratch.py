@@ -1,4 +1,4 @@
-"""Scratch files beside their targets. Each names its writer, so those of a killed one can go."""
+"""Temporary files beside their targets. Each name holds a process ID, to find abandoned ones."""
 
 import contextlib
 import ctypes
@@ -13,7 +13,7 @@ import zlib
 from pathlib import Path
 
 _NAME = re.compile(r"\.(?:([0-9a-f]{8})-(\d{1,9})-)?[0-9a-f]{12}\.part(?:\.[^.]*)?")
-_ABANDONED_S = 24 * 3600  # where the writer is on another machine, only age can tell
+_ABANDONED_S = 24 * 3600  # for a process on another machine, which cannot be checked
 
 
 def scratch_beside(target: Path) -> Path:
@@ -42,7 +42,7 @@ def _is_abandoned(path: Path) -> bool:
 
 @functools.cache
 def _machine() -> str:
-    """Within which a process's number means one thing. A container numbers its own."""
+    """A hash of the host and the PID namespace, within which a process ID is unique."""
     numbering = ""
     with contextlib.suppress(OSError):
         numbering = str(Path("/proc/self/ns/pid").readlink())

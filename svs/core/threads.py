@@ -3,7 +3,7 @@
 import os
 from numbers import Integral
 
-from svs.core.errors import SvsError
+from svs.core.errors import Message, Option, SvsError
 
 
 def count_threads(wanted: int | None) -> int:
@@ -15,5 +15,5 @@ def count_threads(wanted: int | None) -> int:
             else os.cpu_count() or 1
         )
     if not (isinstance(wanted, Integral) and 1 <= wanted <= 1024):
-        raise SvsError(f"--threads {wanted} is out of range. Give 1 to 1024.")
+        raise SvsError(Message(Option("threads"), f" {wanted} is out of range. Give 1 to 1024."))
     return wanted
