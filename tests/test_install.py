@@ -189,6 +189,10 @@ def test_a_universal_library_lists_each_cpus_part_on_a_page_of_its_own():
         assert (tuple(cpu), whole[first : first + size], first % 2**bits) == (cpus[at], part, 0)
 
 
+def test_ci_tries_every_command_with_other_versions():
+    assert runpy.run_path(str(ROOT / ".ci" / "try_commands.py"))["untried"]() == []
+
+
 def test_ctrl_c_and_an_open_file_and_a_console_that_is_not_utf8():
     trials = ["ctrl_c_ends_a_render_cleanly", "an_open_file_is_not_spoilt"]
     trials.append("a_console_need_not_be_utf8")

@@ -40,7 +40,7 @@ _CONVERSIONS: dict[str, Callable[[Any], Any]] = {
     "practice": lambda value: value if isinstance(value, str) else bool(value),
     **dict.fromkeys(("parts", "only"), _texts),
     **dict.fromkeys(("verses", "bars", "device"), _text),
-    **dict.fromkeys(("transpose", "lead_in", "seed", "threads", "minutes"), _number),
+    **dict.fromkeys(("lead_in", "seed", "threads", "minutes"), _number),
     **dict.fromkeys(("voice", "language", "pitch_curve", "recipe", "vocoder"), _optional),
     **dict.fromkeys(("parent", "credit", "terms", "labels", "cluster"), _optional),
     **dict.fromkeys(("csv", "report", "whisper"), _optional),

@@ -9,6 +9,7 @@ import warnings
 from importlib import metadata
 from pathlib import Path
 
+import callkit
 import numpy as np
 import pytest
 import soundfile
@@ -113,6 +114,28 @@ def test_every_keyword_of_train(fixtures):
     assert manifest["models"]["timing.learned"]["training"]["steps"] == 2
 
 
+def test_every_loosely_typed_call_that_worked_gives_the_result_of_its_plain_form(fixtures):
+    then, now = stored("calls.json"), callkit.outcomes()
+    assert then.keys() == now.keys()
+    assert {call: now[call] for call in then if then[call] == "as plain" != now[call]} == {}
+    assert [call for call in now if now[call] not in ("as plain", "refused")] == []
+
+
+def test_evaluate_reports_to_the_callers_own_functions(fixtures):
+    said, labels = [], []
+
+    def progress(label):
+        labels.append(label)
+        return callkit.progress(label)
+
+    svs.evaluate(
+        "corpus", voice="voice", keys={"f0.history": 7}, say=said.append, progress=progress
+    )
+    assert "history" in str(said) and labels
+    with pytest.raises(TypeError, match="revreb"):
+        svs.evaluate("corpus", voice="voice", revreb=True)
+
+
 def test_bad_input_raises_and_doubtful_input_warns(tmp_path):
     with pytest.raises(svs.SvsError):
         svs.render(tmp_path / "absent.musicxml")
@@ -156,6 +179,7 @@ def test_a_style_or_a_vocoder_needs_no_voice(tmp_path, choice):
 
 PLUGINS = '''
 from typing import Annotated
+import callkit
 import numpy as np
 from svs.context.language import Reading, Word
 from svs.plugin import FIXED, HOP, RATE, TrainingOptions, Vocoder
@@ -215,6 +239,7 @@ def register(app):
     app.command("hello")(lambda: print("hello"))
 '''
 PROGRAM = """
+import callkit
 import numpy as np, svs
 keys = {"vocoder.hz": 700, "vocoder.max_steps": 3, "vocoder.optimizer": "muon"}
 svs.train("corpus", "voice", vocoder="beep", keys=keys, minutes=1, seed=3, threads=1)
