@@ -42,6 +42,7 @@ COMMANDS = [
     "align corpus -o labels --overwrite --threads 1",
     "train corpus --check",
     "eval corpus --voice voice --vocoder world --csv new.csv --report report",
+    "compare corpus --voice voice --vocoder world --report compared",
     "experiment listen corpus corpus -o pairs",
     "experiment preferences listening answers.json",
     "conceptor fit corpus/song0.flac -o fitted.safetensors --start 0.35 --seconds 0.06 "
