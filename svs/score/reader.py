@@ -21,7 +21,6 @@ from svs.score.form.swing import apply_swing
 from svs.score.form.unrolled import Unrolled
 from svs.score.form.verses import count_verses, plan_verses
 from svs.score.limits import MAX_NOTES, MAX_SECONDS, too_long
-from svs.score.notation.annotations import remove_annotations
 from svs.score.notation.parts import read_parts
 from svs.score.notices import fitted, left_over, silent_staves, unperformed, unsung_words
 from svs.score.options import ScoreOptions
@@ -38,6 +37,7 @@ from svs.score.time.bars import time_bars
 from svs.score.time.clock import Clock
 from svs.score.time.tempo import tempo_curve
 from svs.score.titles import read_composer, read_title
+from svs.score.words.annotations import remove_annotations
 from svs.score.words.closing import close_once
 from svs.score.words.printed_verses import Fit, PrintedVerses, find_stanzas
 from svs.score.words.staff_verses import gather_verses
