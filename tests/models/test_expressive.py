@@ -32,6 +32,7 @@ def built(kind, plugin, network_class, **keys):
 
 def test_f0_and_loudness_are_the_network_fed_its_own_samples(cpu_path, monkeypatch):
     monkeypatch.setattr("svs.models.dar.expressive.f0.model._FULL_DEPTH_FROM_S", 0.01)
+    monkeypatch.setattr("svs.models.dar.expressive.f0.model._soft_limit", lambda values, _: values)
     options, network = built("f0", DarF0, ProsodyNetwork, reference_pitch=62.0)
     sample = DarF0(options, current_weights(network)).prepare(CONTEXT)
     made = sample(CONTROLS, np.random.default_rng(3))
@@ -48,12 +49,13 @@ def test_f0_and_loudness_are_the_network_fed_its_own_samples(cpu_path, monkeypat
         streams[0, step] = (means[:, k] + scales[:, k] * noise).clamp(-6, 6)
     offset, residual = upsampled(streams[0].numpy(), 4, FRAMES).T
     expected = upsampled(network.mean(x)[0].numpy(), 4, FRAMES)[:, 1]
-    wanted_db = 4 * (expected + residual - moving_average(residual, 100))
-    limits, cores = np.where(wanted_db < 0, -26, 9), CONTEXT.vowel_cores()
+    wanted_db, cores = (
+        4 * (expected + residual - moving_average(residual, 100)),
+        CONTEXT.vowel_cores(),
+    )
     assert np.ptp(offset) > 0.2 and np.ptp(wanted_db[cores]) > 1
     np.testing.assert_allclose(made.midi - CONTEXT.glide_midi, offset, atol=5e-3)
-    limited = limits * np.tanh(wanted_db / limits)
-    np.testing.assert_allclose(made.loudness_db[cores], limited[cores], atol=0.03)
+    np.testing.assert_allclose(made.loudness_db[cores], wanted_db[cores], atol=0.03)
 
 
 def test_the_likelihood_is_that_of_the_mixture_that_is_sampled():
@@ -73,7 +75,7 @@ def test_the_likelihood_is_that_of_the_mixture_that_is_sampled():
 def spectrum_network(**keys):
     options, network = built("spectrum", DarSpectrum, ExpressiveSpectrumNetwork, **keys)
     network.tracts.zero_(), network.gains.fill_(1), network.carry.fill_(0)
-    network.obstruent_means.copy_(network.means)
+    network.obstruent_means.copy_(network.means), network.obstruent_tracts.zero_()
     network.ranges[:] = torch.tensor([55.0, 70.0])
     return options, network
 

@@ -1,4 +1,4 @@
-"""Gathers the choir's corpus from its public sources, which docs/guide/voices.md lists."""
+"""Gathers the singers and speakers who have words, from the sources that README.md lists."""
 
 import gzip
 import json
@@ -11,8 +11,9 @@ import soundfile
 
 from svs.core.errors import SvsError
 from svs.core.progress import progress
+from svs.corpus.split import drawn_order
 
-# The order is that of the rows of the weights. A voice made from speech sings as the first does.
+# The order is that of the speaker embeddings.
 LANGUAGES = {
     "nit070": "ja", "pjs": "ja", "ljspeech": "en", "john": "en", "allison": "en",
     "allison-es": "es", "carlo": "it", "june": "fr", "kerstin": "de",
@@ -22,7 +23,9 @@ _PROMPTS = {
     "june": "fr_CA_f_June",
 }  # fmt: skip
 _NOT_WORDS = re.compile(r"[\[\]()<>#*/@]|[A-Z]{2}")
-_KERSTIN_KEPT_BACK = 135  # ten minutes, on which adaptation from speech is measured
+# The context encoder is inherited, so each speaker need only cover the phonemes: about 12 minutes.
+_SENTENCES, _PROMPT_SECONDS = 200, 720
+_KERSTIN_ROWS = slice(135, 295)  # adaptation from speech is measured on the earlier rows
 
 
 def collect(sources: Path, corpus: Path) -> None:
@@ -34,30 +37,35 @@ def collect(sources: Path, corpus: Path) -> None:
         shutil.rmtree(unfinished, ignore_errors=True)
         unfinished.mkdir(parents=True)
         if name in _PROMPTS:
-            _telephone_prompts(_needed(sources / "asterisk/usr/share"), name, language, unfinished)
+            _telephone_prompts(needed(sources / "asterisk/usr/share"), name, language, unfinished)
         elif language == "en":
-            _read_aloud(_needed(sources / "prompts/english.txt"), name, unfinished)
+            _read_aloud(needed(sources / "prompts/english.txt"), name, unfinished)
+        elif name == "kerstin":
+            _kerstin(needed(sources / name), unfinished)
         else:
-            shutil.copytree(_needed(sources / name), unfinished, dirs_exist_ok=True)
-        if name == "kerstin":
-            rows = (unfinished / "metadata.csv").read_text("utf-8").splitlines()
-            names = [row.partition("|")[0] for row in rows[:_KERSTIN_KEPT_BACK]]
-            unfinished.chmod(0o755)
-            (unfinished / "test.txt").write_text("\n".join(names) + "\n", "utf-8")
+            shutil.copytree(needed(sources / name), unfinished, dirs_exist_ok=True)
         unfinished.rename(corpus / name)
     tables = "".join(f'\n[{name}]\nlanguage = "{code}"\n' for name, code in LANGUAGES.items())
     (corpus / "people.toml").write_text(f"format = 1\n{tables}", "utf-8")
 
 
-def _needed(path: Path) -> Path:
+def needed(path: Path) -> Path:
     if not path.exists():
-        raise SvsError(f"{path}: is missing. docs/guide/voices.md says where to get it.")
+        raise SvsError(f"{path}: is missing. voices/rebuild/README.md says where to get it.")
     return path
 
 
 def _save(stem: Path, samples: np.ndarray, rate: int, text: str) -> None:
     soundfile.write(f"{stem}.flac", samples, rate)
     Path(f"{stem}.txt").write_text(f"{text}\n", "utf-8")
+
+
+def _kerstin(source: Path, folder: Path) -> None:
+    for row in (source / "metadata.csv").read_text("utf-8").splitlines()[_KERSTIN_ROWS]:
+        name, _, text = row.partition("|")
+        for audio in (source / "wavs").glob(f"{name}.*"):
+            shutil.copyfile(audio, folder / audio.name)
+            (folder / f"{name}.txt").write_text(f"{text}\n", "utf-8")
 
 
 def _read_aloud(prompts: Path, name: str, folder: Path) -> None:
@@ -74,7 +82,7 @@ def _read_aloud(prompts: Path, name: str, folder: Path) -> None:
     voice = PiperVoice(session=onnxruntime.InferenceSession(model), config=settings)
     manner, lines = SynthesisConfig(length_scale=1.2, volume=0.7), prompts.read_text("utf-8")
     with progress(f"Reading as {name}") as report:
-        for number, line in enumerate(sentences := lines.splitlines()):
+        for number, line in enumerate(sentences := lines.splitlines()[:_SENTENCES]):
             chunks = [chunk.audio_float_array for chunk in voice.synthesize(line, manner)]
             samples = np.pad(np.concatenate(chunks), 3300)
             _save(folder / f"{name}{number:04}", samples, settings.sample_rate, line)
@@ -87,7 +95,9 @@ def _telephone_prompts(share: Path, name: str, language: str, folder: Path) -> N
     from num2words import num2words
 
     listing = share / f"doc/asterisk-core-sounds-{language}/core-sounds-{language}.txt.gz"
-    for line in gzip.decompress(_needed(listing).read_bytes()).decode("utf-8-sig").splitlines():
+    lines = gzip.decompress(needed(listing).read_bytes()).decode("utf-8-sig").splitlines()
+    seconds = 0.0
+    for line in sorted(lines, key=drawn_order):
         prompt, _, text = line.partition(":")
         text = re.sub(r"\d+", lambda m: f" {num2words(int(m[0]), lang=language)} ", text).strip()
         source = share / "asterisk/sounds" / _PROMPTS[name] / f"{prompt}.g722"
@@ -97,3 +107,5 @@ def _telephone_prompts(share: Path, name: str, language: str, folder: Path) -> N
         with av.open(str(source), format="g722") as file:
             samples = np.concatenate([frame.to_ndarray()[0] for frame in file.decode(audio=0)])
         _save(folder / f"{name}-{prompt.replace('/', '-')}", samples, 16_000, text)
+        if (seconds := seconds + len(samples) / 16_000) > _PROMPT_SECONDS:
+            return

@@ -1,44 +1,56 @@
-"""Makes the four voices from the one trained model: each is a blend of its people."""
+"""Makes the four voices from the trained models. Each is one singer, with others in a section."""
 
 import shutil
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from svs.training.dataset import Dataset
+from svs.training.habits import measure_habits
 from svs.training.packing import store
-from svs.voice.manifest import Manifest, Voice, open_voice
+from svs.training.plan import resolved
+from svs.voice.manifest import Manifest, Model, Voice
 from svs.voice.recipe import Recipe
 
 SETTINGS = Path(__file__).with_name("parts.toml")
+_INHERITED = ("timing.learned", "vocoder.wavernn", "vocoder.resing")  # the others are borrowed
 
 
-def publish(choir: Voice, output: Path) -> None:
+def publish(
+    trained: Mapping[str, tuple[Model, bytes]],
+    recipe: Recipe,
+    dataset: Dataset,
+    classic: Voice,
+    output: Path,
+) -> None:
     settings = tomllib.loads(SETTINGS.read_text("utf-8"))
-    pjs = open_voice("pjs")
-    lent = {"vocoder.resing": pjs.manifest.models["vocoder.resing"]}  # one singer's instrument
-    files = {model.file: pjs.stored(model) for model in lent.values()}
-    files |= {model.file: choir.stored(model) for model in choir.manifest.models.values()}
-    for name, own in settings["parts"].items():
-        recipe = Recipe(tables=_tables(settings["all"], choir)).over(choir.recipe)
+    inherited = {key: classic.manifest.models[key] for key in _INHERITED}
+    packed = {key: (model, classic.stored(model)) for key, model in inherited.items()} | dict(
+        trained
+    )
+    for name, part in settings["parts"].items():
         manifest = Manifest(
-            **choir.manifest.model_dump(include={"format", "language", "languages", "phonemes"}),
+            **classic.manifest.model_dump(include={"format", "language", "languages", "phonemes"}),
             name=name,
-            range=own.pop("range"),
+            range=part["range"],
             credit=" ".join(settings["credit"].split()),
             terms=settings["terms"],
-            recipe=Recipe(tables=_tables(own, choir)).over(recipe).tables,
-            models=lent | choir.manifest.models,
+            recipe=_tables(part, recipe, dataset),
+            models={key: model for key, (model, _) in packed.items()},
         )
+        files = {model.file: data for model, data in packed.values()}
         store.commit(output / name, files, lambda old, new=manifest: new)
         for hidden in (store.WORK, store.PREVIOUS):
             shutil.rmtree(output / name / hidden, ignore_errors=True)
 
 
-def _tables(tables: dict[str, dict[str, Any]], choir: Voice) -> dict[str, dict[str, Any]]:
-    """A blend is written by name, and stored by row."""
-    return {
-        kind: table | {"blend": [table["blend"].get(who, 0.0) for who in choir.manifest.styles]}
-        if "blend" in table
-        else table
-        for kind, table in tables.items()
-    }
+def _tables(part: Mapping[str, Any], recipe: Recipe, dataset: Dataset) -> dict[str, dict[str, Any]]:
+    """The settings name the singers, and a voice stores their rows."""
+    soloist, *section = map(dataset.styles.index, part["singers"])
+    speakers = {"blend": [0.0] * soloist + [1.0], "section": section}
+    clips = {clip.name: clip for clip in dataset.train if clip.timeline.style == soloist}
+    habits = measure_habits(list(clips.values()))
+    measured = Recipe(tables={"f0": speakers, "spectrum": speakers, "expression": habits})
+    own = Recipe(tables={kind: keys for kind, keys in part.items() if isinstance(keys, dict)})
+    return resolved(own.over(measured).over(recipe)) | {"vocoder": dict(recipe.tables["vocoder"])}

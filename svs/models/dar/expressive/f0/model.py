@@ -28,7 +28,7 @@ PITCH_SPAN = np.array([-12.0, 12.0])  # the pitch input is relative to a referen
 _DEPTH_CENTS = (12, 100)  # what the model is asked for; expression scales the result beyond it
 _FULL_DEPTH_FROM_S = 0.7  # a shorter note has a narrower vibrato
 _DRIFT_FRAMES = 100  # to each side, in the moving average of the loudness residual
-_LOUDNESS_LIMITS_DB = (-26.0, 9.0)
+_EXPECTED_LIMITS_DB, _RESIDUAL_LIMITS_DB = (-24.0, 9.0), (-10.0, 6.0)
 
 
 class ExpressiveF0Options(F0Options, SectionOptions):
@@ -61,19 +61,21 @@ class ExpressiveF0(ControlledF0Model):
             if controls.speaker not in encodings:
                 encodings[controls.speaker] = self._encode(context, controls.speaker)
             x, cents = encodings[controls.speaker], np.clip(controls.vibrato_cents, *_DEPTH_CENTS)
-            offset, loudness = upsampled(self._mean(x), options.frames_per_step, frames).T
+            offset, expected = upsampled(self._mean(x), options.frames_per_step, frames).T
+            loudness_db = _soft_limit(LOUDNESS_UNIT_DB * expected, _EXPECTED_LIMITS_DB)
             if options.feedback:
                 steps = self._sample_steps(x, (cents * narrowing)[centres], rng)
                 offset, residual = upsampled(steps, options.frames_per_step, frames).T
                 # As the paper's post-process does for F0, the slow part of the sample is removed,
                 # so that the music decides which notes are loud.
-                loudness = loudness + residual - moving_average(residual, _DRIFT_FRAMES)
+                residual = LOUDNESS_UNIT_DB * (residual - moving_average(residual, _DRIFT_FRAMES))
+                loudness_db = loudness_db + _soft_limit(residual, _RESIDUAL_LIMITS_DB)
             return Pitch(
                 context.glide_midi + offset,
                 context.voiceable,
                 options.feedback,
                 cents if options.feedback else None,
-                _vowel_loudness_db(LOUDNESS_UNIT_DB * loudness, context),
+                _between_vowels(loudness_db, context),
             )
 
         return sample
@@ -95,9 +97,12 @@ class ExpressiveF0(ControlledF0Model):
         return steps
 
 
-def _vowel_loudness_db(loudness_db: np.ndarray, context: Context) -> np.ndarray:
-    """Softly limited, and interpolated between the vowels, as in the training targets."""
-    limits = np.where(loudness_db < 0, *_LOUDNESS_LIMITS_DB)
-    limited = limits * np.tanh(loudness_db / limits)
+def _soft_limit(values: np.ndarray, limits: tuple[float, float]) -> np.ndarray:
+    limit = np.where(values < 0, *limits)
+    return limit * np.tanh(values / limit)
+
+
+def _between_vowels(values: np.ndarray, context: Context) -> np.ndarray:
+    """Interpolated across consonants and pauses, as the training targets are."""
     cores = np.flatnonzero(context.vowel_cores())
-    return np.interp(np.arange(len(context)), cores, limited[cores]) if len(cores) else limited
+    return np.interp(np.arange(len(context)), cores, values[cores]) if len(cores) else values

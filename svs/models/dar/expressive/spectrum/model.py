@@ -19,6 +19,8 @@ from pydantic import Field
 
 from svs.context.features import Context
 from svs.context.timeline import Mode
+from svs.dsp.acoustics import COEFFICIENTS
+from svs.dsp.formants import formant_shifter
 from svs.dsp.smoothing import moving_average, upsampled
 from svs.models.dar.expressive.options import SPEAKERS, SectionOptions
 from svs.models.dar.layers.content import (
@@ -137,6 +139,7 @@ class ExpressiveSpectrum(ControlledSpectrumModel):
         self._means = np.stack([weights["means"], weights["obstruent_means"]], axis=1)
         self._deviation, self._gains = weights["deviation"], weights["gains"]
         self._tracts, self._ranges = weights["tracts"], weights["ranges"]
+        self._obstruent_shifts = weights["obstruent_tracts"] - self._tracts
         self.speakers = 1 + len(options.section)
         self.modes = tuple(m for m, known in zip(MODES, weights["modes"], strict=True) if known)
 
@@ -157,6 +160,12 @@ class ExpressiveSpectrum(ControlledSpectrumModel):
             if options.feedback:
                 embedding = (blend[:, None] * self._embeddings[:, 0]).sum(axis=0)
                 rows += self._sample_residual(content, phonation, embedding, rng)
+            if shift := float((blend * self._obstruent_shifts).sum()):
+                at = np.flatnonzero(phonation.sonority < 1)
+                cepstra, sonority = rows[at, :COEFFICIENTS], phonation.sonority[at, None]
+                rows[at, :COEFFICIENTS] += (1 - sonority) * (
+                    formant_shifter(shift)(cepstra) - cepstra
+                )
             return rows_to_spectrum(rows, voicing, tract, len(context))
 
         return sample

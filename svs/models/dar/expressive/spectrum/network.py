@@ -47,11 +47,13 @@ class ExpressiveSpectrumNetwork(ContentNetwork):
         "timbre.output", "prenet", "loop",
     )  # fmt: skip
     obstruent_means: Tensor  # replace `means` in obstruents
+    obstruent_tracts: Tensor  # and these replace `tracts`
     modes: Tensor  # 1 for each of MODES that was trained
 
     def __init__(self, options: ExpressiveSpectrumOptions) -> None:
         super().__init__(options, SPEAKERS, options.components)
         self.register_buffer("obstruent_means", torch.zeros(SPEAKERS, WIDTH))
+        self.register_buffer("obstruent_tracts", torch.zeros(SPEAKERS))
         self.register_buffer("modes", torch.zeros(len(MODES)))
         self.timbre = TimbreNetwork(options.tone_units, options.speaker_units)
         self.add_residual(options, RESIDUAL_WIDTH + options.speaker_units, decay_logit=1.0)

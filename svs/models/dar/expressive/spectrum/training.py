@@ -1,6 +1,7 @@
 """Training the expressive spectral model, on singing and on stretched speech."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from svs.models.dar.layers.content import COARSE, SONORANTS, rows_of
 from svs.models.dar.layers.formant_loss import FormantMatcher
 from svs.models.dar.layers.speakers import in_common_tract, measure_speakers
 from svs.models.frames import PAUSE_WEIGHT, WIDTH, to_frames
+from svs.training.aperiodicity import band_aperiodicity_db
 from svs.training.engine import crops
 from svs.voice.job import Job
 from svs.voice.stages import Pitch, Weights
@@ -29,6 +31,8 @@ _SPEAKER_DROPOUT = 0.1  # trains the zero embedding to stand for the average spe
 # Noise on the timbre network's view of the content keeps it smooth between the vowels that a
 # singer recorded, so that it does not map an unseen vowel onto the nearest of them.
 _CONTENT_NOISE = 0.4
+# Semitones. A trained singer lowers the formants of vowels further than those of obstruents.
+_BORROWED_SHIFT = 1.5
 _OBSTRUENTS = {p for p, sonorant in zip(SYMBOLS, SONORANTS, strict=True) if not sonorant}
 _OBSTRUENTS -= set(PAUSES)
 
@@ -61,7 +65,9 @@ class SpectrumTask(MultiSpeakerTask):
         self.module = network = network or ExpressiveSpectrumNetwork(job.options)
         job.start_from_parent(network)
         self._matcher = FormantMatcher().to(job.device)
-        self._sample = crops.of_each_speaker(job.train, job.seed, _STATISTICS_CROPS, self.frames)
+        self._aperiodicities: dict[int, np.ndarray] = {}
+        sample = crops.of_each_speaker(job.train, job.seed, _STATISTICS_CROPS, self.frames)
+        self._sample = list(map(self._with_measured_noise, sample))
         self._measure_speakers(from_nothing=from_nothing)
         for at, mode in enumerate(MODES):
             if any(clip.timeline.mode == mode for clip in job.train):
@@ -94,9 +100,11 @@ class SpectrumTask(MultiSpeakerTask):
         }
         for style, mean in self._obstruent_means.items():
             network.obstruent_means[style % SPEAKERS] = torch.tensor(mean)
+        network.obstruent_tracts.copy_(network.tracts)
         # A speaker without obstruents keeps the zero embedding for them.
         self._own_embeddings = torch.ones(SPEAKERS, 2, device=self.job.device)
         for style in self._speakers.keys() - with_obstruents:
+            network.obstruent_tracts[style % SPEAKERS].clamp_(-_BORROWED_SHIFT, _BORROWED_SHIFT)
             self._own_embeddings[style % SPEAKERS, 1] = 0
             embeddings.data[style % SPEAKERS].view(2, -1)[1] = 0
 
@@ -195,8 +203,17 @@ class SpectrumTask(MultiSpeakerTask):
         return rows.unflatten(1, (-1, self.job.options.frames_per_step // 2)).mean(2)
 
     def _rows(self, batch: Sequence[crops.Crop], device: str) -> _Rows:
-        columns = zip(*map(self._arrays, batch), strict=True)
+        columns = zip(*map(self._arrays, map(self._with_measured_noise, batch)), strict=True)
         return _Rows(*(crops.stacked(column, device) for column in columns))
+
+    def _with_measured_noise(self, crop: crops.Crop) -> crops.Crop:
+        clip = crop.clip
+        if clip.timeline.spoken:  # stretched speech has no samples to measure
+            return crop
+        if id(clip) not in self._aperiodicities:
+            self._aperiodicities[id(clip)] = band_aperiodicity_db(clip.audio(), clip.acoustics())
+        bands = self._aperiodicities[id(clip)][crop.source]
+        return replace(crop, acoustics=replace(crop.acoustics, aperiodicity_db=bands))
 
     def _arrays(self, crop: crops.Crop) -> tuple[np.ndarray, ...]:
         context, timeline, voiced = crop.context, crop.clip.timeline, crop.acoustics.voiced
