@@ -1,4 +1,4 @@
-"""How well the voices sing: words by Whisper, tuning by Praat and naturalness by Distill-MOS.
+"""How well the voices sing: words by Whisper, and tuning by Praat.
 
     python benchmarks/singing.py                   the test verses, in each language and part
     python benchmarks/singing.py folder FOLDER     scores, each beside its words in a .txt file
@@ -7,7 +7,7 @@
     python benchmarks/singing.py range             the tuning in each octave from C2 to C6
     python benchmarks/singing.py notes             vowels after rests, and ten-second notes
 
-Each prints a table. docs/figures.md defines the measures, and says what to install.
+Each prints a table. docs/research.md defines the measures.
 """
 
 import argparse
@@ -22,7 +22,6 @@ from typing import Any
 import numpy as np
 from inputs.melody import Note, write_melody
 from inputs.verses import TRANSPOSITIONS, read_verses
-from measures import naturalness
 from measures.pitch import STEP_S, between, cents_off, track_midi, tuning
 
 import svs
@@ -32,7 +31,7 @@ from svs.metrics import whisper
 from svs.score import read_song
 from svs.voice.recipe import parse_value
 
-MEASURES = ("words", "tuning", "naturalness")
+MEASURES = ("words", "tuning")
 SYLLABLES = ["sing", "a", "song", "of", "blue", "skies", "and", "bright", "days", "to", "me"]
 Row = dict[str, str]
 Song = tuple[Path, str]  # a score and its words
@@ -52,10 +51,6 @@ class Benchmark:
     def listener(self) -> whisper.Whisper:
         return whisper.Whisper(self.args.whisper_model)
 
-    @functools.cached_property
-    def rater(self) -> naturalness.DistillMos:
-        return naturalness.DistillMos()
-
     def sing(self, score: Path, name: str, **options: Any) -> tuple[np.ndarray, list[Any]]:
         """The mono sound, and the notes of the first part."""
         options = self.options | options
@@ -66,9 +61,9 @@ class Benchmark:
         return mono, svs.notes(score, **options)["parts"][0]["notes"]
 
     def songs(self, songs: Sequence[Song], language: str, part: str | None) -> Row:
-        """Words and notes are pooled over the songs. Naturalness is their mean."""
+        """Words and notes are pooled over the songs."""
         asked, transpose = self.args.measure or MEASURES, TRANSPOSITIONS.get(part or "", 0)
-        heard, errors, scores = [], [], []
+        heard, errors = [], []
         for score, words in songs[: self.args.songs]:
             name = f"{score.stem}-{part or 'written'}"
             sound, notes = self.sing(score, name, language=language, transpose=transpose)
@@ -77,16 +72,12 @@ class Benchmark:
                 (self.folder / f"{name}.heard.txt").write_text(heard[-1][1] + "\n", "utf-8")
             if "tuning" in asked:
                 errors += cents_off(sound, notes)
-            if "naturalness" in asked:
-                scores.append(self.rater.score(sound))
         row = {"Language": language, "Part": part or "as written"}
         if heard:
             row["Words or kana"] = str(sum(len(whisper.units(w, language)) for w, _ in heard))
             row["Error"] = f"{whisper.error_percent(heard, language) or 0:.1f} %"
         if "tuning" in asked:
             row |= tuning(errors)
-        if scores:
-            row["Naturalness"] = f"{np.mean(scores):.2f} ({min(scores):.2f} to {max(scores):.2f})"
         return row
 
     def of_verses(self) -> Iterator[Row]:
@@ -205,11 +196,6 @@ def parse_arguments() -> argparse.Namespace:
     args = parser.parse_args()
     if bool(args.paths) != (args.test in given):
         parser.error(f"{args.test} takes {'a path' if args.test in given else 'no path'}")
-    rated = args.test in ("verses", "folder", "corpus") and "naturalness" in (
-        args.measure or MEASURES
-    )
-    if rated and not naturalness.installed():
-        parser.error(f"naturalness needs `{naturalness.INSTALL}`; or leave it out with --measure")
     return args
 
 

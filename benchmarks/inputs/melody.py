@@ -25,12 +25,16 @@ class Note(NamedTuple):
         return f"<note>{pitch}{length}<lyric>{lyric}</lyric></note>"
 
 
-def write_melody(path: Path, bars: Sequence[Sequence[Note]], tempo: float) -> Path:
+def write_melody(
+    path: Path, bars: Sequence[Sequence[Note]], tempo: float, dynamic: str = ""
+) -> Path:
     """There is no metre: a bar is as long as its notes."""
     music = ["".join(note.xml() for note in bar) for bar in bars]
-    music[0] = (
-        f'<attributes><divisions>1</divisions></attributes><sound tempo="{tempo}"/>{music[0]}'
-    )
+    start = f'<attributes><divisions>1</divisions></attributes><sound tempo="{tempo}"/>'
+    if dynamic:
+        mark = f"<dynamics><{dynamic}/></dynamics>"
+        start += f"<direction><direction-type>{mark}</direction-type></direction>"
+    music[0] = start + music[0]
     measures = "\n".join(f'<measure number="{n}">{bar}</measure>' for n, bar in enumerate(music, 1))
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(

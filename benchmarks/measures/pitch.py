@@ -9,7 +9,7 @@ import soxr
 
 from svs import RATE
 
-LOW_RATE = 16_000  # what Praat, Distill-MOS and STOI are given
+LOW_RATE = 16_000  # what Praat and STOI are given
 STEP_S = 0.005
 # Of a note's length. Before lies the attack, and after it the next syllable's consonants.
 HEARD_FROM, HEARD_TO = 0.15, 0.65

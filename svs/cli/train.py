@@ -59,7 +59,7 @@ def train(
         str | None, typer.Option(metavar="ADDRESS", help="Analyse on this Dask cluster.")
     ] = None,
 ) -> None:
-    """Train a voice from recordings. The same command carries on after a stop."""
+    """Train a voice from recordings. The same command resumes after a stop."""
     from svs.core.progress import progress
     from svs.training.request import Request
 

@@ -25,7 +25,7 @@ def _grid() -> tuple[np.ndarray, np.ndarray, Dense]:
 
 
 def level_db(acoustics: Acoustics) -> np.ndarray:
-    """Each frame's power. A high voice meets the envelope at a few harmonics only."""
+    """Each frame's power. A high F0 samples the envelope at only a few harmonics."""
     hz, widths, envelope = _grid()
     log_gain, power = (
         envelope.padded_rows(acoustics.mel_cepstrum),

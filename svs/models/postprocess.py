@@ -22,7 +22,9 @@ class MovingAverage(Postprocess):
         # "steps" is the paper's. It jumps at each change of note, and overshoots by half the
         # interval; "offset" averages the distance from the notes instead, and does neither.
         notes: Literal["offset", "steps"] = "offset"
-        hold_cents: float = Field(30.0, gt=0)  # with "offset": how far a vowel's centre may stray
+        hold_cents: float = Field(
+            30.0, gt=0
+        )  # with "offset": a soft limit on the offset in a vowel
 
     def apply(self, pitch: Pitch, context: Context) -> Pitch:
         w = self.options.window
@@ -50,8 +52,8 @@ class MovingAverage(Postprocess):
             slow[run] = moving_average(offset[run] * weight, w) / moving_average(weight, w)
         if not centre.any():
             return offset
-        frames, firm = np.arange(len(offset)), centre > 0.5
-        rest = offset - np.interp(frames, frames[firm], slow[firm])
+        frames, central = np.arange(len(offset)), centre > 0.5
+        rest = offset - np.interp(frames, frames[central], slow[central])
         return rest + centre * (most * np.tanh(rest / most) - rest)
 
 

@@ -12,7 +12,7 @@ from svs.dsp.acoustics import note_name
 from svs.training.dataset import Dataset
 from svs.voice.manifest import Voice
 
-# What a song in each language is likely to call for.
+# What a song in each language is likely to need.
 PHONEMES = {
     "de": "a aɪ aʊ e i o u y ø œ ɐ ɔ ə ɛ ɪ ʊ ʏ b d f h j k l m n p s t ts v x z ç ŋ ɡ ɾ ʃ",
     "en": "aɪ aʊ eɪ i oʊ u æ ɑ ɔ ɔɪ ə ɛ ɝ ɪ ʊ ʌ b d dʒ f h j k l m n p s t tʃ v w z ð ŋ ɡ ɹ ʃ ʒ θ",

@@ -20,7 +20,7 @@ _ENGINE = "svs.training.engine.loop:Loop"
 
 
 class Clip(Protocol):
-    """A recording to learn from. Its sound is read only when a stretch is asked for."""
+    """A recording to learn from. Its sound is read only for the frames that are asked for."""
 
     @property
     def name(self) -> str: ...
@@ -58,7 +58,7 @@ class Task(Protocol):
     def module(self) -> "torch.nn.Module": ...
 
     def loss(self, rng: np.random.Generator) -> "torch.Tensor":
-        """The loss on one batch, drawn with ``rng``."""
+        """The loss on one batch, sampled with ``rng``."""
 
     def validate(self) -> float:
         """A figure on held-out data, lower being better. The best weights by it are kept."""
@@ -80,7 +80,7 @@ class Job:
     train: Sequence[Clip]
     validation: Sequence[Clip]
     seconds: float  # the time budget
-    checkpoint: Path  # where `fit` keeps its state; a run carries on from it
+    checkpoint: Path  # where `fit` keeps its state; a run resumes from it
     parent: Weights | None = None  # weights to start from, made with the same fixed options
     seed: int = 0
     device: str = "cpu"

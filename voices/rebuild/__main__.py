@@ -7,18 +7,22 @@ person's held-out figures. After a stop, the same command resumes.
 """
 
 import argparse
+import shutil
 import sys
 from pathlib import Path
 
 import torch
+from choristers import level_correlations
 from corpus import collect
 from models import train
 from parts import publish
 from singers import add_singers
+from vocoders import add_vocoders
 
+from svs.core.console import say
 from svs.core.errors import SvsError
 from svs.core.progress import progress
-from svs.training.dataset import gather
+from svs.training.dataset import Dataset, gather
 from svs.training.request import Request
 from svs.voice.manifest import open_voice
 from svs.voice.recipe import read_recipe
@@ -29,9 +33,7 @@ MINUTES = {"spectrum": 35, "f0": 20}
 def rebuild(sources: Path, work: Path, output: Path) -> None:
     classic, recipe = open_voice("classic-alto"), read_recipe("choir")
     classic_spectrum = classic.weights(classic.manifest.models["spectrum.dar"])
-    collect(sources, work / "corpus")
-    with progress("Analysing the labelled singers and the speakers") as report:
-        dataset = gather(Request(work / "corpus", work), None, 1, report)
+    dataset = _labelled(sources, work)
     with progress("Labelling the other singers") as report:
         dataset = add_singers(dataset, sources, classic_spectrum["templates"], report)
     trained = {
@@ -39,6 +41,21 @@ def rebuild(sources: Path, work: Path, output: Path) -> None:
         for kind, minutes in MINUTES.items()
     }
     publish(trained, recipe, dataset, classic, output)
+    for line in level_correlations(dataset, output):
+        say(line)
+
+
+def rebuild_vocoders(sources: Path, work: Path) -> None:
+    folder = work / "vocoders"
+    if not folder.exists():
+        shutil.copytree(open_voice("classic-alto").folder, folder)
+    add_vocoders(open_voice(folder), _labelled(sources, work), sources)
+
+
+def _labelled(sources: Path, work: Path) -> Dataset:
+    collect(sources, work / "corpus")
+    with progress("Analysing the labelled singers and the speakers") as report:
+        return gather(Request(work / "corpus", work), None, 1, report)
 
 
 def main() -> None:
@@ -46,10 +63,14 @@ def main() -> None:
     parser.add_argument("sources", type=Path)
     parser.add_argument("work", type=Path)
     parser.add_argument("--output", type=Path, default=Path(__file__).resolve().parent.parent)
+    parser.add_argument("--vocoders", action="store_true", help="train the shared vocoders instead")
     arguments = parser.parse_args()
     torch.set_num_threads(1)
     try:
-        rebuild(arguments.sources, arguments.work, arguments.output)
+        if arguments.vocoders:
+            rebuild_vocoders(arguments.sources, arguments.work)
+        else:
+            rebuild(arguments.sources, arguments.work, arguments.output)
     except SvsError as error:
         sys.exit(str(error))
 

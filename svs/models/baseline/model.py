@@ -29,7 +29,7 @@ _WIDEST_OFFSET = 12  # semitones from the note, as in the DAR model
 
 
 def with_deltas(frames: np.ndarray) -> np.ndarray:
-    """(frames, width) -> (frames, len(WINDOWS), width). The first and last frames are held."""
+    """(frames, width) -> (frames, len(WINDOWS), width). The edges are padded by repetition."""
     held = np.concatenate([frames[:1], frames, frames[-1:]])
     return np.einsum("wk,ktd->twd", WINDOWS, np.stack([held[:-2], held[1:-1], held[2:]]))
 

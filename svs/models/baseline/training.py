@@ -36,11 +36,11 @@ class _Task(abc.ABC):
 
     @abc.abstractmethod
     def statics(self, crop: crops.Crop) -> np.ndarray:
-        """(frames, width): what is to be learned."""
+        """(frames, width): the static features."""
 
     @abc.abstractmethod
     def counted(self, crop: crops.Crop) -> np.ndarray:
-        """The frames in which those features mean something."""
+        """The frames in which those features are defined."""
 
     def errors(
         self, rng: np.random.Generator
@@ -85,7 +85,7 @@ class _SpectrumTask(_Task):
 
     def loss(self, rng: np.random.Generator) -> torch.Tensor:
         batch, error, _ = self.errors(rng)
-        # Each coefficient counts by its spread, as in MCD; else the many small ones would rule.
+        # Each coefficient is weighted by its spread, as in MCD, or the small ones would dominate.
         scale = self.module.deviation[0].clone()
         scale[COEFFICIENTS:] *= APERIODICITY_WEIGHT
         sung = crops.stacked([self.counted(crop) for crop in batch], self.job.device)

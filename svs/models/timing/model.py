@@ -22,7 +22,7 @@ _TRAITS = np.array([traits(phoneme) for phoneme in SYMBOLS])
 
 
 def timing_inputs(slots: Slots) -> np.ndarray:
-    """A row for each phoneme: itself, its neighbours, and the time that there is for it."""
+    """A row for each phoneme: itself, its neighbours, and the time available to it."""
     count, pinned = len(slots.phonemes), np.flatnonzero(~slots.free)
     span = np.cumsum(~slots.free) - 1
     pausing = np.array([slots.phonemes[at] in PAUSES for at in pinned] + [True])

@@ -33,7 +33,7 @@ def save(
         reason = getattr(error.__cause__, "strerror", error)
         raise SvsError(
             f"{path}: the checkpoint cannot be written ({reason}). "
-            "Make room on the disk; the same command then carries on from the last one."
+            "Make room on the disk; the same command then resumes from the last one."
         ) from error
 
 

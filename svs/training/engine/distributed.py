@@ -26,7 +26,7 @@ class ProcessGroup:
 
     @property
     def leads(self) -> bool:
-        """Only the leader writes to the voice, and only it speaks."""
+        """Only the leader writes to the voice, and only it prints."""
         return self.rank == 0
 
     def lead(self, work: Callable[[], _Value]) -> _Value:

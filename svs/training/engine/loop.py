@@ -1,4 +1,4 @@
-"""Gradient descent against the clock, with checkpoints."""
+"""Gradient descent for a time budget, with checkpoints."""
 
 import contextlib
 import math
@@ -49,7 +49,7 @@ def _optimizers(module: torch.nn.Module, options: TrainingOptions) -> list[torch
 
 
 class Loop:
-    """Keeps a running average of the weights, and returns the best average by validation."""
+    """Keeps an exponential moving average of the weights, and returns the best by validation."""
 
     def __init__(self, job: Job, task: Task) -> None:
         self.job, self.task, self.options = job, task, job.options
@@ -60,7 +60,7 @@ class Loop:
         self.rank = distributed.get_rank() if distributed.is_initialized() else 0
 
     def run(self) -> Weights:
-        torch.set_flush_denormal(True)  # they slow a GRU's gradients; the caller gets them back
+        torch.set_flush_denormal(True)  # denormal numbers slow a GRU's backward pass
         try:
             return self._run()
         finally:
@@ -73,7 +73,7 @@ class Loop:
                 distributed.broadcast(tensor, 0)
         checkpoint.restore(self.job.checkpoint, self._groups(), self.optimizers, history)
         if self.job.parent is not None and not history.validations:
-            self._validate()  # so that a short run cannot leave a model worse than it found it
+            self._validate()  # so that the result is never worse than the parent's weights
         torch.manual_seed(hash((self.job.seed, history.steps, self.rank)))
         clock = time.process_time if self.options.clock == "cpu" else time.monotonic
         began, saved, bad = clock() - history.seconds, time.monotonic(), 0

@@ -1,6 +1,6 @@
 """Muon (Jordan et al. 2024) in float32.
 
-torch's own works in bfloat16, which a CPU without AVX-512 takes a hundred times as long over.
+torch's own works in bfloat16, which is a hundred times slower on a CPU without AVX-512.
 This one keeps the same state under the same name, so either reads the other's checkpoints.
 """
 

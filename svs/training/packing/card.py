@@ -16,7 +16,7 @@ _FIGURES = {
 
 
 def _text(value: object) -> str:
-    """A user's words, which Markdown must not act on."""
+    """A user's text, escaped for Markdown."""
     return re.sub(r"([\\`*_\[\]<>|#&])", r"\\\1", " ".join(str(value).split()))
 
 
@@ -41,9 +41,15 @@ def card(manifest: Manifest) -> str:
     for key, model in manifest.models.items():
         seconds, steps = model.training.get("seconds", 0), model.training.get("steps") or "–"
         lines.append(f"| {_text(key)} | {seconds / 60:.1f} | {steps} |")
+    notes = {key: model.training.get("note") for key, model in manifest.models.items()}
+    if any(notes.values()):
+        lines += ["", *(f"- {_text(key)}: {_text(note)}" for key, note in notes.items() if note)]
     if figures := manifest.figures:
         lines += ["", "## Figures", ""]
-        lines += [f"Running free, as `svs eval` measures, on {_text(figures.get('on'))}.", ""]
+        lines += [
+            f"Free-running, as `svs eval` measures, on {_text(figures.get('on'))}.",
+            "",
+        ]
         lines += ["| Measure | Value |", "|---|---|"]
         shown = [key for key in _FIGURES if figures.get(key) is not None]
         lines += [f"| {_FIGURES[key]} | {figures[key]:.3f} |" for key in shown]

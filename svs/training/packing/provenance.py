@@ -12,31 +12,31 @@ from svs.voice.manifest import FORMAT, Manifest, Model, Voice
 
 _UNSTATED = "Not stated"
 _DERIVED, _ALSO = ". Derived from the voice '", ". The terms of '"
-_WITNESSES = 8
+_STORED_DIGESTS = 8
 
 
-def _marks(clips: Sequence[Clip]) -> set[str]:
+def _digests(clips: Sequence[Clip]) -> set[str]:
     return {clip.analysis.name[:8] for clip in clips}  # the start of the audio's SHA-256
 
 
 def recording_digests(clips: Sequence[Clip]) -> str:
-    """A few of the recordings that a model learned from, to know its singer by."""
-    return " ".join(sorted(_marks(clips))[:_WITNESSES])
+    """Digests of a few training recordings, which identify the model's singer."""
+    return " ".join(sorted(_digests(clips))[:_STORED_DIGESTS])
 
 
 def models_of_other_singers(manifest: Manifest, dataset: Dataset) -> list[str]:
     """The models that are known to have learned from other recordings than these."""
-    present = _marks([*dataset.train, *dataset.validation, *dataset.test])
+    present = _digests([*dataset.train, *dataset.validation, *dataset.test])
     return [
         key
         for key, model in manifest.models.items()
-        if (marks := str(model.training.get("recordings", "")).split())
-        and present.isdisjoint(marks)
+        if (digests := str(model.training.get("recordings", "")).split())
+        and present.isdisjoint(digests)
     ]
 
 
 def _statement(given: str | None, earlier: str | None, joint: str, inherited: str | None) -> str:
-    """The singer's own words, and then those of the voices that this one descends from."""
+    """The singer's own statement, followed by those of the parent voices."""
     own, joined, rest = (earlier or _UNSTATED).partition(joint)
     return (given or own) + (joined + rest if inherited is None else inherited)
 

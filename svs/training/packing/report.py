@@ -42,7 +42,7 @@ def write_survey(voice_folder: Path, lines: Sequence[str]) -> None:
 
 
 def write_sample(voice: Voice, dataset: Dataset) -> None:
-    """The voice sings a song that was set aside, with the singer's own take beside it."""
+    """The voice sings a held-out song, with the singer's own take beside it."""
     folder, singer = make_folder(voice.folder / FOLDER), Singer(voice, Recipe())
     clip: Clip = max(dataset.test or dataset.validation, key=lambda each: each.seconds)
     recorded, (first, last) = as_recorded(clip), clip.sung
@@ -68,10 +68,10 @@ def write_curves(voice: Voice, histories: Mapping[str, History]) -> None:
     curves = {key: curve for key, curve in curves.items() if key in voice.manifest.models}
     if curves:
         write_text(path, json.dumps({"format": 1, "models": curves}) + "\n")
-        _draw(curves, path.with_suffix(".png"))
+        _plot(curves, path.with_suffix(".png"))
 
 
-def _draw(curves: Mapping[str, Any], path: Path) -> None:
+def _plot(curves: Mapping[str, Any], path: Path) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure((3.2 * len(curves), 5), dpi=100)
