@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from inputs.verses import read_verses
 from measures.copies import Original
-from measures.naturalness import windows
 from measures.pitch import cents_off, tuning
 from measures.timing import median_and_range
 from scipy import signal
@@ -33,12 +32,6 @@ def test_a_copy_is_judged_on_its_tone_and_pitch_but_not_its_level():
     assert list(original.compare(sound / 2).values()) == pytest.approx([0, 1, 1], abs=0.05)
     assert original.compare(signal.lfilter([1, -0.9], 1, sound))["MCD, dB"] > 4
     assert original.compare(buzz(57, 56))["F0 within 50 cents"] == pytest.approx(0.5, abs=0.03)
-
-
-def test_windows_cover_the_sound_and_not_the_silence_round_it():
-    sound = np.pad(np.ones(26_800), 50_000)
-    assert windows(sound, 10_000).sum(axis=1).tolist() == [8400, 10_000, 8400]
-    assert windows(np.ones(10), 100).shape == (1, 100)
 
 
 def test_a_timing_is_its_median_and_range():

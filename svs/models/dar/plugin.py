@@ -4,6 +4,7 @@ A recipe may hold the keys of any generation. Those of another one parse, and ha
 """
 
 import pkgutil
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,6 @@ from svs.models.dar.sampled.model import (
     SampledSpectrum,
     SampledSpectrumOptions,
 )
-from svs.voice.job import Job
 from svs.voice.stages import (
     ControlledF0Model,
     ControlledSpectrumModel,
@@ -85,9 +85,10 @@ class DarSpectrum(ControlledSpectrumModel):
         return self._model.prepare(context, rng)
 
 
-def train_f0(job: Job) -> Weights:
+# A `Job` is typed as Any here, because its module names torch and this one must not.
+def train_f0(job: Any) -> Weights:
     return pkgutil.resolve_name(str(_F0_MODELS[job.options.generation].trainer))(job)
 
 
-def train_spectrum(job: Job) -> Weights:
+def train_spectrum(job: Any) -> Weights:
     return pkgutil.resolve_name(str(_SPECTRUM_MODELS[job.options.generation].trainer))(job)
