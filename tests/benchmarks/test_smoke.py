@@ -25,6 +25,7 @@ RUNS = {
     "conceptor_ablation.py corpus voice": r"\| untrained \| \d",
     "conceptor_mfcc.py corpus --method clocked --sound kick --samples 600": r"at most \d",
     "conceptor_speed.py --runs 1": r"kernel, portable \| \d",
+    "movement.py verses --voice alto --songs 1": r"\| alto \| \d",
     "resing.py corpus --voice voice": r"pitch by DIO \| \d",
     "resing.py corpus --seconds 0.05 --variant none": r"validation loss -?\d",
     "singing.py corpus corpus --measure tuning": r"\| ja \| as written \| \d \| 100.0 %",
