@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from svs.core import registry
 from svs.core.errors import SvsError
 from svs.lyrics.plugins import languages
-from svs.synthesis.pitch_curve import PitchCurve
+from svs.synthesis.curves import PitchCurve
 from svs.synthesis.settings import MOST_COUNT_IN_BARS, MOST_SINGERS, PathLike, Settings
 from svs.voice.folders import own_voices
 from svs.voice.manifest import voice_names
