@@ -5,7 +5,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from svs.core.errors import SvsError, require
+from svs.core.errors import Advice, Message, SvsError, require
 from svs.lyrics.detection.choice import choose_languages
 from svs.lyrics.language import Reading
 from svs.lyrics.lexicon import Lexicon
@@ -206,9 +206,10 @@ def _correct(
     if unread := [piece for piece, run in zip(placed.pieces, runs, strict=True) if run is None]:
         text = "".join(piece.written for piece in unread)
         kana = "kanji in kana, or " if script(text) == "han" else ""
-        message = (
-            f"'{text}' cannot be pronounced and is sung on \"la\". "
-            f"Write {kana}its phonemes in brackets or in a lexicon."
+        remedy = f"Write {kana}its phonemes in brackets or in a lexicon."
+        message = Message(
+            f"'{text}' cannot be pronounced and is sung on \"la\". ",
+            Advice("lexicon", remedy, page="Say how it sounds under {}."),
         )
         if kana:
             try:

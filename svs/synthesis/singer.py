@@ -8,7 +8,7 @@ import numpy as np
 from svs.context.features import Context, build_context
 from svs.context.slots import EDGE_S, Slots, lay_out
 from svs.context.timeline import Timeline
-from svs.core.errors import SvsError, choices
+from svs.core.errors import InFile, Message, SvsError, choices
 from svs.dsp.acoustics import HOP, RATE, Acoustics
 from svs.lyrics.phonetics.accent import with_accent
 from svs.lyrics.phrase import Phrase
@@ -110,8 +110,11 @@ class Singer:
             expression = expression.model_copy(update={"ensemble_vibrato": 1.0})
         if expression.mode not in ("default", *self.spectrum.modes):
             self.warnings.append(
-                f"{self.recipe.source}: [expression] mode has no effect, since the voice "
-                f"'{self.voice.manifest.name}' has not learned '{expression.mode}'."
+                Message(
+                    InFile(self.recipe.source),
+                    f"the mode '{expression.mode}' has no effect, since the voice "
+                    f"'{self.voice.manifest.name}' has not learned it.",
+                )
             )
         return expression
 
