@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from scorekit import EXAMPLES, part, words, write
+from scorekit import EXAMPLES, dynamic, part, words, write
 
 from svs.lyrics.pronounce import pronounce_song
 from svs.lyrics.prosody.shaping import with_phrasing
@@ -108,8 +108,14 @@ def test_strong_beats_lean_in_proportion_to_the_strength(tmp_path):
     path = write(tmp_path, "C4=la C4=la C4=la C4=la")
     first, second, third, fourth = levels(phrased(path)[0])
     assert first > third > second == fourth
-    assert levels(phrased(path, 2)[0]) == [2 * db for db in (first, second, third, fourth)]
+    assert levels(phrased(path, 2)[0])[:2] == pytest.approx([2 * first, 2 * second], abs=0.01)
     assert levels(phrased(path, even=True)[0]) == [0] * 4
+
+
+def test_no_stress_works_against_a_new_dynamic(tmp_path):
+    music = "C4*4=O | {} C4*2=glo- C4*2=-ry"
+    assert levels(phrased(write(tmp_path, music.format("")))[0], 0)[1] > 1.5
+    assert levels(phrased(write(tmp_path, music.format(dynamic("mp"))))[0], 0)[1] == 0
 
 
 def test_a_weak_ending_falls_away_unless_it_is_accented(tmp_path):

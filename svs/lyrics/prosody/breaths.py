@@ -29,7 +29,7 @@ _BESIDE_MARKS = 1.0  # more is needed between written breath marks
 
 _PUNCTUATION, _CAPITAL, _FERMATA, _NEW_VERSE, _SLUR_END = 2.6, 1.3, 5.0, 2.0, 1.8
 _TWICE_AS_LONG, _SAME_UPBEAT = 1.6, 0.8
-_IN_SLUR, _PROCLITIC, _LIAISON, _IN_VOCALISE, _IN_CRESCENDO = -3.5, -3.0, -2.0, -0.5, -0.5
+_IN_SLUR, _PROCLITIC, _LIAISON, _IN_VOCALISE, _IN_CRESCENDO = -3.5, -3.0, -2.0, -0.5, -1.5
 _QUICK_S, _PER_QUICK_S = 0.45, -10.0  # a quick note has no time to give
 _NEIGHBOURS = 6  # on each side, that a syllable's length is compared with
 _BOUND_KANA = re.compile("[んンっッーゃゅょャュョ]")
@@ -144,7 +144,9 @@ def _scored(
         score += _IN_SLUR
     elif at and notes[at - 1].slurred and (note.syllables or following.slurred):
         score += _SLUR_END * (1 if note.syllables else 0.3)  # else it may only mark a melisma
-    score += _IN_CRESCENDO * (note.level_db[0] < note.level_db[1] < following.level_db[1])
+    score += _IN_CRESCENDO * (
+        note.level_db[0] < note.level_db[1] <= following.level_db[0] < following.level_db[1]
+    )
     score += _PER_QUICK_S * max(_QUICK_S - _length(note) / max(len(note.syllables), 1), 0)
     if bars:
         score += _NEW_VERSE * (bar_at(bars, note.start).verse != bar_at(bars, note.end).verse)

@@ -16,7 +16,8 @@ _DEEPER_BREATH_S, _CATCH_BREATH_S = 0.12, 0.13
 _STRESSED, _UNSTRESSED, _MONOSYLLABLE, _PROCLITIC = 1.0, -1.0, 0.3, -1.0
 _DOWNBEAT, _HALF_BAR, _OTHER_BEAT, _OFF_BEAT = 0.8, 0.3, -0.3, -0.5
 _WEAK_ENDING = (-1.0, -4.0)  # at its start and at its end
-_SLUR_START, _SLUR_END = ((0, 1.0), (1, 1.0)), ((0, -1.0), (1, -3.0))
+_MOST_LEAN, _LEAN_HALF_LIFE_S = 2.2, 2.0  # it fades through a long note or a slur
+_SLUR_START, _SLUR_END = 1.0, ((0, -1.0), (1, -3.0))
 _ORNAMENT_S = 0.13  # the slurs between quicker notes are not shaped
 _LEANED_ON = Articulation.TENUTO | Articulation.STRESS | Articulation.SOFT_ACCENT
 
@@ -60,19 +61,33 @@ def _shapes(part: SungPart, notes: Sequence[Note], bars: Sequence[Bar]) -> Itera
             weights[span.start : span.stop] = [weight] * len(span)
         if len(own) > 1 and own[-1] == _UNSTRESSED and syllables[-1][1] != syllables[-2][1]:
             endings.update(_weak_ending(notes, syllables[-1][1], word))
-    beat = 0.0
+    beat, since, step_db = 0.0, 0.0, 0.0
     for at, note in enumerate(notes):
         before = notes[at - 1] if at and note.start - notes[at - 1].end < SHORTEST_REST else None
         bound = before is not None and before.slurred
         if note.syllables or not bound:  # a slurred melisma is one gesture
-            beat = _beat_weight(bars, note.start) * (0.5 if bound else 1)
+            beat, since = _beat_weight(bars, note.start) * (0.5 if bound else 1), note.start
+        if note.syllables:
+            step_db = 0.0
+        if at and abs(note.level_db[0] - notes[at - 1].level_db[1]) > 1:
+            step_db = note.level_db[0] - notes[at - 1].level_db[1]
         lean = weights[at] + beat * (Manner.LEGATO not in note.manner)
         shape: LevelContour = endings.get(at, ())
         if note.slurred and not bound and note.end - note.start > _ORNAMENT_S:
-            shape = shape or _SLUR_START
+            lean += _SLUR_START
         elif before and bound and not note.slurred and before.end - before.start > _ORNAMENT_S:
             shape = shape or (() if _is_kept_up(note) else _SLUR_END)
-        yield summed(((0, lean),), shape)
+        lean = _deferring(min(lean, _MOST_LEAN), note, step_db)
+        fades = (2 ** ((since - seconds) / _LEAN_HALF_LIFE_S) for seconds in (note.start, note.end))
+        yield summed(tuple((at, lean * fade) for at, fade in enumerate(fades)), shape)
+
+
+def _deferring(lean: float, note: Note, step_db: float) -> float:
+    """Phrasing never works against a new dynamic or an accent, and yields to a hairpin."""
+    leaned_on = note.accent or note.articulations & _LEANED_ON
+    if lean * step_db < 0 or (lean < 0 and leaned_on):
+        return 0.0
+    return lean if note.level_db[0] == note.level_db[1] else lean / 2
 
 
 def _syllables(part: SungPart, word: SungWord) -> list[tuple[str, range]]:
