@@ -7,6 +7,7 @@ from itertools import chain, groupby
 from svs.score.form.unrolled import Unrolled
 from svs.score.notation.model import Lyric, WrittenPart
 from svs.score.parts.borrowing import best_donor, borrow_openings, borrow_words
+from svs.score.parts.manner import read_directions
 from svs.score.parts.shared_verses import SharedVerses, clear_other_verses, share_verses
 from svs.score.parts.singers import VocalLine
 from svs.score.parts.sounding import Sounding
@@ -17,7 +18,6 @@ from svs.score.parts.underlay import underlay
 from svs.score.song import Part, Syllable
 from svs.score.time.clock import Clock
 from svs.score.time.dynamics import KINDS, read_dynamics
-from svs.score.time.manner import read_directions
 
 _LA = Lyric((Syllable("la"),))
 

@@ -5,11 +5,11 @@ from itertools import pairwise
 
 from svs.score.form.unrolled import Unrolled
 from svs.score.markings import Articulation, Manner
+from svs.score.parts.manner import Directions
 from svs.score.parts.tones import Tone
 from svs.score.song import Note
 from svs.score.time.clock import Clock
 from svs.score.time.dynamics import Dynamics
-from svs.score.time.manner import Directions
 from svs.score.time.ornaments import embellish
 
 _UNDIRECTED = Directions()

@@ -95,7 +95,7 @@ def _states(moments: Sequence[Moment], tones: Sequence[Tone]) -> tuple[list[int]
         if state & (Manner.NO_VIBRATO | Manner.LESS_VIBRATO):  # then "vib." is the usual vibrato
             begun &= ~Manner.WITH_VIBRATO
         state = state & ~ended | begun
-        if ended & Manner.PRODUCTION or moment.recalls is not None:
+        if (state ^ states[-1]) & Manner.PRODUCTION or moment.recalls is not None:
             lapses = _lapse(state, tones, moment.tick)
         if ticks[-1] == moment.tick:
             del ticks[-1], states[-1]
