@@ -20,7 +20,7 @@ _TAG_PAIR = late_pattern(
     r"([^<]*+(?:<(?!/?\1[ >])[^<]*+){0,200})</\1>",
     re.IGNORECASE,
 )
-_EMPHASIS = late_pattern(r"(?<![\w*])\*\*(\w[^*\n]*+)\*\*|^([*_])(\w[^*_\n]*+)(?<!\s)\2$", re.M)
+_EMPHASIS = late_pattern(r"(?<![\w*])\*\*(\w[^*\n]*+)\*\*|^([*_])([^\W_][^*_\n]*+)(?<!\s)\2$", re.M)
 
 
 def without_markup(text: str) -> str:

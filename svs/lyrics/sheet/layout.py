@@ -158,7 +158,8 @@ def _without_credits(
     rules = [at for at, own in enumerate(paragraphs) if own and _RULE.fullmatch(own[0].text)]
     if rules and rules[-1] and len(paragraphs) - rules[-1] <= 3:
         below = [line.text for own in paragraphs[rules[-1] :] for line in own][1:]
-        if below and any(_is_credit(text) for text in below[:2]) and len(below) <= 20:
+        is_sourced = len(rules) == 1 and any(map(_is_source, below[:1]))
+        if len(below) <= 20 and (is_sourced or any(map(_is_credit, below[:2]))):
             footer = rules[-1]
     for at, paragraph in enumerate(paragraphs):
         lines = [line for line in paragraph if not _RULE.fullmatch(line.text)]
@@ -179,6 +180,12 @@ def _without_credits(
                 kept.append(line)
         if kept:
             yield kept
+
+
+def _is_source(text: str) -> bool:
+    """As "From an old hymnal, 1901" or "Collected: Devon". Only below a rule is that a credit."""
+    is_sung = labels.leading_label(text) or labels.without_singer(text) != text
+    return not is_sung and bool(re.search(r"^(?:\w+ )?\w+: |\b(?:1\d|20)\d\d\b", text[:200]))
 
 
 def _is_credit(text: str) -> bool:

@@ -195,7 +195,9 @@ def _what_fits(stanza: _Stanza, tune: Tune) -> _Split:
     end = 1 + max(kinds.index(kind) for kind in ("verse", "refrain", kinds[0]) if kind in kinds)
     size = size_of(_words(sections[:end]))
     room = _ROOM * tune.size
-    recurring = [section for section in sections[:end] if not _occurs_once(section)]
+    # The tune may have music for one section of each name, but none for a repeat or a bridge.
+    by_name = {_names(each)[-1]: each for each in sections[:end] if not _occurs_once(each)}
+    recurring = list(by_name.values())
     if size > room and 0 < len(recurring) < end:
         return _Split(recurring, sections, in_pieces=True)
     while end < len(sections) and (size := size + size_of(sections[end].words)) <= room:
