@@ -62,9 +62,7 @@ def _peaks(x: np.ndarray, frames: int, lags: np.ndarray) -> list[np.ndarray]:
     """The candidates, their merit and the energy, without holding every lag of a long song."""
     found = []
     for first in range(0, frames, _CHUNK):
-        span = range(
-            max(first - 2, 0), min(first + _CHUNK + 2, frames)
-        )  # with the window's overlap
+        span = range(max(first - 2, 0), min(first + _CHUNK + 2, frames))  # windows overlap
         correlation, energy = _correlations(x, span, lags)
         own = slice(first - span.start, first - span.start + _CHUNK)
         found.append((*_candidates(correlation[own], lags), energy[own]))

@@ -73,30 +73,20 @@ class AcousticModel:
 
     def log_likelihood(self, phoneme: str, features: AlignmentFeatures, span: slice) -> np.ndarray:
         """The weighted log likelihood of each step."""
-        category = _CLASS_PRIORS[broad_class(phoneme)]
-        db = (
-            np.column_stack(
-                [features.level_db[span], features.mid_db[span], features.high_db[span]]
-            )
-            - category.db
-        )
+        prior, voiced = _CLASS_PRIORS[broad_class(phoneme)], features.voiced[span]
+        bands = features.level_db, features.mid_db, features.high_db
+        db = np.column_stack([band[span] for band in bands]) - prior.db
         if phoneme == SILENCE:
             db = np.maximum(db, 0)  # nothing is too quiet for a pause
-        distance = np.square(db / category.spread_db).sum(axis=1)
-        fit = _LEVEL_WEIGHT * (-4 * np.log1p(distance / 5) - 1.5 * np.log(category.spread_db))
-        fit += _VOICING_WEIGHT * np.log(
-            np.where(features.voiced[span], category.voiced, 1 - category.voiced)
-        )
-        if own := next(
-            filter(None, map(self.gaussians.get, (phoneme, broad_class(phoneme), _ANY))), None
-        ):
-            distance = np.square((features.observations[span] - own.mean) @ own.whitening).sum(
-                axis=1
-            )
-            tails = (
-                (_DEGREES_OF_FREEDOM + len(own.mean)) / 2 * np.log1p(distance / _DEGREES_OF_FREEDOM)
-            )
-            fit += _OBSERVATION_WEIGHT * (own.log_scale - tails)
+        distance = np.square(db / prior.spread_db).sum(axis=1)
+        fit = _LEVEL_WEIGHT * (-4 * np.log1p(distance / 5) - 1.5 * np.log(prior.spread_db))
+        fit += _VOICING_WEIGHT * np.log(np.where(voiced, prior.voiced, 1 - prior.voiced))
+        candidates = map(self.gaussians.get, (phoneme, broad_class(phoneme), _ANY))
+        if own := next(filter(None, candidates), None):
+            whitened = (features.observations[span] - own.mean) @ own.whitening
+            distance = np.square(whitened).sum(axis=1) / _DEGREES_OF_FREEDOM
+            nll = (_DEGREES_OF_FREEDOM + len(own.mean)) / 2 * np.log1p(distance)
+            fit += _OBSERVATION_WEIGHT * (own.log_scale - nll)
         return fit
 
     def log_steps(self, phoneme: str) -> float:

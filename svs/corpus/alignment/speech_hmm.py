@@ -69,9 +69,7 @@ class SpeechAligner:
             return None
         bounds = starts[np.append(firsts, -1)]
         for at in np.flatnonzero([a == b for a, b in itertools.pairwise(phonemes)]):
-            bounds[at + 1] = (
-                bounds[at] + bounds[at + 2]
-            ) // 2  # a geminate has no audible boundary
+            bounds[at + 1] = (bounds[at] + bounds[at + 2]) // 2  # halve a geminate
         made = np.flatnonzero(np.diff(bounds))
         path = np.repeat(states, np.diff(starts))
         mismatch = scores.max(axis=0) - scores[path, np.arange(len(path))]
