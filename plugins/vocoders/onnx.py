@@ -4,6 +4,7 @@ The package holds ``vocoder.yaml`` and an ONNX model. The model takes ``mel`` (1
 ``f0`` (1, frames), and its first output is the waveform.
 """
 
+import codecs
 import hashlib
 import re
 import threading
@@ -135,12 +136,17 @@ class OnnxVocoder(Vocoder):
 def _read_config(package: Path) -> _Config:
     import yaml
 
-    path = package / _CONFIG
+    path, data = package / _CONFIG, _read_member(package, _CONFIG)
+    # A name in a legacy code page must not stop the numbers from being read.
+    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = data.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
     try:
         # The base loader reads every scalar as text, so `mel_base: 10` and '10' are the same.
-        return _Config.model_validate(yaml.load(_read_member(package, _CONFIG), yaml.BaseLoader))
+        return _Config.model_validate(yaml.load(text, yaml.BaseLoader))
     except (yaml.YAMLError, RecursionError) as error:
-        raise SvsError(f"{path}: is not valid YAML ({_first_line(error)}). Correct it.") from error
+        mark = getattr(error, "problem_mark", None)
+        place = f"{path}, line {mark.line + 1}" if mark else path
+        raise SvsError(f"{place}: is not valid YAML. Correct it.") from error
     except pydantic.ValidationError as error:
         first = error.errors()[0]
         problem = f"{first['loc'][0]}: {first['msg']}" if first["loc"] else "it holds no keys"

@@ -166,7 +166,7 @@ def test_a_changed_package_is_not_served_from_the_cache(package, tmp_path):
         ("hop_size: 256", "512 samples per frame, but hop_size is 256"),
         ("mel_fmax: 30000", "half of the sample rate"),
         ("mel_base: 2", "mel_base: Input should be '10' or 'e'"),
-        ("a: [", "is not valid YAML"),
+        ("name: a\nb: c: d", "line 2: is not valid YAML"),
         ("", "holds no keys"),
     ],
 )
@@ -175,6 +175,13 @@ def test_a_wrong_package_is_named(package, tmp_path, config, message):
     (folder / "vocoder.yaml").write_text(config)
     with pytest.raises(SvsError, match=message):
         sing(load(folder=folder), note())
+
+
+@pytest.mark.parametrize("encoding", ["gbk", "utf-16"])
+def test_the_name_may_be_in_any_encoding(package, tmp_path, encoding):
+    folder = shutil.copytree(package, tmp_path / "vocoder")
+    (folder / "vocoder.yaml").write_text("name: 声码器\r\nmel_base: '10'\r\n", encoding)
+    assert load(folder=folder).cache_key == load(folder=package).cache_key
 
 
 def test_without_a_package_it_says_what_to_give_and_the_studio_does_not_offer_it(tmp_path):
