@@ -1,17 +1,17 @@
-"""pyworld and pysptk, which analyse recordings. Singing needs neither.
+"""pyworld, which analyses recordings, and SPTK's mel-cepstrum. Singing needs neither.
 
-Off Linux they are installed only where a wheel exists, since most people there have no compiler.
+Off Linux pyworld is an extra, since it has no wheel and most people there have no compiler.
 """
 
-import importlib
-import warnings
+import importlib.util
+from importlib.machinery import PathFinder
 from typing import Any
 
 import numpy as np
 
 from svs.core.errors import SvsError, is_out_of_memory, pip_command
 
-__all__ = ["mel_cepstrum_matrix", "pysptk", "pyworld"]
+__all__ = ["mel_cepstrum_matrix", "pyworld"]
 
 
 class _Missing:
@@ -25,28 +25,35 @@ class _Missing:
             raise AttributeError(attribute)
         raise SvsError(
             f"This needs {self._name}, which does not load ({self._cause}). With a C++ compiler "
-            f"(on a Mac: xcode-select --install), run: {pip_command([self._name, 'setuptools<81'])}"
+            f"(on a Mac: xcode-select --install), run: {pip_command([self._name])}"
         )
 
 
-def _library(name: str) -> Any:
+def _compiled_module(name: str) -> Any:
+    """The module ``name.name``, without running its package's ``__init__``.
+
+    pyworld's imports pkg_resources, which setuptools no longer has, only to read its own version.
+    """
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about pkg_resources
-            return importlib.import_module(name)
+        package = importlib.util.find_spec(name)
+        folders = package and package.submodule_search_locations
+        spec = PathFinder.find_spec(f"{name}.{name}", folders or [])
+        if not spec or not spec.loader:
+            raise ModuleNotFoundError(f"No module named '{name}'")
+        module = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
     except ImportError as error:
         if is_out_of_memory(error):
             raise
         return _Missing(name, error)
+    return module
 
 
-pysptk, pyworld = _library("pysptk"), _library("pyworld")
+pyworld = _compiled_module("pyworld")
 
 
 def mel_cepstrum_matrix(bins: int, size: int, alpha: float) -> np.ndarray:
     """(bins, size): SPTK's ``sp2mc`` is linear in the log power, so one matrix does every frame."""
-    if not isinstance(pysptk, _Missing):
-        return pysptk.sp2mc(np.exp(np.eye(bins)), size - 1, alpha)
     cepstra = np.fft.irfft(np.eye(bins))
     cepstra[:, 0] /= 2
     # z^-1 = (w + alpha) / (1 + alpha w) for the warped delay w. Row n is the power series of z^-n.

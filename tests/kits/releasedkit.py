@@ -7,7 +7,6 @@ Paths are relative to a copy of the fixtures, which holds the files of both rele
 import json
 import shlex
 import shutil
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -179,8 +178,9 @@ def outline(samples):
 
     Samples differ between CPUs, and in a neural vocoder the difference grows. This does not.
     """
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    try:
+        from svs.audio.world import pyworld
+    except ImportError:  # make_fixtures.py runs this with the first release
         import pyworld
 
     low = soxr.resample(samples.astype(float), svs.RATE, 16_000)

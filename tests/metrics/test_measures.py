@@ -27,9 +27,7 @@ def acoustics(f0_hz, voiced=True):
     return Acoustics(f0_hz, np.broadcast_to(voiced, frames), cepstrum, np.zeros((frames, 5)))
 
 
-def test_mcd_agrees_with_a_cepstrum_taken_by_sptk_at_16_khz():
-    from svs.audio.world import pysptk
-
+def test_mcd_agrees_with_a_cepstrum_taken_by_sptk_at_16_khz(pysptk):
     cepstrum = np.random.default_rng(0).normal(size=COEFFICIENTS) / (1 + np.arange(COEFFICIENTS))
     below_8_khz = pysptk.mc2sp(cepstrum, ALPHA, 6144)[:1025]
     theirs = 10 / np.log(10) * np.sqrt(2 * np.square(pysptk.sp2mc(below_8_khz, 40, 0.42)[1:]).sum())
