@@ -8,7 +8,9 @@ import subprocess
 import sys
 import tomllib
 import zipfile
+from importlib import metadata
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from packaging.requirements import Requirement
@@ -16,6 +18,7 @@ from packaging.requirements import Requirement
 from svs.native import build, toolchain
 
 ROOT = Path(__file__).parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 PACKING_ONLY = """
 import runpy
 from svs.native import build
@@ -36,14 +39,26 @@ def test_start_needs_only_the_standard_library_and_an_old_python_can_read_it():
 
 
 @pytest.fixture
-def start(tmp_path, monkeypatch):
-    """Its ``set_up``, and the arguments of each pip that this would run."""
-    monkeypatch.setenv("SVS_VENV", str(tmp_path))
+def start_names(tmp_path, monkeypatch):
+    """The globals of start.py, with its environment in a scratch folder, and made without pip."""
+    monkeypatch.setenv("SVS_VENV", str(tmp_path / ".venv"))
     monkeypatch.setattr(sys, "path", list(sys.path))
-    set_up, runs = runpy.run_path(str(ROOT / "start.py"))["set_up"], []
-    (tmp_path / "lib/python/site-packages/ziglang/zig").mkdir(parents=True)
-    set_up.__globals__.update(
-        make_environment=lambda: None,
+    run = subprocess.run
+
+    def without_pip(words, **keywords):
+        return run([*words, "--without-pip"] if "venv" in words else words, **keywords)
+
+    monkeypatch.setattr(subprocess, "run", without_pip)
+    return runpy.run_path(str(ROOT / "start.py"))["set_up"].__globals__
+
+
+@pytest.fixture
+def start(start_names, monkeypatch):
+    """Its ``set_up``, and the arguments of each pip that this would run."""
+    set_up, runs = start_names["set_up"], []
+    (start_names["VENV"] / "lib/python/site-packages/ziglang/zig").mkdir(parents=True)
+    start_names.update(
+        make_environment=lambda lines: None,
         PYTHON=Path(sys.executable),
         run_logged=lambda step, command, env: runs.append(str(command)) or (0, ""),
     )
@@ -72,6 +87,52 @@ def test_a_set_up_is_made_once_and_keeps_its_extras(start, monkeypatch):
     set_up.__globals__["fingerprint"] = lambda: "after a change to a kernel"
     set_up()
     assert "verovio" in runs[0] and "--editable" in runs[1]
+
+
+def old_environment(folder, version):
+    folder.mkdir()
+    (folder / "pyvenv.cfg").write_text(f"home = /gone\nversion = {version}.1\n")
+    (folder / "a plugin").touch()
+
+
+def test_an_environment_of_a_python_that_is_too_old_is_kept_aside(start_names, tmp_path, capsys):
+    old_environment(tmp_path / ".venv", "3.11")
+    old_environment(tmp_path / ".venv-3.11", "3.11")
+    start_names["make_environment"](start_names["requirements"]([]))
+    assert start_names["environment_version"]() == sys.version_info[:2]
+    assert (tmp_path / ".venv-3.11-2" / "a plugin").exists()
+    assert ".venv-3.11-2" in capsys.readouterr().err
+
+
+def test_an_extra_without_a_build_for_this_python_gets_the_pinned_one(start_names, tmp_path):
+    pinned = start_names["PINNED"] = sys.version_info[:2]
+    newer = (3, pinned[1] + 1)
+    start_names["sys"] = SimpleNamespace(**vars(sys) | {"version_info": newer})
+    old_environment(tmp_path / ".venv", start_names["dotted"](newer))
+    start_names["make_environment"](start_names["requirements"](["kanji"]))
+    assert start_names["environment_version"]() == pinned
+
+
+def test_without_the_pinned_python_the_library_and_the_version_are_named(
+    start_names, tmp_path, capsys
+):
+    start_names["PINNED"] = (3, 1)
+    old_environment(tmp_path / ".venv", "3.15")
+    with pytest.raises(SystemExit):
+        start_names["set_up"](["onnx"])
+    said = capsys.readouterr().err
+    assert re.search(
+        r"no build of onnxruntime for Python 3.1\d, and Python 3.1 was not found", said
+    )
+    assert (tmp_path / ".venv" / "a plugin").exists()
+
+
+@pytest.mark.parametrize("version", ["", "v24.19.0"])
+def test_a_missing_or_old_node_is_named(start_names, capsys, version):
+    start_names["output_of"] = lambda command: version
+    with pytest.raises(SystemExit):
+        start_names["install_javascript_checks"]()
+    assert f"Node.js 26 or later with npm (found: {version or 'none'})" in capsys.readouterr().err
 
 
 RETRY = (
@@ -130,32 +191,35 @@ def test_a_failed_install_names_its_cause(start, capsys, output, cause):
     assert ("network" in said) == (cause == "network")
 
 
-def test_pips_output_goes_to_the_log_and_the_screen_shows_progress(tmp_path, monkeypatch, capsys):
-    monkeypatch.setenv("SVS_VENV", str(tmp_path))
-    monkeypatch.setattr(sys, "path", list(sys.path))
-    run_logged = runpy.run_path(str(ROOT / "start.py"))["run_logged"]
-    run_logged.__globals__["PROGRESS_EVERY_S"] = -1
+def test_pips_output_goes_to_the_log_and_the_screen_shows_progress(start_names, capsys):
+    start_names["VENV"].mkdir()
+    run_logged, start_names["PROGRESS_EVERY_S"] = start_names["run_logged"], -1
     program = "print('Collecting numpy>=2\\n  Downloading 歌.whl'); exit('ERROR: no')"
     status, output = run_logged("Installing", [sys.executable, "-c", program], {})
     assert capsys.readouterr() == ("", "Installing\n  fetching numpy\n")
     assert status == 1 and output.endswith("歌.whl\nERROR: no\n")
-    assert output in (tmp_path / "setup.log").read_text("utf-8")
+    assert output in start_names["LOG"].read_text("utf-8")
 
 
-@pytest.mark.parametrize(
-    ("system", "machine", "python", "wanted"),
-    [
-        ("linux", "x86_64", "3.14", {"pysptk", "pyworld"}),
-        ("win32", "AMD64", "3.13", {"pyworld"}),
-        ("win32", "AMD64", "3.14", set()),
-        ("darwin", "arm64", "3.11", set()),
-    ],
-)
-def test_off_linux_nothing_is_required_that_has_no_wheel(system, machine, python, wanted):
-    lines = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
-    where = {"sys_platform": system, "platform_machine": machine, "python_version": python}
-    names = {r.name for r in map(Requirement, lines) if not r.marker or r.marker.evaluate(where)}
-    assert names & {"pysptk", "pyworld"} == wanted
+@pytest.mark.parametrize("system", ["linux", "win32", "darwin"])
+def test_off_linux_nothing_is_required_that_has_no_wheel(system):
+    lines = map(Requirement, PROJECT["dependencies"])
+    names = {r.name for r in lines if not r.marker or r.marker.evaluate({"sys_platform": system})}
+    assert names & {"pysptk", "pyworld"} == ({"pyworld"} if system == "linux" else set())
+
+
+def test_the_manual_names_each_library_that_is_under_the_gpl():
+    manual = (ROOT / "docs" / "reference" / "licences.md").read_text("utf-8").lower()
+    extras = PROJECT["optional-dependencies"].values()
+    names = {
+        Requirement(line).name for lines in (PROJECT["dependencies"], *extras) for line in lines
+    }
+    copyleft = set()
+    for package in metadata.distributions():
+        fields = [package.metadata.get(key, "")[:40] for key in ("License", "License-Expression")]
+        if package.name in names and "GPL" in str([fields, package.metadata.get_all("Classifier")]):
+            copyleft.add(package.name.lower())
+    assert "soxr" in copyleft and {name for name in copyleft if name not in manual} == set()
 
 
 def test_a_wheel_serves_every_python_and_holds_all_the_data(tmp_path, monkeypatch):

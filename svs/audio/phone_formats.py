@@ -4,7 +4,7 @@ import contextlib
 import functools
 from collections.abc import Generator, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -110,11 +110,9 @@ def _frames(path: Path, stamp: int | None = None) -> Generator["av.AudioFrame", 
         raise SvsError(
             f"{path}: cannot be read as audio without PyAV. Run: pip install av"
         ) from error
-    options: dict[str, Any] = {"container_options": {"format_whitelist": _CONTAINERS}}
-    if int(av.__version__.partition(".")[0]) < 19:  # later versions accept any bytes in tags
-        options["metadata_errors"] = "ignore"
+    options = {"format_whitelist": _CONTAINERS}
     try:
-        with path.open("rb") as file, av.open(file, "r", **options) as container:
+        with path.open("rb") as file, av.open(file, "r", container_options=options) as container:
             # An iPhone may add a spatial track, which FFmpeg cannot decode.
             stream = next((s for s in container.streams.audio if s.codec_context), None)
             if stream is None:

@@ -13,7 +13,7 @@ import sysconfig
 from dataclasses import dataclass
 from pathlib import Path
 
-ZIG = "ziglang>=0.14,<0.18"
+ZIG = "ziglang>=0.17.1,<0.18"  # its command line changes between releases
 KERNELS = Path(__file__).parent / "kernels"
 MACOS = "macosx_11_0_universal2"
 # For each wheel's platform tag: Zig's target for each architecture in the wheel.
