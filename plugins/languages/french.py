@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from cantilena_plugins.languages.shared.glides import count_vowels, fit_glides
+from cantilena_plugins.languages.shared.joining import joined_spans
 from svs.plugin import Reading, Word
 from svs.plugin.phonetics import BREAK, VOWELS, deal_word, espeak, without_accents
 
@@ -43,6 +44,13 @@ _WORDS = {
     "eût": "y", "es": "ɛ", "as": "a", "ai": "e", "dès": "d ɛ", "solennel": "s ɔ l a n ɛ l",
     **{f"{letter}'": letter for letter in "dlmnst"},
 }  # fmt: skip
+# Syllables in a text without hyphens: words that may also end a word, endings, and openings.
+_CLITIC = re.compile("(?:[cdjlmnst]|qu)e|[cdlmst]es")
+_ENDING = re.compile(
+    "(?:[b-df-hj-np-tv-xzç]{1,3}|[gq]u)?(?:es?|ées?|és?)(?<!^es)(?<!^é)(?<!^blé)(?<!^pré)"
+    "(?<!^fée)|(?:[bfgjklmnpqrtz]|ch|[bcdfgpt][lr]|[gq]u)ent|[b-df-hj-mp-tv-z]ez|[st]ions?|teurs?"
+)
+_OPENING = re.compile("(?:[b-df-hj-np-tv-z]{1,2}|[cdjlmnst]')?é|(?:[cdjlmnst]|qu)'[aeiouy]")
 _COUNTED = {"six": "z", "dix": "z", "huit": "t"}  # the last sound before a vowel; else none
 
 
@@ -55,6 +63,10 @@ class French:
             for word, (phonemes, links) in zip(words, _in_context(words), strict=True)
         ]
 
+    def lost_hyphens(self, words: Sequence[Word], bare: bool) -> list[tuple[int, int]]:
+        """In a text without hyphens, a syllable that is no word belongs to its neighbour."""
+        return joined_spans(words, _goes_on) if bare else []
+
     def speak(self, words: Sequence[Word]) -> list[Reading]:
         readings: list[Reading] = []
         for at, (phonemes, links) in enumerate(_in_context(words)):
@@ -63,6 +75,14 @@ class French:
                 phonemes = _link(text, phonemes or [])
             readings.append([phonemes])
         return readings
+
+
+def _goes_on(before: Word, word: Word) -> bool:
+    if _OPENING.fullmatch(before.text):
+        return True
+    if _CLITIC.fullmatch(word.text):  # it leans on the next word, so it cannot end a clause
+        return word.punctuated
+    return bool(_ENDING.fullmatch(word.text)) and not _CLITIC.fullmatch(before.text)
 
 
 def _ends_phrase(word: Word) -> bool:

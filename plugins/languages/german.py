@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from cantilena_plugins.languages.shared.glides import count_vowels, fit_glides
+from cantilena_plugins.languages.shared.joining import joined_spans
 from svs.plugin import Reading, Word
 from svs.plugin.phonetics import BREAK, VOWELS, espeak, vowel_groups
 
@@ -73,15 +74,7 @@ class German:
 
     def lost_hyphens(self, words: Sequence[Word], bare: bool) -> list[tuple[int, int]]:
         """In a text without hyphens, a prefix or a weak ending shows where a word goes on."""
-        spans: list[tuple[int, int]] = []
-        for at in range(1, len(words) if bare else 0):
-            before, text = words[at - 1], words[at].text
-            weak = _WEAK_ENDING.fullmatch(text) and not _LITTLE_WORD.fullmatch(text)
-            weak = weak and not _WHOLE_WORD.fullmatch(before.text)
-            if (weak or _LOOSE_PREFIX.fullmatch(before.text)) and not before.punctuated:
-                first = spans.pop()[0] if spans and spans[-1][1] == at else at - 1
-                spans.append((first, at + 1))
-        return spans
+        return joined_spans(words, _goes_on) if bare else []
 
     def speak(self, words: Sequence[Word]) -> list[Reading]:
         """In speech every r is uvular."""
@@ -89,6 +82,12 @@ class German:
             [run and ["ʁ" if phoneme == "ɾ" else phoneme for phoneme in run] for run in reading]
             for reading in self.pronounce(words)
         ]
+
+
+def _goes_on(before: Word, word: Word) -> bool:
+    weak = _WEAK_ENDING.fullmatch(word.text) and not _LITTLE_WORD.fullmatch(word.text)
+    weak = weak and not _WHOLE_WORD.fullmatch(before.text)
+    return bool(weak or _LOOSE_PREFIX.fullmatch(before.text))
 
 
 def _with_onsets(words: Sequence[Word], spoken: Sequence[list[str] | None]) -> list[Reading]:

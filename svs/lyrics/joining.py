@@ -21,7 +21,7 @@ def rejoin(
     """The words with their syllables joined where the language sees how, and those so made."""
     joined = list(words)
     names: list[str] = []
-    spans = lost_hyphens(_with_stops(words, lexicon), language, _is_bare(words))
+    spans = lost_hyphens(_with_stops(words, lexicon), language, is_bare(words))
     for first, last in reversed(spans):
         joined[first:last] = [_merge(words[first:last])]
         names.append("-".join(piece.written for piece in joined[first].pieces))
@@ -41,7 +41,7 @@ def joining_remark(
         )
         return Notice(message, part, kind="joined-syllables", routine=routine)
     many = sum(len(text) > 1 for text in _texts(words)) >= _FEWEST_TO_TELL
-    if many and _is_bare(words) and language not in ("en", "ja", "zh", "vi"):
+    if many and is_bare(words) and language not in ("en", "ja", "zh", "vi"):
         message = Message(
             "No syllable has a hyphen, so each is read as a word. Add the hyphens to the score",
             Advice("lexicon", ", or correct single syllables with {}"),
@@ -55,7 +55,8 @@ def _texts(words: Sequence[PlacedWord]) -> set[str]:
     return {placed.word.text for placed in words if script(placed.word.text) == "latin"}
 
 
-def _is_bare(words: Sequence[PlacedWord]) -> bool:
+def is_bare(words: Sequence[PlacedWord]) -> bool:
+    """Whether the text is syllables without any hyphen."""
     return all(len(placed.pieces) == 1 for placed in words) and _are_syllables(_texts(words))
 
 

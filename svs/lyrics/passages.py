@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from svs.core import registry
 from svs.lyrics.detection.choice import REMEDY, find_language, lacking, verse_language
 from svs.lyrics.detection.phrases import phrase_languages, strange_phrase
-from svs.lyrics.joining import joining_remark, rejoin
+from svs.lyrics.joining import is_bare, joining_remark, rejoin
 from svs.lyrics.lexicon import Lexicon
 from svs.lyrics.plugins import language_name
 from svs.lyrics.words import PlacedWord, declared_language
@@ -42,7 +42,8 @@ def find_passages(
         own = languages[number]
         words, names = rejoin(row, own, lexicon)
         joined += names
-        codes = [own] * len(words) if fixed else _word_languages(words, own)
+        guess = own == "en" or not is_bare(row)  # loose syllables pass for words of any language
+        codes = [own] * len(words) if fixed else _word_languages(words, own, guess=guess)
         for code, group in itertools.groupby(zip(codes, words, strict=True), lambda pair: pair[0]):
             passage = Passage(tuple(placed for _, placed in group), code, own)
             passages.append(passage)
@@ -59,14 +60,14 @@ def find_passages(
     return passages, notices
 
 
-def _word_languages(words: Sequence[PlacedWord], language: str) -> list[str]:
+def _word_languages(words: Sequence[PlacedWord], language: str, *, guess: bool) -> list[str]:
     """A word that the file marks apart from its verse is believed."""
     usual = declared_language(words)
+    row = [placed.word for placed in words]
+    guessed = phrase_languages(row, language) if guess else [language] * len(row)
     tags = [
         tag if (tag := placed.pieces[0].language) and tag != usual else found
-        for placed, found in zip(
-            words, phrase_languages([placed.word for placed in words], language), strict=True
-        )
+        for placed, found in zip(words, guessed, strict=True)
     ]
     codes = {tag: find_language(tag) or language for tag in set(tags)}
     return [codes[tag] for tag in tags]

@@ -14,6 +14,8 @@ from svs.lyrics.pronounce import pronounce
         ("a gen tle eve-ning", "en", "ə dʒɛn təl iv nɪŋ", "gen-tle"),
         ("hal le-lu jah", "en", "hɑ lɛ lu jɑ", "hal-le-lu-jah"),
         ("von al len We sen", "de", "fɔn ʔa lən ve zən", "al-len, We-sen"),
+        ("mon frè re dor mez vous", "fr", "mɔ̃ fʁɛ ʁə dɔʁ me vu", "frè-re, dor-mez"),
+        ("ma bel le, je chan te,", "fr", "ma bɛ lə ʒə ʃɑ̃ tə", "bel-le, chan-te"),
     ],
 )
 def test_syllables_are_joined_and_named(line, language, expected, named):
@@ -40,3 +42,8 @@ def test_a_comma_or_a_lexicon_keeps_syllables_apart():
 def test_where_nothing_can_be_joined_there_is_a_warning():
     sung = pronounce(part("ca ro mio ben cre di mi al men sen za di te"), language="it")
     assert "No syllable has a hyphen" in sung.warnings[0].message
+
+
+def test_loose_syllables_are_not_taken_for_words_of_another_language():
+    sung = pronounce(part("no che de paz no che de a mor to do duer me en de rre dor"))
+    assert sung.language == "es" and "moɾ to ðo" in spelled(sung)
