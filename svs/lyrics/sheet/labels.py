@@ -39,23 +39,38 @@ _SECTION = late_pattern(
     rf"(?:[\s,-]{{0,3}}(?P<times>{_REPEAT}|{_TIMES}))?",
     re.IGNORECASE,
 )
-_REMARK = late_pattern(r"\s?\([^()]{0,60}\)")
+_REMARK = late_pattern(
+    r"\s?\([^()]{0,60}\)|,?\s(?i:after|before|between|for|sung|last|only)\b[^:]{0,40}(?=:$)"
+)
+_DASH = late_pattern(r"\s[-–—]\s")
+_SHORTEST_NAME = 5  # letters; a shorter word before a dash may be a syllable, as in "Coro - na"
 _TRAILING_REPEAT = late_pattern(rf"(?:^|\s|(?=[(\[]))({_REPEAT})[.\s]*$", re.IGNORECASE)
 _TRAILING_LABEL = late_pattern(r"[(\[]([^()\[\]]+)[)\]][.\s]*$|(?<=[.!;]\s)([A-Z]\w+\.?)$")
 _VERSE_NUMBER = late_pattern(
-    rf"[(\[*#\s]*(?:(?P<digits>\d{{1,2}})(?:[.):\]番]+(?!\d)|$)"
-    rf"|(?P<roman>{'|'.join(_ROMAN).upper()})(?:[.):\]]+(?!\w\.)|(?<!^I)$))[*\s]*"
+    rf"[(\[*#\s]*(?:(?P<digits>\d{{1,2}})(?:[.):\]番]+(?!\d)|\s?[-–]\s(?!\d)|$)"
+    rf"|(?P<roman>{'|'.join(_ROMAN).upper()})(?:[.):\]]+(?!\w\.)|(?<!^I)$)"
+    rf"|(?P<small>{'|'.join(_ROMAN)})[.)](?!\S))[*\s]*"
+)
+_WHO = (
+    "all|leader|cantor|people|congregation|choir|solo(?:ist)?|tutti|men|women|both|boys|girls"
+    "|children|sopranos?|altos?|tenors?|bass(?:es)?|spoken|echo"
 )
 _SINGERS = late_pattern(
-    r"[(\[]?(?:all|leader|cantor|people|congregation|choir|solo(?:ist)?|tutti|men|women|both"
-    r"|boys|girls|children|sopranos?|altos?|tenors?|bass(?:es)?|spoken|echo)(?::[)\]]?|[)\]]:)\s*",
-    re.IGNORECASE,
+    rf"[(\[]?(?:{_WHO})(?::[)\]]?|[)\]]:)\s*|\((?!all\))(?:{_WHO})\)\s*", re.IGNORECASE
 )
-_CHORD = (
-    r"[A-H][#b♯♭]?(?:maj|min|dim|aug|sus|add|[mM+°øΔ]|[#b♯♭-]?(?:1[13]|[2-79])|[()]){0,8}"
-    r"(?:/[A-H][#b♯♭]?)?"
+_DIRECTION = late_pattern(
+    r"\[[A-Z][a-z][^\[\]]*\]|(?i:\((?:(?:repeat|ad lib\.?) (?:and|to|until|&) )?fade(?:[ -]?out)?\)"
+    r"|\((?:key change|modulat\w+|a cappella|ad lib\.?|slowly|slower|faster|softly|whispered)\))"
 )
-_CHORD_TOKEN = late_pattern(rf"[(\[|]?({_CHORD})[)\]|*,]?|(?:[|/:.%-]+|N\.?C\.?|\(?x\d\)?)")
+_ET_CETERA = late_pattern(r"[\s,]*(?:\betc\b|&c\b|\busw\b|\.\.)[.\s]*$", re.IGNORECASE)
+_QUALITY = r"[#b♯♭]?(?:maj|min|dim|aug|sus|add|[mM+°øΔ]|[#b♯♭-]?(?:1[13]|[2-79])|[()]){0,8}"
+_CHORD = rf"[A-H]{_QUALITY}(?:/[A-H][#b♯♭]?)?"
+_SOLFEGE = "(?:Do|R[eé]|Mi|Fa|Sol|La|Si|DO|R[EÉ]|MI|FA|SOL|LA|SI)"
+_CHORD_TOKEN, _SOLFEGE_TOKEN = (
+    late_pattern(rf"[(\[|]?({chord})[)\]|*,]?|(?:[|/:.%-]+|N\.?C\.?|\(?x\d\)?)")
+    for chord in (_CHORD, rf"{_SOLFEGE}{_QUALITY}(?:/{_SOLFEGE}[#b♯♭]?)?")
+)
+_TABLATURE = late_pattern(r"(?:[A-Ha-h][#b]?\s?)?[|:](?=.*--)[-\d|hpbrsvx/\\~()* ]{6,}")
 _INLINE_CHORD = late_pattern(rf"\[(?:{_CHORD}|N\.?C\.?)\]")
 _FIELDS = (
     "title|subtitle|tune|melody|music|words|lyrics|text|authors?|composers?|(?:song)?writers?|artist"
@@ -67,7 +82,8 @@ _CREDIT = late_pattern(
     rf"[(\[*\s]*(?:(?i:(?:{_FIELDS})"
     rf"(?:(?: and | & |\s?[/,]\s?| und | et | y | e )(?:{_FIELDS})){{0,2}})"
     r"(?:\*{0,2}\s?:|\s(?i:by|von|de|di)\s[A-Z])"
-    r"|(?i:written|composed|arranged|translated|adapted|performed) by [A-Z]"
+    r"|(?i:written|composed|arranged|translated|adapted|performed|collected|edited) by [A-Z]"
+    r"|(?i:(?:(?:lyrics|chords) (?:provided|powered|licensed)|submitted|transcribed|tabbed) by \w)"
     r"|(?i:arr|trans|tr)\. [A-Z]"
     r"|(?i:©|\(c\) ?\d|copyright\b|ccli\b|capo \d|https?://|www\.|all rights reserved|public domain"
     r"|used (?:by|with) permission)|\[(?:ar|ti|al|au|by|length|offset|re|ve):)"
@@ -96,19 +112,32 @@ def leading_label(line: str) -> tuple[Label, str] | None:
             remark = _REMARK.match(rest)
             rest = rest[remark.end() :] if remark else rest
             closing = re.match(r"\.?[*_]*\s?:[*_]*|[.*_=\-\s]*$|[.)]\s", rest)
+            closing = closing or _open_ending(match, rest)
         short = match["short_refrain"] or match["short_verse"]
         stop_only = closing and closing[0] in (". ", ") ") and not (short or match["number"])
         bare_short = short and not (opening[1] or match["number"] or (closing and closing[0]))
         letter = opening[1] and short and not match["number"] and rest.startswith("]")  # [CH]
         if closing and not (stop_only or bare_short or letter):
             rest, times = trailing_repeat(rest[closing.end() :].strip("*_ "))
+            rest = "" if re.fullmatch(_WHO, rest, re.IGNORECASE) else rest  # "Chorus - All"
             if times > 1 and rest:  # the repeat is the line's, and not the section's
                 rest, times = f"{rest} x{times}", 1
             return _label(match, times), rest
     if match := _VERSE_NUMBER.match(line):
-        number = int(match["digits"] or _ROMAN.index(match["roman"].lower()) + 1)
+        roman = match["roman"] or match["small"]
+        number = _ROMAN.index(roman.lower()) + 1 if roman else int(match["digits"])
         return verse_number(number), line[match.end() :]
     return None
+
+
+def _open_ending(section: re.Match[str], rest: str) -> re.Match[str] | None:
+    """What parts a label without a colon from its words: a dash, or a space after "Verse 2"."""
+    name = section["verse"] or section["refrain"] or ""
+    if len(name) < _SHORTEST_NAME and not section["number"]:
+        return None
+    in_capitals = name.isupper() and not rest.isupper()
+    spaces = r"\s+" if name and (section["number"] or in_capitals) else r"\t|\s{2,}"
+    return _DASH.match(rest) or re.match(spaces, rest)
 
 
 def verse_number(number: int) -> Label:
@@ -158,20 +187,46 @@ def without_singer(line: str) -> str:
     return line[match.end() :] if match else line
 
 
+def is_direction(line: str) -> bool:
+    """Such as "[Slowly]" or "(fade out)". Other words in round brackets are a backing vocal's."""
+    return bool(_DIRECTION.fullmatch(line))
+
+
+def incipit(line: str) -> str:
+    """The words before a last "etc." or "...", which may stand for a whole refrain."""
+    match = _ET_CETERA.search(line, max(len(line) - 12, 0))
+    return line[: match.start()] if match else ""
+
+
 def is_credit(line: str) -> bool:
     return bool(_CREDIT.match(line))
 
 
 def chord_evidence(line: str) -> Literal["none", "weak", "strong"]:
     """How surely the line holds only chord names. "Am" and "A B C D" may be lyrics."""
-    matches = [_CHORD_TOKEN.fullmatch(token) for token in line.split(maxsplit=64)]
-    chords = [match[1] for match in matches if match and match[1]]
-    if not chords or not all(matches):
-        return "none"
+    if _TABLATURE.fullmatch(line):
+        return "strong"
+    if not (chords := _chords(line, _CHORD_TOKEN)):
+        return _solfege_evidence(line)
     letters = "".join(chords)
     if len(letters) == len(chords) > 1 and letters in "ABCDEFGH" and "  " not in line:
         return "none"
     return "weak" if len(chords) == 1 and chords[0] in ("A", "Am", "E") else "strong"
+
+
+def _solfege_evidence(line: str) -> Literal["none", "weak", "strong"]:
+    """Rows such as "Do Re Mi" and "La La" are lyrics, unless they are spaced as chords are."""
+    chords = _chords(line, _SOLFEGE_TOKEN)
+    qualified = any(not re.fullmatch(_SOLFEGE, chord) for chord in chords)
+    if qualified and (len(set(chords)) > 1 or re.search(r"[\d#/]", line)):
+        return "strong"
+    return "weak" if len(chords) == 1 or (chords and re.search(r"\s\s|[\t|]", line)) else "none"
+
+
+def _chords(line: str, token: re.Pattern[str]) -> list[str]:
+    """Empty if the line has anything besides chords and barlines."""
+    matches = [token.fullmatch(text) for text in line.split(maxsplit=64)]
+    return [match[1] for match in matches if match and match[1]] if all(matches) else []
 
 
 def without_inline_chords(text: str) -> str:

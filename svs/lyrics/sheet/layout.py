@@ -19,7 +19,6 @@ _DIRECTIVE_LABELS = {
     "soc": "[Chorus]", "start_of_chorus": "[Chorus]", "chorus": "[Repeat chorus]",
     "sov": "[Verse]", "start_of_verse": "[Verse]", "sob": "[Bridge]", "start_of_bridge": "[Bridge]",
 }  # fmt: skip
-_DIRECTION = late_pattern(r"\[[A-Z][a-z][^\[\]]*\]")
 _BARE_NUMBER = late_pattern(r"(\d{1,2})\s+(?=[^\d\s])")
 _SIGNATURE = late_pattern(
     r"[-–—~(\s]*(?:(?:[A-ZÀ-Þ][\w.'’-]*|and|von|van|de|[&-]),?\s){1,8}\(?(?:ca?\. ?|b\. ?)?"
@@ -221,6 +220,10 @@ def _bare_verse_numbers(
     return {line.number: (labels.verse_number(number), rest) for line, number, rest in labelled}
 
 
+def _words_in(text: str) -> list[str]:
+    return re.findall(r"\w+", re.sub("[-'’_]", "", text[:500].casefold()))
+
+
 class _Sections:
     """Gathers lines into sections."""
 
@@ -229,6 +232,7 @@ class _Sections:
         self._omissions = omissions
         self._is_open = False  # whether the next line belongs to the last section
         self._with_words: set[str] = set()  # the names of the sections that have words
+        self._refrains: dict[str, TypedSection] = {}  # the latest of each name that has words
         self._repeat_from: int | None = None  # the run after an open repeat sign
 
     def add(self, line: Line, numbered: tuple[Label, str] | None) -> None:
@@ -238,8 +242,12 @@ class _Sections:
             text, numbered = labelled[1], None
         text, after = labels.trailing_label(labels.without_singer(text))
         text, times = labels.trailing_repeat(text)
-        if _DIRECTION.fullmatch(text):
+        if labels.is_direction(text):
             self._omissions.append(Omission(line.number, "a direction", False))
+        elif refrain := self._abbreviated(text):
+            if self._is_open and not self.sections[-1].runs:  # "Chorus: Praise him..."
+                times *= (self.sections.pop().label or refrain).times
+            self._start(line.number, replace(refrain, times=times, is_reference=True))
         elif re.search(r"[\w*]", text):
             self._add_words(Line(line.number, text), times)
         elif times > 1 and self.sections:  # "(x2)" on a line of its own repeats the section
@@ -258,6 +266,17 @@ class _Sections:
             known = label and label.kind != "verse" and label.name in self._with_words
             self._is_open = self._is_open and bool(waits) and not known
 
+    def _abbreviated(self, text: str) -> Label | None:
+        """The label of the earlier refrain that a line such as "Praise him, etc." stands for."""
+        opening = _words_in(labels.incipit(text))
+        for section in self._refrains.values() if opening else ():
+            typed = " ".join(line.text for line in section.lines[:4])
+            words = _words_in(typed)
+            # A refrain may itself have dots there, and is then written out again.
+            if words[: len(opening)] == opening != words and not typed.startswith(text):
+                return None if self._is_open and section is self.sections[-1] else section.label
+        return None
+
     def _start(self, number: int, label: Label | None) -> None:
         self.sections.append(TypedSection(number, label))
         self._is_open, self._repeat_from = not (label and label.is_reference), None
@@ -268,6 +287,8 @@ class _Sections:
         section = self.sections[-1]
         if section.label:
             self._with_words.add(section.label.name)
+            if section.label.kind == "refrain":
+                self._refrains[section.label.name] = section
         runs, start = section.runs, len(section.runs)
         pieces = _REPEAT_SIGNS.split(line.text)
         for text, sign in itertools.zip_longest(pieces[::2], pieces[1::2]):

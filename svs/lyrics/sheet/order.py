@@ -45,6 +45,7 @@ def size_of(words: _Words) -> int:
 def plan_passes(sheet: Sheet, tune: Tune, options: ScoreOptions) -> Plan:
     notices: list[Notice] = []
     typed = _with_references(sheet, notices)
+    amen = typed.pop().words if len(typed) > 1 and _is_amen(typed[-1]) else ()
     stanzas = _stanzas(typed)
     numbers = options.verse_numbers(len(stanzas)) or range(1, len(stanzas) + 1)
     if max(numbers) > len(stanzas):
@@ -52,10 +53,26 @@ def plan_passes(sheet: Sheet, tune: Tune, options: ScoreOptions) -> Plan:
         raise SvsError(Message(missing, Advice("verses", "Change {}.")))
     chosen = [stanzas[number - 1] for number in numbers]
     _check_length(typed)
-    if chosen == stanzas and (fitting := _in_own_order(typed, stanzas, tune)):
-        return Plan(fitting, len(stanzas), notices)
-    _check_length([section for stanza in chosen for section in stanza])
-    return Plan(list(_strophic(chosen, tune)), len(stanzas), notices)
+    if chosen != stanzas or not (passes := _in_own_order(typed, stanzas, tune)):
+        _check_length([section for stanza in chosen for section in stanza])
+        passes = list(_strophic(chosen, tune))
+    return Plan(_with_amen(passes, amen, tune) if amen else passes, len(stanzas), notices)
+
+
+def _is_amen(section: Section) -> bool:
+    texts = ["".join(word.splits[0][0]).casefold() for word in section.words[:3]]
+    return not section.label and texts in (["amen"], ["amen", "amen"])
+
+
+def _with_amen(passes: list[Pass], amen: _Words, tune: Tune) -> list[Pass]:
+    """A closing Amen takes the notes that the last verse leaves, or else repeats its cadence."""
+    last = passes[-1]
+    if not last.only and size_of(last.words) + size_of(amen) <= tune.size:
+        return [*passes[:-1], Pass([*last.words, *amen])]
+    kept, freed = list(last.words), 0
+    while kept and freed < size_of(amen):
+        freed += kept.pop().size
+    return [*passes, Pass([*kept, *amen], range(len(kept), len(kept) + len(amen)))]
 
 
 def _check_length(sections: Sequence[Section]) -> None:

@@ -35,6 +35,7 @@ _TOKEN = late_pattern(
 )
 # LilyPond's "a -- ma", a hymnal's "a - ma" and ABC's "a- ma" are all "a-ma".
 _HYPHEN = late_pattern(rf"(?<=[\w'{MARKS}])(?:–|\s*+-++\s*+)((?:[_*]\s*+)*+)(?='?[^\W_])")
+_LONGEST_WORD = 100  # characters
 _CJK = late_pattern("[ぁ-ヿ々\u3400-\u9fff]")
 _CJK_PIECE = late_pattern(rf"[A-Za-z']+|\d[\d,.]*[つ\u3400-\u9fff]?|&|{MORA.pattern}")
 # English words that verse has with a syllable more, or with one less, than speech has.
@@ -215,11 +216,13 @@ def _add_words(words: list[_Typed], line: str, number: int) -> None:
             pieces = [token]
             if _CJK.search(token) and "[" not in token:
                 pieces = _CJK_PIECE.findall(token)
+            elif len(token) > _LONGEST_WORD:  # such as a line of romaji with hyphens throughout
+                pieces = re.findall(rf"[^-_]{{1,{_LONGEST_WORD}}}_*", token.replace("-_", "_"))
             for piece in pieces:
                 if piece == "ー" and words:
                     words[-1].parts.append("")
                 else:
-                    words.append(_Typed(re.split("[-_]", piece[:100]), number, tied))
+                    words.append(_Typed(re.split("[-_]", piece[:_LONGEST_WORD]), number, tied))
         tied = token == "~"
         if len(words) > MOST_WORDS + 1:
             raise too_many_words(len(words) - 1)

@@ -98,6 +98,13 @@ def test_a_repeated_refrain_keeps_its_upbeat(sing):
         ("Chorus x 2\n{R}\nVerse 1 x2\n{B}", "R R B B"),
         ("{A}\n{R}\n\n___\nFrom an old hymnal, 1901\nTraditional", "A R"),
         ("{A}\n{R}\n---\nChorus: {S}\n{B}", "A R S B"),
+        ("Verse 1 - {A}\nChorus - All\n{R}\nVerse 2 {B}\nChorus", "A R B R"),
+        ("i. {A}\nCHORUS {R}\nii) {B}", "A R B R"),
+        ("1- {A}\nChorus:\n{R}\n2 - {B}\nChorus after the last verse:\n{S}", "A R B S"),
+        ("1. {A}\nChorus:\n{R}\n\n2. {B}\nPraise him all you, etc.", "A R B R"),
+        ("1. {A}\nRef: {R}\n2. {B}\nRef: praise him…\n3. {D}", "A R B R D R"),
+        ("Do      Sol7     Lam\n{A}\nFa   Do\ne|--0--2--|\n{R}", "A R"),
+        ("(Solo) {A}\n{R}\n\nSubmitted by ann99", "A R"),
         ("{A} (x2)", "A A"),
         ("|: {A} :|", "A A"),
         ("1. {A}\nChorus 1:\n{R}\n2. {B}\nChorus 2:\n{S}\n3. {D}\nChorus 1", "A R B S D R"),
@@ -121,10 +128,37 @@ def test_labels_are_obeyed_and_not_sung(sing, words, expected):
         "Break my heart and set me free now",
         "Words of life and songs of joy ring",
         "A B C D E F G sing",
+        "Do Re Mi Fa Sol La Si Do",
+        "Refrain thy voice from weeping now",
     ],
 )
 def test_words_that_resemble_a_label_are_sung(sing, line):
     assert form(sing(line + "\n{R}")).replace("- ", "") == f"{line} R"
+
+
+def test_a_direction_is_reported_and_a_backing_vocal_is_sung(sing):
+    song = sing("{A}\n({R})\n(repeat and fade)")
+    assert form(song) == "A R" and "line 3 is taken for a direction" in warnings(song)
+
+
+def test_a_refrain_with_dots_of_its_own_is_not_an_abbreviation(sing):
+    refrain = "Chorus:\npraise him all you...\nwho dwell on earth"
+    song = sing(f"1. {{A}}\n{refrain}\n2. {{B}}\n{refrain}")
+    assert form(song) == "A R B R" and not song.warnings
+
+
+@pytest.mark.parametrize(
+    ("tune", "cadence"), [(RISING, [71, 72]), (f"{RISING} | F4*2 C4*2", [65, 60])]
+)
+def test_a_closing_amen_is_sung_to_the_last_notes(sing, tune, cadence):
+    song = sing("{A}\n\nAmen.", tune)
+    assert form(song) == "A A- men" and not song.warnings
+    assert [note.midi for note in song.parts[0].notes[-2:]] == cadence
+
+
+def test_a_long_run_of_hyphenated_syllables_is_sung_whole(sing):
+    song = sing("-".join(["sa", "ku", "ra", "ya"] * 12), language="ja")
+    assert text(song).replace("-", "").split() == ["sa", "ku", "ra", "ya"] * 12
 
 
 def test_numbers_that_rise_label_verses_and_others_are_sung(sing):
