@@ -14,7 +14,8 @@ HUMS = frozenset(("m", "n", "ŋ"))
 HUSHES = frozenset(("ʃ", "s"))
 # A hush is dealt to its notes with a vowel, which ``hushed`` then takes away.
 _READINGS = {
-    "mm+h?": ("m",), "hm+": ("h", "m"), "nn+": ("n",), "s+c?h+": ("ʃ", "ə"), "sss+": ("s", "ə"),
+    "mm+h?": ("m",), "hm+": ("h", "m"), "nn+": ("n",), "p?s+c?h+t*": ("ʃ", "ə"),
+    "sss+|p?ss+t+|pst": ("s", "ə"),
 }  # fmt: skip
 _OPEN = re.compile("a[ah]+|o[oh]+|u[uh]+|[ldn](?:a+|oo+)h?|[あアうウ]ー?")
 

@@ -54,3 +54,14 @@ def test_figures_under_a_continuo_do_not_make_it_a_singer(hear):
 @pytest.mark.parametrize("text", ["A B C D", "vi i vi i", "1 2 3 4", "Am I a man"])
 def test_letters_and_numbers_that_may_be_words_are_sung(hear, text):
     assert hear(" ".join(f"C4={each}" for each in text.split())).text() == text
+
+
+def test_a_players_directions_are_no_lyrics(hear):
+    cello = part("C3=pizz. D3 E3=arco F3", name="Cello", clef="F")
+    heard = hear(part("G4 A4 B4 C5", name="Soprano"), cello)
+    assert (heard.names, heard.text()) == (["Soprano"], "la la la la")
+
+
+def test_a_direction_or_a_label_before_a_syllable_is_not_sung(hear):
+    heard = hear("G4=R.·Sing A4=(spoken)·hey B4=S.·now C5=(b.ch.)")
+    assert heard.text() == "Sing hey now mm" and "'(spoken)' stands among" in heard.warnings

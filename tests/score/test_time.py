@@ -87,8 +87,9 @@ def test_a_tempo_undoes_a_rit_that_is_played_by_hidden_tempos(hear):
     assert hear(f"C4*4=a | {slowing} | {words('a tempo')} C4*4=d").lengths() == [4, 2.4, 3, 4]
 
 
-def test_tempo_primo_and_steps(hear):
-    marks = ["", words("meno mosso"), words("a tempo"), words("Tempo I"), words("non rit.")]
+@pytest.mark.parametrize("first", ["Tempo I", "Come prima"])
+def test_tempo_primo_and_steps(hear, first):
+    marks = ["", words("meno mosso"), words("a tempo"), words(first), words("non rit.")]
     lengths = hear(" | ".join(f"{mark} C4*4=a" for mark in marks)).lengths()
     assert lengths == [4, 4.706, 4.706, 4, 4]
 

@@ -7,13 +7,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from earkit import RATE, band_db, between, level_db, swing, track
+from earkit import RATE, band_db, between, cents_off, level_db, swing, track
+from formatkit import lyrics, midi, note, tempo, ustx, ustx_part
 from scorekit import dynamic, part, words, write
 
 import svs
 
 CASES = Path(__file__).parent / "cases"
 BEND = Path(__file__).parents[1] / "plugins" / "readers" / "cases" / "bend.mid"
+SONGWRITING = Path(__file__).parents[1] / "lyrics" / "sheet" / "cases"
 THREE = "r*1/2 E4*1/2=la {before} G4{flags}=la{xml} F4*1/2=la"  # G4 lasts from 1 s to 2 s
 
 
@@ -71,6 +73,16 @@ def pitched_share(samples, start, end):
 
 def brightness(samples, start, end):
     return band_db(samples, start, end, 2000, 5000) - band_db(samples, start, end, 100, 1000)
+
+
+def noise_db(samples, start):
+    """Between the fifth and the sixth harmonic of G3."""
+    return band_db(samples, start, start + 0.6, 1050, 1110) - level_db(samples, start, start + 0.6)
+
+
+def centroid(samples, start):
+    power = np.abs(np.fft.rfft(samples[int(start * RATE) :][: int(0.6 * RATE)]))[:1200] ** 2
+    return np.average(np.arange(1200), weights=power)
 
 
 def test_a_swell_over_a_tie_is_that_of_two_notes(case):
@@ -135,6 +147,21 @@ def test_the_kinds_of_staccato_differ_in_length(marked):
     assert seconds(marked(before=words("staccato"))) == pytest.approx(0.5, abs=0.07)
 
 
+def test_an_articulation_by_its_glyph_is_the_named_one(marked):
+    glyph = marked('other-articulation smufl="articMarcatoStaccatoAbove"')
+    assert np.array_equal(glyph, marked("strong-accent/><staccato"))
+
+
+def test_a_longer_fermata_holds_longer(sing):
+    def seconds(shape):
+        samples = sing(f"G4*1/2=ah{{<notations><fermata>{shape}</fermata></notations>}} r*1/2")
+        times = np.arange(0.1, len(samples) / RATE - 0.02, 0.02)
+        return times[np.argmax(levels(samples, *times, width=0.02) < -40)]
+
+    held = [seconds(shape) for shape in ("angled", "normal", "square")]
+    assert held == pytest.approx([0.75, 1, 1.5], abs=0.07)
+
+
 def test_a_caesura_is_a_break_in_time(case, plain):
     samples = case("caesura")
     assert len(samples) - len(plain) == 0.75 * RATE
@@ -183,7 +210,13 @@ def test_speech_is_low_and_falls(marked):
 
 @pytest.mark.parametrize(
     ("text", "gain", "brighter"),
-    [("sotto voce", -6, -1), ("dolce", -1.5, -1), ("falsetto", -3, -1), ("bright", 0, 1)],
+    [
+        ("s.v.", -6, -1),
+        ("dolce", -1.5, -1),
+        ("falsetto", -3, -1),
+        ("bright", 0, 1),
+        ("dark", 0, -1),
+    ],
 )
 def test_words_change_the_level_and_the_tone(marked, unmarked, text, gain, brighter):
     samples = marked(before=words(text))
@@ -248,16 +281,8 @@ def test_each_curve_acts_where_it_is_given(sing, tmp_path):
     music = part("G3*4=ah", tempo=40)
     curved, plain = sing(music, curve=tmp_path / "c.csv"), sing(music)
     assert gains(curved, plain, 0.5, 1.45, 2.5) == pytest.approx([0, -6, 0], abs=1)
-
-    def noise_db(samples):  # between the fifth and the sixth harmonic
-        return band_db(samples, 2.2, 2.8, 1050, 1110) - level_db(samples, 2.2, 2.8)
-
-    def centroid(samples):
-        power = np.abs(np.fft.rfft(samples[int(3.2 * RATE) : int(3.8 * RATE)]))[:1200] ** 2
-        return np.average(np.arange(1200), weights=power)
-
-    assert noise_db(curved) > noise_db(plain) + 3
-    assert 1.1 < centroid(curved) / centroid(plain) < 1.4
+    assert noise_db(curved, 2.2) > noise_db(plain, 2.2) + 3
+    assert 1.1 < centroid(curved, 3.2) / centroid(plain, 3.2) < 1.4
     assert vibrato_cents(curved, 4.1, 4.9) > 2.3 * vibrato_cents(plain, 4.1, 4.9)
     assert between(track(curved), 5.1, 5.7) == pytest.approx(69, abs=0.1)
 
@@ -268,6 +293,42 @@ def test_a_midi_file_is_bent_and_faded(sing):
     before, after = (track(samples[int(s * RATE) :][: RATE // 2]) for s in (1.1, 2.1))
     assert (np.nanmean(before), np.nanmean(after)) == pytest.approx((67, 69), abs=0.3)
     assert level_db(samples, 2.1, 2.6) - level_db(samples, 1.1, 1.6) == pytest.approx(-32, abs=1.5)
+
+
+def test_the_modulation_wheel_deepens_the_vibrato(sing, tmp_path):
+    wheel = [(0, b"\xb0\x01\x0a"), (1440, b"\xb0\x01\x7f")]
+    (tmp_path / "a.mid").write_bytes(
+        midi([tempo(0, 120), *lyrics(["ah "]), *wheel, *note(0, 2880, 67)])
+    )
+    samples = sing(tmp_path / "a.mid")
+    assert 4 * vibrato_cents(samples, 0.7, 1.4) < vibrato_cents(samples, 1.7, 2.7) > 60
+
+
+def test_the_curves_of_a_ustx_file_are_heard(sing, tmp_path):
+    def project(curves=""):
+        part = ustx_part(("ah", 55, 2880), more=curves)
+        (tmp_path / "a.ustx").write_text(ustx(part))
+        return sing(tmp_path / "a.ustx", language="en")
+
+    plain = project()
+    curved = project(
+        "  curves:\n  - {abbr: dyn, xs: [0, 900, 910], ys: [-120, -120, 0]}\n"
+        "  - {abbr: brec, xs: [950, 960, 1900, 1910], ys: [0, 90, 90, 0]}\n"
+        "  - {abbr: genc, xs: [1910, 1920, 2880], ys: [0, -33, -33]}"
+    )
+    assert gains(curved, plain, 0.4, 1.4) == pytest.approx([-12, 0], abs=1)
+    assert noise_db(curved, 1.2) > noise_db(plain, 1.2) + 3
+    assert 1.1 < centroid(curved, 2.2) / centroid(plain, 2.2) < 1.6
+
+
+def test_the_harmony_tracks_of_a_pop_song_are_heard():
+    settings = {"lyrics": SONGWRITING / "pop.txt", "bars": "12-13", "voice": "classic-alto"}
+    stems = svs.stems(SONGWRITING / "vox.mid", vocoder="world", **settings)
+    parts = svs.notes(SONGWRITING / "vox.mid", **settings)["parts"]
+    assert list(stems) == ["Lead Vox", "Harm Hi", "Harm Lo", "BV Oohs"]
+    for each in parts:
+        assert np.median(cents_off(stems[each["name"]].samples, each["notes"])) < 30
+    assert [each["notes"][0]["syllable"] for each in parts] == ["right", "right", "right", "ooh"]
 
 
 TWO_PHRASES = "G4=sing r | G4=out r :|"

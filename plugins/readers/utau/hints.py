@@ -128,7 +128,7 @@ _PHONEMIZERS = {
     "French": Phonemizer("fr", (_FRENCH_MILLEFEUILLE, _FRENCH, _X_SAMPA)),
     "Spanish|EStoJA": Phonemizer("es", (_SPANISH, _X_SAMPA)),
     "Italian": Phonemizer("it", (_ITALIAN, _X_SAMPA)),
-    "Portuguese|Brapa": Phonemizer("pt", (_PORTUGUESE,)),
+    "Portuguese|Brapa": Phonemizer("pt-br", (_PORTUGUESE,)),
     "Russian": Phonemizer("ru", (_RUSSIAN,)),
     "Cantonese|Jyutping": Phonemizer("yue"),
     "Chinese|Mandarin": Phonemizer("zh", (_pinyin,)),

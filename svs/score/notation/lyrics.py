@@ -25,9 +25,10 @@ _LABEL = late_pattern(
     rf"|\(?{_SECTION}(?::|\.:?(?=\s\S))\)?\s?|[(\[]{_SECTION}[)\]]:?\s?)"
     r"|(?:I{1,3}|IV|VI{0,3})[.)]\s?(?=[^\W\d]['\w]|[AIO]$)"
     r"|(?:Solo|Tutti|All|Men|Women|Cantor|Choir|Leader|People):\s(?=\S)"
+    r"|[RSATB℟℣]/?[.:]\s(?=[^\W\d]['\w])"  # a response, or the voice that sings it
 )
 _HUMMING = late_pattern(  # a direction in the place of a syllable
-    r"^(?:[(\[] ?(?:hum(?:ming|med)?|summen|gesummt|b\.? ?[cf]\.?) ?[)\]]|b\. ?[cf]\b\.?"
+    r"^(?:[(\[] ?(?:hum(?:ming|med)?|summen|gesummt|b\.? ?(?:ch?|f)\.?) ?[)\]]|b\. ?(?:ch?|f)\b\.?"
     r"|\(?(?:(?:a )?bocca chiusa|(?:à )?bouche fermée|boca cerrada|ハミング)\)?)(?=[_.,]*$)",
     re.IGNORECASE,
 )

@@ -63,7 +63,9 @@ _SLOWER = late_pattern(r"\b(?:meno mo(?:ss|t)o|piu lento|plus lent|moins vite|la
 _FASTER = late_pattern(
     r"\b(?:piu (?:mosso|moto|vivo|animato|allegro)|plus vite|schneller)\b|^faster"
 )
-_FIRST_TEMPO = late_pattern(r"\b(?:tempo (?:i|1|1o|primo)|primo tempo|1er mouv\w*|erstes tempo)\b")
+_FIRST_TEMPO = late_pattern(
+    r"\b(?:tempo (?:i|1|1o|primo)|primo tempo|come prima|1er mouv\w*|erstes tempo)\b"
+)
 _A_TEMPO = late_pattern(r"\b(?:(?:a|in|im) tempo|au mouv\w*)\b|^tempo\W*$")
 # Only a sieve: music21 has the tempos, and is not worth loading for "dolce".
 _TEMPO_WORD = late_pattern(

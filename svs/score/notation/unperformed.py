@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from xml.etree.ElementTree import Element
 
 from svs.score.notation.directions import number
+from svs.score.notation.markings.articulations import named_by_glyph
 from svs.score.notation.model import Kind, Mark
 
 _ELEMENTS = {
@@ -49,7 +50,7 @@ def unperformed(measure: Element, marks: Iterable[Mark]) -> list[str]:
     """What the bar has of it: kinds of notation in the plural, and words in quotes."""
     found = [f"'{mark.text}'" for mark in marks if mark.kind is Kind.UNKNOWN]
     for item in measure.iter():
-        if item.tag not in _TAGS:
+        if item.tag not in _TAGS or named_by_glyph(item):
             continue
         if item.tag in _ELEMENTS:
             if item.get("type") not in ("stop", "off") and (item.text or "").strip() != "off":

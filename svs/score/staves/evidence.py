@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from enum import Enum, auto
 from functools import cached_property
+from statistics import median
 
 from svs.score.notation import music21
 from svs.score.notation.model import WrittenPart
@@ -18,6 +19,7 @@ from svs.score.staves.staff import Place, Staff
 
 _PRIOR = -1.0  # a staff without words is played unless something speaks for singing it
 _SINGABLE = (36, 84)  # C2 to C6
+_LOWEST_TESSITURA = 42  # F#2; only an instrument's bass line has its median below that
 
 # General MIDI programs, from 1.
 _CHOIR_PROGRAMS = (53, 54, 55)
@@ -228,6 +230,8 @@ def _own_evidence(
     name = name_of(part)
     outside = sum(not _SINGABLE[0] <= midi <= _SINGABLE[1] for midi in pitches)
     compass = -2.0 - 4.0 * outside / len(pitches) if outside else 0.0
+    if name not in (Name.VOICE, Name.SHARED) and median(pitches or [60]) < _LOWEST_TESSITURA:
+        compass = min(compass, -4.0)
     if name is Name.VOICE:  # rehearsal files give voices any sound, and a choir's staff has chords
         return Evidence(name.value, max(sound.value, 0), compass)
     return Evidence(name.value, sound.value, compass, -3.0 * chord_share)

@@ -8,7 +8,15 @@ from svs.score.notation.model import WrittenPart
 from svs.score.options import ScoreOptions
 from svs.score.song import Notice
 from svs.score.staves import names
-from svs.score.staves.evidence import Ensemble, Evidence, Name, Rhythm, is_instrument_name, name_of
+from svs.score.staves.evidence import (
+    Ensemble,
+    Evidence,
+    Name,
+    Rhythm,
+    Sound,
+    is_instrument_name,
+    name_of,
+)
 from svs.score.staves.interludes import take_interludes
 from svs.score.staves.staff import Staff, as_argument, find_staves, pick
 
@@ -146,6 +154,8 @@ def _with_followers(
 def _is_clearly_played(evidence: Evidence) -> bool:
     if evidence.name == Name.VOICE.value:
         return False
+    if evidence.sound == Sound.NAMESAKE.value and evidence.ensemble <= 0:  # no choir lacks it
+        return True
     return evidence.shows_an_instrument and evidence.total <= _CLOSE
 
 

@@ -1,8 +1,8 @@
-"""Text that is typed as lyrics but is not for singing: credits, chord names and analysis."""
+"""Text that is typed as lyrics but is not for singing: credits, chords, analysis, directions."""
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
@@ -11,6 +11,7 @@ from svs.core.lazy import late_pattern
 from svs.score.notation.lyric_lines import line_id
 from svs.score.notation.parts import tidy
 from svs.score.song import Notice
+from svs.score.staves.evidence import is_instrument_name
 from svs.score.staves.names import is_accompaniment, is_keyboard, is_plain_bass
 
 _CREDIT = late_pattern(
@@ -28,6 +29,15 @@ _NOTE_NAME = late_pattern(_ROOT)
 _DEGREE = r"[#b♯♭]?(?:VI{0,2}|I[VI]?|III|vi{0,2}|i[vi]?|iii)"
 _NUMERAL = late_pattern(rf"{_DEGREE}[°oø+]?[\d/ ]{{0,4}}(?:/{_DEGREE})?")
 _FIGURE = late_pattern(r"(?:[#b♯♭♮n+]?\d{0,2}[#b♯♭♮+\\]?[ /-]?){1,4}")
+_PLAYING = late_pattern(
+    r"\(?(?:pizz\w*|arco|(?:con|senza) sord\w*|sol[oi]|tutti|div\w*|unis\w*|muted?|tacet)\.?\)?",
+    re.IGNORECASE,
+)
+_DIRECTION = late_pattern(
+    r"\s*\((?:spoken|whisper(?:ed)?|shout(?:ed)?|sung|solo|tutti|unis\w*\.?|echo|opt\w*\.?|"
+    r"clap|snap|stomp|breathe?|gesprochen|parlato|parlé)\)\s*",
+    re.IGNORECASE,
+)
 _MOSTLY = 0.9
 _SENTENCE = 3  # words
 _NOTES_PER_REMARK = 6  # a line with less text than this under its notes is no underlay
@@ -67,6 +77,12 @@ def remove_annotations(root: Element, notices: list[Notice]) -> None:
             if _are_remarks(others, part):
                 notices += [Notice(_unsung(e.text), name, e.bar, kind="remark") for e in others]
                 _remove(others)
+            elif _are_for_a_player(others, name or ""):
+                text = "The directions that are typed as lyrics are neither sung nor performed."
+                notices.append(Notice(text, name, others[0].bar, kind="symbols", routine=True))
+                _remove(others)
+            else:
+                notices += _without_directions(others, name)
 
 
 def _lines(part: Element) -> dict[str, list[_Typed]]:
@@ -107,6 +123,23 @@ def _are_remarks(line: Sequence[_Typed], part: Element) -> bool:
         return False
     notes = sum(note.find("chord") is None for note in part.iterfind("measure/note[pitch]"))
     return notes >= _NOTES_PER_REMARK * len(line)
+
+
+def _are_for_a_player(line: Sequence[_Typed], name: str) -> bool:
+    """Words such as "pizz." under an instrument's notes."""
+    directions = bool(line) and all(_PLAYING.fullmatch(each.text) for each in line)
+    return directions and is_instrument_name(name)
+
+
+def _without_directions(line: Sequence[_Typed], name: str | None) -> Iterator[Notice]:
+    """Take "(spoken)" and its like from before a syllable. Where they end is not written."""
+    for each in line:
+        first = each.lyric.find("text")
+        match = _DIRECTION.match(each.text)
+        if first is not None and match and match.end() < len(each.text):
+            first.text = _DIRECTION.sub("", first.text or "", count=1)
+            text = f"'{match[0].strip()}' stands among the words, and is not sung or performed."
+            yield Notice(text, name, each.bar, kind="direction-in-lyric")
 
 
 def _unsung(text: str) -> Message:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from formatkit import lengths, pitches, starts, text, warnings
+from formatkit import lengths, lyrics, melody, midi, pitches, read, starts, text, warnings
 
 from svs.lyrics.pronounce import pronounce_song
 from svs.score import ScoreOptions, read_song
@@ -114,10 +114,10 @@ def test_a_damaged_tempo_gives_way_to_the_first_note_s_or_to_the_default():
 
 
 def test_spline_points():
-    seconds, midi = zip(*case("ustx-spline.ustx").parts[0].drawn_pitch, strict=True)
+    seconds, drawn = zip(*case("ustx-spline.ustx").parts[0].drawn_pitch, strict=True)
     # The points rise evenly up to 600 ms, and the spline then overshoots by 4/27 of a semitone.
     expected = [62.5, 66 + 4 / 27]
-    assert np.interp([0.25, 0.6 + 0.2 / 3], seconds, midi) == pytest.approx(expected, abs=0.005)
+    assert np.interp([0.25, 0.6 + 0.2 / 3], seconds, drawn) == pytest.approx(expected, abs=0.005)
 
 
 def test_pitch_bend_expression_and_modulation_become_curves():
@@ -131,3 +131,9 @@ def test_pitch_bend_expression_and_modulation_become_curves():
         "level_db": pytest.approx([0, -32.1], abs=0.1),
         "vibrato_cents": pytest.approx([np.nan, 100], nan_ok=True),
     }
+
+
+def test_an_unnamed_bass_line_in_the_rhythm_of_the_words_is_played(tmp_path):
+    words = lyrics(["Down ", "by ", "the ", "riv", "er", "side ", "we ", "sing "])
+    song = read(tmp_path, midi(words, melody([36, 43] * 4, channel=1), melody(TUNE, channel=3)))
+    assert (len(song.parts), pitches(song), shown(song)) == (1, TUNE, [])

@@ -150,7 +150,7 @@ def test_phonetic_hints(tmp_path):
         ("DiffSingerFrenchMillfeuillePhonemizer", "jour[j ou r]", "fr", "ʒ u ʁ"),
         ("SpanishSyllableBasedPhonemizer", "rey[rr e I]", "es", "r e j"),
         ("DiffSingerItalianPhonemizer", "gli[LL i1]", "it", "ʎ i"),
-        ("BrazilianPortugueseCVCPhonemizer", "chá[S a]", "pt", "ʃ a"),
+        ("BrazilianPortugueseCVCPhonemizer", "chá[S a]", "pt-br", "ʃ a"),
         ("RussianCVCPhonemizer", "мы[m yy]", "ru", "m ɨ"),
         ("DiffSingerChinesePhonemizer", "是[sh ir]", "zh", "ʂ ɨ"),
         ("JapaneseVCVPhonemizer", "shi[sh i]", "ja", "ɕ i"),

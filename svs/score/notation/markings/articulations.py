@@ -1,8 +1,10 @@
 """The articulations, fermatas and caesuras of MusicXML 4.0."""
 
+import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
+from svs.core.lazy import late_pattern
 from svs.score.markings import Articulation
 from svs.score.notation.model import Kind, Mark, WrittenNote
 
@@ -21,6 +23,8 @@ _ARTICULATIONS = {
     "breath-mark": ("breath", Articulation.NONE),
     "caesura": ("breath", Articulation.NONE),
 }
+_GLYPH = late_pattern(r"artic(\w+?)(?:Wedge|Stroke)?(?:Above|Below)")
+_GLYPH_WORDS = {"Marcato": "strong-accent", "SoftAccent": "soft-accent"}
 # The time that each adds, as a multiple of a plain fermata's on a note or on a barline.
 _FERMATAS = {
     "double-angled": 0.25, "angled": 0.5, "half-curve": 0.6, "curlew": 1.5, "double-dot": 1.75,
@@ -32,12 +36,21 @@ _CAESURAS = {"short": 0.4, "single": 0.5, "curved": 0.6, "normal": 0.75, "thick"
 def read_articulations(articulations: Element, note: WrittenNote) -> Iterator[Mark]:
     """Sets them on the note. A caesura stops all parts, so it also gives a mark for the bar."""
     for item in articulations:
-        plain, kind = _ARTICULATIONS.get(item.tag, (None, Articulation.NONE))
-        note.articulations |= kind
-        if plain:
-            setattr(note, plain, True)
+        for tag in named_by_glyph(item) or [item.tag]:
+            plain, kind = _ARTICULATIONS.get(tag, (None, Articulation.NONE))
+            note.articulations |= kind
+            if plain:
+                setattr(note, plain, True)
         if item.tag == "caesura" and note.end > note.start:
             yield caesura(note.end, (item.text or "").strip())
+
+
+def named_by_glyph(item: Element) -> list[str]:
+    """The marks that an ``<other-articulation>`` combines, by its SMuFL name."""
+    match = _GLYPH.fullmatch(item.get("smufl", "")) if item.tag == "other-articulation" else None
+    words = re.findall("SoftAccent|[A-Z][a-z]+", match[1]) if match else []
+    tags = [_GLYPH_WORDS.get(word, word.lower()) for word in words]
+    return tags if _ARTICULATIONS.keys() >= set(tags) else []
 
 
 def caesura(at: int, shape: str = "normal") -> Mark:

@@ -99,8 +99,8 @@ _TERMS = (
     ),
     _Term("sung|sing(?:ing)?|canta(?:to|do)|gesungen|singen|chantee?", ends=Manner.PRODUCTION),
     _Term(
-        r"sotto ?-?voce|sotto v\.|hushed|voix basse|voz baja|gedampft\w*|misterioso|lontano|"
-        "mormorando|murmure",
+        r"sotto ?-?voce|sotto v\.|s\. ?v\.|hushed|voix basse|voz baja|gedampft\w*|misterioso|"
+        "lontano|mormorando|murmure",
         Manner.SOTTO_VOCE,
     ),
     _Term(
