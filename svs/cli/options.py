@@ -100,7 +100,7 @@ Keys = Annotated[
 Accompaniment = Annotated[
     bool, option("Sound", "Play the instruments on a piano.", "--accompaniment")
 ]
-Reverb = Annotated[bool, option("Sound", "Add a room.", "--reverb")]
+Reverb = Annotated[bool, option("Sound", "Add reverberation.", "--reverb")]
 Seed = Annotated[int, option("Sound", "Another take of the same song.", metavar="N")]
 Retakes = Annotated[
     list[str] | None,

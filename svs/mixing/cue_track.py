@@ -7,7 +7,7 @@ from svs.synthesis.cues import Cues
 from svs.synthesis.piano import Piano
 
 _CLICK_SAMPLES = 1920
-_PIANO_GAIN = 2.0  # one key alone is to be as plain to hear as a singer
+_PIANO_GAIN = 2.0  # brings a single note to about a singer's level
 
 
 def _click(hz: float, peak: float) -> np.ndarray:
@@ -19,7 +19,7 @@ def _click(hz: float, peak: float) -> np.ndarray:
 
 
 class CueTrack:
-    """Any stretch can be asked for. ``lead_in`` is when the song's first beat falls."""
+    """Blocks can be rendered in any order. ``lead_in`` is when the song's first beat falls."""
 
     def __init__(self, cues: Cues, lead_in: float) -> None:
         self._starts = np.array([round((c.seconds + lead_in) * RATE) for c in cues.clicks], int)

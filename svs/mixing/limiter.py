@@ -1,20 +1,20 @@
-"""Keeps peaks under full scale by looking ahead, so that a stream need not know its loudest."""
+"""A look-ahead peak limiter, which works on a stream without knowing its maximum."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 CEILING = 0.85  # leaves room for the overshoot of MP3 and Vorbis
 _CELL = 240  # samples
-_HOLD, _EASE = 8, 4  # cells on each side; the hold outlasts the longest period, and the ease
+_HOLD, _EASE = 8, 4  # cells on each side; the hold is longer than a pitch period and the smoothing
 _MARGIN = _HOLD + _EASE + 1
 
 
 class Limiter:
-    """Takes blocks of (samples, channels), and gives each back when it has seen the next."""
+    """Takes blocks of (samples, channels), and returns them with a delay of one block."""
 
     def __init__(self) -> None:
         self._held: np.ndarray | None = None
-        self._gains = np.ones(_MARGIN, np.float32)  # what each cell can bear, up to the held end
+        self._gains = np.ones(_MARGIN, np.float32)  # each cell's highest safe gain
 
     def push(self, block: np.ndarray) -> np.ndarray | None:
         peaks = np.abs(block).reshape(len(block) // _CELL, -1).max(axis=1)

@@ -38,7 +38,7 @@ class Track:
 
 
 def file_names(names: Sequence[str]) -> list[str]:
-    """Letters, marks and digits only, so that no name can steer a path, and no two are alike."""
+    """Letters, marks and digits only, so that no name leaves the folder. All are distinct."""
     taken: dict[str, str] = {}
     for name in names:
         plain = _letters_of(name)[:48].strip("-" + _JOINERS) or "Part"
@@ -145,7 +145,7 @@ def write_tracks(
 
 @contextlib.contextmanager
 def _streamed(stream: BinaryIO, layout: Layout) -> Iterator[Write]:
-    """A reader that has left is no error of ours, but a full disk behind the stream is."""
+    """A closed pipe is passed on as it is. Any other write error is reported to the user."""
     try:
         with wav_stream(stream, layout) as write:
             yield write

@@ -17,9 +17,9 @@ _EARLIEST_S = 0.7  # after a rest: before any consonant starts
 class UnisonGains:
     """Each part's gain through the song.
 
-    Singers' waves are unrelated, so their powers add: two in unison are each 3 dB down.
+    The singers' signals are uncorrelated, so their powers add: two in unison are each 3 dB down.
     In the rehearsal track of the part ``apart``, that part keeps its level, and those who
-    double it are silent meanwhile, since her line would else be heard among the others.
+    double it are silent meanwhile, since they would sing the same line.
     """
 
     def __init__(self, performance: Performance, apart: int | None = None) -> None:

@@ -1,1 +1,1 @@
-"""A score and settings go in, and blocks of each part's samples come out."""
+"""Synthesis: from a score and settings to blocks of samples for each part."""

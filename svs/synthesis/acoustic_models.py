@@ -27,7 +27,7 @@ from svs.voice.stages import (
 
 @dataclass(frozen=True)
 class Prediction:
-    """One singer's phrase. The samplers give other singers' without encoding the context again."""
+    """The models' output for one phrase. The samplers draw more from the same encoded context."""
 
     context: Context
     interpretation: Interpretation
@@ -39,7 +39,7 @@ class Prediction:
 
     @functools.cached_property
     def bare(self) -> Acoustics:
-        """The models' output without expression, which the paper's measures are taken on."""
+        """The acoustic features without expression. The paper's metrics are computed on these."""
         pitch, spectrum = self.pitch, self.spectrum
         cepstrum = spectrum.mel_cepstrum.copy()
         if pitch.loudness_db is not None:
@@ -49,7 +49,7 @@ class Prediction:
 
     @functools.cached_property
     def rendered(self) -> Acoustics:
-        """What the vocoder is given."""
+        """The acoustic features with expression, which are the vocoder's input."""
         return express(self.interpretation, self.context, self.contour, self.spectrum)
 
 

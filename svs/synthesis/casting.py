@@ -14,9 +14,9 @@ from svs.synthesis.long_phrases import pieces
 from svs.synthesis.section import staggered_breaths
 from svs.synthesis.singer import PhraseRequest, Singer
 
-MAX_ONSET_S = 0.6  # the longest time that consonants and a breath may take before a phrase
-_LEAST_ONSET_S = 0.12  # after a short rest they overlap the last phrase's end instead
-_WOMAN_FROM_MIDI = 59  # the middle of a voice's range
+MAX_ONSET_S = 0.6  # the longest lead of consonants and an inhalation before a phrase's beat
+_LEAST_ONSET_S = 0.12  # after a shorter rest, the onset overlaps the end of the previous phrase
+_WOMAN_FROM_MIDI = 59  # a voice whose range is centred at or above this is taken as female
 _TO_MAN, _TO_WOMAN = -3.0, 2.5  # semitones of formant shift: vocal tracts differ by about 17 %
 _ENTRY_SPREAD_S, _DETUNE, _VIBRATO_SPREAD, _FORMANT_SPREAD = 0.012, 0.05, 0.08, 0.35
 _MODES = {Manner.BREATHY: "breathy", Manner.BELTED: "belt"}
@@ -29,7 +29,7 @@ class Entry:
     part: int
     seconds: float
     request: PhraseRequest
-    seam_s: float | None = None  # its crossfade, if it is a later piece of a long phrase
+    seam_s: float | None = None  # when it crossfades from the previous piece of a long phrase
 
 
 def _uniform(*keys: object) -> float:
@@ -71,7 +71,7 @@ def _in_learned_mode(
 
 
 def _from_zero(phrase: Phrase) -> Phrase:
-    """Rounded, so that the same phrase at another place in the song is the same in the cache."""
+    """Shifted to time zero and rounded, so that equal phrases have the same cache key."""
     notes = tuple(
         replace(n, start=round(n.start - phrase.start, 7), end=round(n.end - phrase.start, 7))
         for n in phrase.notes

@@ -69,7 +69,7 @@ class Cues:
 
     @property
     def prelude_s(self) -> float:
-        """How long before the song they start."""
+        """The time from the first cue to the song's first beat."""
         return max([0.0, *(-c.seconds for c in self.clicks), *(-n.start for n in self.notes)])
 
 

@@ -25,7 +25,7 @@ from svs.synthesis.curves import CONTROLS, PITCH, Curve, CurveBuilder, Curves, P
 _CURVE, _PITCH_CURVE = "cantilena-curve", "cantilena-pitch-curve"
 _FORMATS = {_CURVE: 1, _PITCH_CURVE: 2}  # pitch-curve format 1 had no version line and no parts
 _VERSION = re.compile(rf"\W*({_CURVE}|{_PITCH_CURVE})\W+(\d{{1,9}})", re.IGNORECASE)
-# A name that starts as a formula or a comment does is written after an apostrophe.
+# A part name that starts like a formula or a comment is escaped with an apostrophe.
 _ESCAPED = ("=", "+", "-", "@", "#", "'")
 _MOST_TITLE_ROWS = 10
 
@@ -283,7 +283,7 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _is_title(row: _Row, following: _Row) -> bool:
-    """A line above the header, which has text in two cells or more, and no number."""
+    """Whether the row precedes the header, which has two or more names and no number."""
     names = [cell for cell in following[1] if cell]
     is_header = len(names) > 1 and all(name[0].isalpha() for name in names)
     return is_header and not any(_has(_TIME, [_plain(cell)]) for cell in row[1])
@@ -359,13 +359,13 @@ def _rows(path: Path) -> tuple[str | None, list[_Row]]:
             kind = version[1].lower()
             if int(version[2]) > _FORMATS[kind]:
                 raise SvsError(f"{path}: format {version[2]} needs a newer Cantilena. Upgrade it.")
-        elif bare.strip(" \t,;") and not re.match("# |sep=.$", bare):
+        elif bare.strip(" \t,;") and not re.match("# |sep=.$|```", bare):
             rows.append((number, _cells(line)))
     return kind, rows
 
 
 def _cells(line: str) -> list[str]:
-    """Quotes keep a name whole. A row that is quoted as a whole is still a row."""
+    """A delimiter inside quotes is text, unless the whole row is one quoted string."""
     outside = re.sub('"[^"]*"', "", line)
     mark = next((mark for mark in ";\t," if mark in outside), " " if " " in outside.strip() else "")
     if not mark:

@@ -16,7 +16,7 @@ _STEP_S = 1e-6  # between the two points of a step
 
 @dataclass(frozen=True, slots=True)
 class Curve:
-    """Points joined by straight lines. It has no value next to a NaN, or beyond its ends."""
+    """A piecewise linear function of time. It is NaN next to a NaN point, and beyond its ends."""
 
     seconds: tuple[float, ...]
     values: tuple[float, ...]

@@ -1,4 +1,4 @@
-"""A voice that is read from disk once, and then sings any number of scores."""
+"""A voice that is loaded once and reused for any number of scores."""
 
 import dataclasses
 import os
@@ -14,15 +14,17 @@ _MOST_STAGES = 32  # bounds the memory of a sweep over an option
 
 
 @dataclasses.dataclass(frozen=True, slots=True)
-class _Remembering(manifest.Voice):
+class _CachingVoice(manifest.Voice):
+    """A voice that keeps its most recently used stages in memory."""
+
     stages: dict[str, tuple[Any, list[str]]] = dataclasses.field(default_factory=dict, repr=False)
 
     def stage(self, kind: str, recipe: Recipe, warnings: list[str]) -> Any:
         key = repr((kind, sorted(recipe.tables[kind].items())))
         found = self.stages.pop(key, None)
         if found is None:
-            said: list[str] = []
-            found = manifest.Voice.stage(self, kind, recipe, said), said
+            own_warnings: list[str] = []
+            found = manifest.Voice.stage(self, kind, recipe, own_warnings), own_warnings
         self.stages[key] = found  # last, as the most recently used
         for old in list(self.stages)[:-_MOST_STAGES]:
             self.stages.pop(old, None)
@@ -36,15 +38,15 @@ class Voice:
     >>> voice = svs.Voice("pjs")
     >>> songs = [svs.render(score, voice=voice) for score in scores]
 
-    The models of its own recipe are loaded now, and another, such as a second vocoder, when it
-    first sings. Threads may share it.
+    The models of its default recipe are loaded at once. Any other, such as a second vocoder, is
+    loaded on first use. Threads may share it.
     """
 
     def __init__(self, voice: PathLike) -> None:
         check_types(Voice.__init__, {"voice": voice})
         plain = manifest.open_voice(voice)
         fields = {each.name: getattr(plain, each.name) for each in dataclasses.fields(plain)}
-        self._source, self._opened = voice, _Remembering(**fields)
+        self._source, self._opened = voice, _CachingVoice(**fields)
         for kind in STAGES:
             self._opened.stage(kind, self._opened.recipe, [])
 
@@ -66,7 +68,7 @@ class Voice:
         return f"svs.Voice({os.fspath(self._source)!r})"
 
     def __reduce__(self) -> tuple[type["Voice"], tuple[PathLike]]:
-        """Another process loads it for itself."""
+        """It is pickled as its name or folder, and loaded again when it is unpickled."""
         return Voice, (self._source,)
 
 

@@ -17,8 +17,8 @@ from svs.score.contour import cut
 from svs.synthesis.singer import Take
 
 _WHOLE_S, _PIECE_S = 40.0, 15.0
-_OVERLAP_S = 1.6  # on each side of a seam; a piece's own attack and release lie in the outer part
-_CHOICE = round(0.6 / FRAME_S)  # frames on each side in which the seam may lie
+_OVERLAP_S = 1.6  # on each side of a crossfade, so that it avoids a piece's attack and release
+_CHOICE = round(0.6 / FRAME_S)  # frames on each side that are searched for the crossfade
 _FADE = 4 * HOP
 _SHORTEST_S = 0.05
 
@@ -42,7 +42,7 @@ def pieces(phrase: Phrase) -> Iterator[tuple[Phrase, float | None]]:
 
 
 def joined(earlier: Take, later: Take, seam_s: float) -> tuple[Take, Take]:
-    """The two takes, trimmed and faded so that their sum is a crossfade. Times are the output's."""
+    """The two takes, trimmed and faded so that their sum is a crossfade. Times are absolute."""
 
     def pitches(take: Take) -> np.ndarray:
         at = round((seam_s * RATE - take.first) / HOP)
@@ -63,9 +63,9 @@ def joined(earlier: Take, later: Take, seam_s: float) -> tuple[Take, Take]:
 
     # Correlated signals add by amplitude, and uncorrelated ones by power.
     powers = np.square(fading).sum() * np.square(rising).sum()
-    alike = max(float((fading * rising).sum() / np.sqrt(powers + 1e-20)), 0)
+    correlation = max(float((fading * rising).sum() / np.sqrt(powers + 1e-20)), 0)
     up = np.sin(np.pi / 2 * (np.arange(_FADE) + 0.5) / _FADE) ** 2
-    size = np.sqrt(up**2 + (1 - up) ** 2 + 2 * alike * up * (1 - up))
+    size = np.sqrt(up**2 + (1 - up) ** 2 + 2 * correlation * up * (1 - up))
     tail, head = earlier.audio[: end_at + _FADE].copy(), later.audio[start_at:].copy()
     tail[end_at:] *= (1 - up) / size
     head[:_FADE] *= up / size

@@ -30,7 +30,7 @@ from svs.synthesis.sung_score import SungScore
 from svs.synthesis.voice_choice import default_voice
 
 BLOCK = 24_000
-_EARLIEST_S = casting.MAX_ONSET_S + EDGE_S + 0.25  # that a phrase can sound before its beat
+_EARLIEST_S = casting.MAX_ONSET_S + EDGE_S + 0.25  # the most that a phrase leads its beat
 _TAIL_S = 0.15
 _LONG_S = 20  # a longer phrase is rendered on two cores
 
@@ -148,7 +148,7 @@ class Performance:
 
 
 def _random_numbers(request: PhraseRequest) -> np.random.Generator:
-    """They depend on the notes alone, so that changing a control changes nothing else."""
+    """Seeded by the notes and the take but not the controls, so a control changes nothing else."""
     notes = hashlib.sha256(repr(request.phrase.notes).encode()).digest()
     retake = [request.phrase.take] if request.phrase.take else []
     return np.random.default_rng((request.seed, int.from_bytes(notes[:8]), *retake))

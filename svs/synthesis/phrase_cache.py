@@ -46,7 +46,7 @@ def cache_key(singer_fingerprint: str, request: PhraseRequest) -> str:
 
 
 class PhraseCache:
-    """Entries are replaced whole and carry a checksum; the least recently used are evicted."""
+    """Entries are written atomically and carry a checksum; the least recently used are evicted."""
 
     def __init__(self) -> None:
         self._folder = cache_folder("phrases")

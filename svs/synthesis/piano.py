@@ -15,7 +15,7 @@ _ROW = 120  # samples
 _TILE = 100 * _ROW  # a key's sound is made and cached in tiles, counted from the strike
 _CACHED_TILES = 384  # 37 MB
 _CACHED_KEYS = 96  # 17 MB
-_LONGEST = 20.0  # seconds; by then even a bass string has died away
+_LONGEST = 20.0  # seconds; by then even a bass string is inaudible
 _MOST_PARTIALS = 44
 _HIGHEST_PARTIAL_HZ = 10_000.0
 _STRIKE_POINT = 0.122  # of the string's length: the partials near the 8th are weak
@@ -23,7 +23,7 @@ _GAIN = 0.04  # brings a mezzo-forte accompaniment to about -29 dBFS
 
 
 class Piano:
-    """Plays notes that may overlap. Any stretch can be asked for, in any order, from any thread."""
+    """Plays notes that may overlap. Blocks can be rendered in any order and from any thread."""
 
     def __init__(self, notes: Sequence[Note], delay: float = 0.0) -> None:
         self._notes = _strikes([_later(note, delay) for note in notes])
@@ -34,7 +34,7 @@ class Piano:
 
     @property
     def seconds(self) -> float:
-        """When the last note has died away."""
+        """The time at which the last note has decayed to silence."""
         return int(self._ends.max(initial=0)) / RATE
 
     def block(self, first_sample: int, count: int) -> np.ndarray:
@@ -61,7 +61,7 @@ class Piano:
             sound[left - low : right - low] = soft + hardness * brightness
         release, end = (int(times[at] - self._starts[at]) for times in (self._releases, self._ends))
         if high > release:
-            # Nearly an exponential fall, but it reaches zero, and rounds alike in any block.
+            # A fifth power: nearly exponential, ends at zero, and rounds the same in any block.
             remaining = (end - np.arange(max(low, release), high)) / (end - release)
             square = np.square(remaining)
             sound[max(release - low, 0) :] *= (square * square * remaining).astype(np.float32)
@@ -69,7 +69,7 @@ class Piano:
 
 
 class _Key:
-    """The modes of one key's strings and of the case, which the hammer excites too."""
+    """Modal synthesis of one key: the modes of its strings and of the piano's body."""
 
     def __init__(self, midi: float) -> None:
         random = np.random.default_rng(round(100 * midi) % 2**32)
@@ -106,7 +106,7 @@ class _Key:
         self._attack = round(RATE * min(max(0.002 * (262 / f0_hz) ** 0.5, 0.001), 0.005))
 
     def tile(self, index: int) -> np.ndarray:
-        """The softest strike, and what the hardest adds to it, as (2, samples)."""
+        """The softest strike, and the hardest minus the softest, as (2, samples)."""
         steps = np.empty((_TILE // _ROW, len(self._poles)), complex)
         steps[0] = np.exp(self._poles * (index * _TILE))
         steps[1:] = np.exp(self._poles * _ROW)
@@ -127,7 +127,7 @@ def _strikes(notes: Sequence[Note]) -> list[Note]:
     struck = list({(round(note.start * RATE), note.midi): note for note in by_length}.values())
     again: dict[float, float] = {}  # when each key is next struck
     for at, note in reversed(list(enumerate(struck))):
-        # A string that the pedal leaves ringing sounds once, however often it is struck.
+        # A new strike of a key ends the note that the pedal sustains on it.
         if note.pedal_end is not None and note.midi in again:
             struck[at] = replace(note, pedal_end=min(note.pedal_end, again[note.midi]))
         again[note.midi] = note.start
@@ -140,7 +140,7 @@ def _later(note: Note, delay: float) -> Note:
 
 
 def _times(note: Note) -> tuple[int, int, int]:
-    """The samples at which the hammer strikes, the damper falls, and the sound is gone."""
+    """The samples at which the hammer strikes, the damper falls, and the sound ends."""
     held = (note.end - note.start) * (0.5 if note.staccato else 1.0)
     if note.pedal_end is not None:
         held = max(held, note.pedal_end - note.start)

@@ -21,7 +21,7 @@ class Retake:
     part: str | None  # None is every part
     bar: str  # as printed
     time: int | None  # which time through the bar, from 1; None is every time
-    take: int  # 0 is the take that is sung anyway
+    take: int  # 0 is the default take
 
     @classmethod
     def parse(cls, text: str) -> "Retake":
@@ -37,7 +37,7 @@ class Retake:
         return f"bar {self.bar}" + (f", time {self.time}" if self.time else "")
 
     def spans(self, bars: Sequence[Bar]) -> list[tuple[float, float]]:
-        """When the bar is sung. The halves of a bar that is split in the file are one."""
+        """The start and end of each pass through the bar. A split bar counts once."""
         spans: list[tuple[float, float]] = []
         for at, bar in enumerate(bars):
             if bar.number.lower() != self.bar:

@@ -1,7 +1,7 @@
 """A section: several singers perform one phrase, each a little differently.
 
-Where the voice has further real speakers, they come first. The other members are variants of
-them. The spreads are standard deviations of one singer about the section's mean, as
+The first members use the voice's speaker embeddings, one each. Further members reuse them with a
+perturbed spectrum. The spreads are standard deviations of one singer about the section's mean, as
 benchmarks/choir_spreads.py measures them in a real choir.
 """
 
@@ -33,7 +33,7 @@ _BREATH_TIMES_S, _BREATH_GAINS = (-0.3, -0.15, 0.15, 0.3), (1, 0, 0, 1)
 
 @dataclass(frozen=True, slots=True)
 class Chorister:
-    """How one member differs throughout a song."""
+    """One member's deviations from the section's mean, which are constant over a song."""
 
     speaker: int  # as in `Controls`
     detune: float
@@ -54,7 +54,7 @@ class Chorister:
         )  # fmt: skip
 
     def contour(self, contour: Contour, context: Context, rng: np.random.Generator) -> Contour:
-        """Each note is reached early or late, and is slightly out of tune."""
+        """Adds a random timing offset to each pitch transition, and a detuning to each note."""
         notes, frames = context.note[-1] + 1, np.arange(len(context))
         late, off = np.clip(rng.standard_normal((2, notes)), -2, 2)
         changes = np.flatnonzero(np.diff(context.note, prepend=-1))
@@ -109,9 +109,9 @@ def sing(
     rng: np.random.Generator,
     breaths: Sequence[Sequence[float]] = (),
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The samples, ``MEAN_DELAY_S`` late and as loud as one singer, and the voiced frames.
+    """The members' sum, delayed by ``MEAN_DELAY_S`` and at one singer's level, and the voicing.
 
-    ``breaths`` has each member's, in seconds from frame 0.
+    ``breaths`` has the times of each member's breaths, in seconds from frame 0.
     """
     context, one_speaker = shared.context, not any(each.speaker for each in choristers)
     total = np.zeros(len(context) * HOP + round(2 * MEAN_DELAY_S * RATE), np.float32)

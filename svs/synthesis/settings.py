@@ -1,4 +1,4 @@
-"""All that a user may ask of a performance, checked once."""
+"""The user's settings for a performance, validated once."""
 
 import os
 import unicodedata
@@ -57,7 +57,7 @@ class Settings:
             or ``{"Alto": {"level_db": [(0, -12), (2.5, 0)]}}``. A solo needs no part's name.
         pitch_curve: A CSV file of seconds and hertz to follow, for one part or several.
         accompaniment: Play the instrumental parts on a piano.
-        reverb: Add a room.
+        reverb: Add reverberation.
         seed: Another number gives another take.
         retake: Another take of one phrase: ``{"Alto:12": 1}`` or ``"Alto:12=1"`` for bar 12.
 
@@ -72,7 +72,7 @@ class Settings:
         click: A click on every beat.
         starting_notes: First play each part's first note.
 
-    The work:
+    Execution:
         threads: By default, one for each core. It does not change the samples.
         cache: Keep sung phrases on disk, and use those that are there.
         verbose: Give every warning, and the routine decisions too, instead of one for each kind.
@@ -199,7 +199,7 @@ class Settings:
         return found
 
     def asked_recipe(self) -> Recipe:
-        """What is laid over the voice's own recipe."""
+        """The user's recipe and keys, which override the voice's default recipe."""
         chosen = {"vocoder.name": self.vocoder} if self.vocoder is not None else {}
         base = Recipe() if self.recipe is None else read_recipe(self.recipe)
         return from_keys({**(self.keys or {}), **chosen}).over(base)
@@ -239,7 +239,7 @@ def _pairs(given: str | Mapping[str | int, int] | Collection[str]) -> list[str]:
 
 
 def _plain(text: str) -> str:
-    """An input method for kana types its own digits and equals sign."""
+    """Japanese input methods type a full-width equals sign."""
     return text.replace("＝", "=")
 
 
@@ -276,7 +276,7 @@ def _size(given: str | int) -> int:
 def _by_part(
     flag: str, given: list[tuple[str | None, _Value]], example: str
 ) -> tuple[_Value | None, dict[str, _Value]]:
-    """Of two for the same part the later holds, as with any flag that is given twice."""
+    """The value for all parts, and those by part. A later value overrides an earlier one."""
     if any(part == "" for part, _ in given):
         raise SvsError(f"{flag}: no part is named before '='. Name one, as in {example}.")
     found = dict(given)

@@ -28,7 +28,7 @@ class PhraseRequest:
     """All that the sound of a phrase depends on, besides the singer. It starts at time zero."""
 
     phrase: Phrase
-    max_onset_s: float  # the time before its first beat that consonants and a breath may take
+    max_onset_s: float  # the longest lead of consonants and an inhalation before its first beat
     expression: Expression
     detune: float = 0.0  # semitones
     seed: int = 0
@@ -62,7 +62,7 @@ class Singer:
 
     @functools.cached_property
     def credited(self) -> tuple[Manifest, ...]:
-        """The voice, and the one that lends it a vocoder."""
+        """The voice, and the voice whose vocoder it uses if that is another."""
         lent = self.vocoder.trainer and self.voice.find("vocoder", self.recipe.name("vocoder"))
         others = [lent[0].manifest] if lent and lent[0] is not self.voice else []
         return self.voice.manifest, *others
@@ -106,7 +106,9 @@ class Singer:
     def _read_expression(self, asked: Recipe) -> Expression:
         keys = asked.keys("expression")
         expression = self.recipe.options("expression", Expression)
-        if "vibrato_cents" in keys and "ensemble_vibrato" not in keys:  # the depth is meant exactly
+        if (
+            "vibrato_cents" in keys and "ensemble_vibrato" not in keys
+        ):  # an explicit depth is not scaled
             expression = expression.model_copy(update={"ensemble_vibrato": 1.0})
         if expression.mode not in ("default", *self.spectrum.modes):
             self.warnings.append(
@@ -125,7 +127,7 @@ def _interpretation(
     expression, base = request.expression, request.expression.automation(len(context))
     automation = automate(base, request.phrase.notes, request.curves, timeline, context, origin_s)
     if expression.vibrato == "model" and (automation.vibrato_cents != base.vibrato_cents).any():
-        expression = expression.model_copy(update={"vibrato": "auto"})  # which can be scaled
+        expression = expression.model_copy(update={"vibrato": "auto"})  # "model" has a fixed depth
     return Interpretation(expression, automation, request.detune, request.vibrato_rate_factor)
 
 

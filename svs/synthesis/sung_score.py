@@ -1,4 +1,4 @@
-"""What will be sung: a score that has been read and pronounced, and what each part is asked."""
+"""A score that has been read and pronounced, with the user's settings for each part."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -67,11 +67,11 @@ class SungScore:
 
     @property
     def warnings(self) -> list[Notice]:
-        """Every one, each with its own place. Routine decisions are not among them."""
+        """All warnings, each with its place, without the routine decisions."""
         return [notice for notice in self._notices() if not notice.routine]
 
     def report(self, warnings: Sequence[Notice]) -> list[Notice]:
-        """The warnings as the user asked for them: one line a kind, or all and the routine ones."""
+        """One warning for each kind or, if verbose, all warnings and routine decisions."""
         if not self.verbose:
             return summarize(warnings)
         return [*warnings, *(notice for notice in self._notices() if notice.routine)]
@@ -110,7 +110,7 @@ class SungScore:
 
 @dataclass(frozen=True, slots=True)
 class _PartNames:
-    """Finds the parts that a user means, by whatever ``--part`` would take."""
+    """Resolves the part names in options, as ``--part`` does."""
 
     score: Path
     settings: Settings
@@ -142,7 +142,7 @@ class _PartNames:
             return False
 
     def _meant(self, option: str, name: str) -> list[str]:
-        """A number, a staff's name, or a part that is not sung this time."""
+        """The parts that a number or a staff's name refers to, whether or not they are sung."""
         try:
             return [
                 folded(self.song.roster[at].name) for at in choose_parts(self.song.roster, [name])

@@ -17,7 +17,7 @@ from svs.score.time.dynamics import ACCENT_DB
 from svs.synthesis.curves import PITCH, Curves
 
 _ACCENT_S = 0.2  # the time constant of its decay
-_LEVEL_FRAMES, _MANNER_FRAMES, _CURVE_FRAMES = 6, 12, 2  # to each side, that smooth a step
+_LEVEL_FRAMES, _MANNER_FRAMES, _CURVE_FRAMES = 6, 12, 2  # half-widths of the smoothing windows
 _GLIDE_AFTER_S = 0.06  # a glide ends at most this long after the beat
 # Semitones, by fraction of the note.
 _SPOKEN_PITCH, _SPRECHGESANG_PITCH = ((0, 0.25, 1), (1, 1.5, -2)), ((0, 0.3, 1), (0, 0, -3))
@@ -26,10 +26,12 @@ _DECLINATION = 1.5  # semitones above and below, from the start of a spoken phra
 
 class _Effect(NamedTuple):
     level_db: float = 0.0
-    effort_db: float = 0.0  # the tone of that much more or less level, without the level
+    effort_db: float = 0.0  # vocal effort: the timbre of this level change, without its gain
     vibrato: float = 1.0  # a factor of the depth
     breathiness: float = 0.0
-    tilt_db: float = 0.0  # the lowest frequencies rise by this much, and the highest fall
+    tilt_db: float = (
+        0.0  # spectral tilt: the gain at the lowest frequencies, and the loss at the top
+    )
     formant_shift: float = 0.0
 
 
@@ -46,8 +48,8 @@ _EFFECTS = {
     Manner.LEGGIERO: _Effect(-2, -1, 0.7, formant_shift=0.25),
     Manner.ESPRESSIVO: _Effect(vibrato=1.3),
     Manner.CON_FORZA: _Effect(2.5, 3, 1.1, -0.1, -2),
-    Manner.DARK: _Effect(tilt_db=4, formant_shift=-1),
-    Manner.BRIGHT: _Effect(tilt_db=-4, formant_shift=1),
+    Manner.DARK: _Effect(tilt_db=3.5, formant_shift=-0.5),
+    Manner.BRIGHT: _Effect(tilt_db=-3.5, formant_shift=0.5),
     Manner.PARLANDO: _Effect(vibrato=0.3),
     Manner.NO_VIBRATO: _Effect(vibrato=0),
     Manner.LESS_VIBRATO: _Effect(vibrato=0.5),
@@ -68,7 +70,7 @@ class Automation:
     """Each array has a value for each frame."""
 
     level_db: np.ndarray  # relative to mezzo-forte
-    effort_db: np.ndarray  # the dynamics whose tone the models are asked for
+    effort_db: np.ndarray  # the dynamic level that conditions the models
     vibrato_cents: np.ndarray
     breathiness: np.ndarray
     formant_shift: np.ndarray

@@ -25,7 +25,7 @@ def inhalation(
     spectrum_db: Sequence[float],
     rng: np.random.Generator,
 ) -> np.ndarray:
-    """The samples that end at a phrase's first sound. There are none if the time is too short."""
+    """The samples that precede a phrase's first phoneme; empty if there is too little time."""
     seconds = min(available_s - 2 * _GAP_S, _LONGEST_S * rng.uniform(0.8, 1))
     if seconds < _SHORTEST_S or phrase_s < _SHORTEST_PHRASE_S or not gain:
         return np.zeros(0, np.float32)

@@ -38,7 +38,7 @@ def shape_contour(
     interpretation: Interpretation, context: Context, pitch: Pitch, rng: np.random.Generator
 ) -> Contour:
     expression, automation = interpretation.expression, interpretation.automation
-    if not pitch.has_vibrato:  # a sampled vibrato differs between singers without this
+    if not pitch.has_vibrato:  # a model's sampled vibrato already differs between singers
         rate_hz = expression.vibrato_hz * interpretation.vibrato_rate_factor
         rate_hz = max(rate_hz + interpretation.vibrato_rate_offset_hz, 0.5)
         expression = expression.model_copy(update={"vibrato_hz": rate_hz})
@@ -48,7 +48,7 @@ def shape_contour(
     midi, vibrato = np.where(free, midi, automation.fixed_midi), vibrato * free
     loudness_db = pitch.loudness_db
     if loudness_db is not None and expression.levelling and (centres := context.vowel_centres()):
-        # Read in the centres of the vowels, so that attacks and releases keep their shape.
+        # Measured in the centres of the vowels, so that attacks and releases keep their shape.
         at = np.concatenate(centres)
         inside = np.interp(np.arange(len(context)), at, loudness_db[at])
         loudness_db = loudness_db - expression.levelling * inside

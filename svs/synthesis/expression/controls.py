@@ -1,4 +1,4 @@
-"""What the recipe, the score and the user ask of a phrase."""
+"""The expression controls of a phrase, from the recipe, the score and the user."""
 
 from dataclasses import dataclass
 from typing import Literal, Self
@@ -24,10 +24,10 @@ class Expression(Options):
     vibrato_delay_s: float = Field(0.3, ge=0, le=10)
     tremolo_db: float = Field(0.0, ge=0, le=24)  # to each side, in phase with the vibrato
     breathiness: float = Field(0.0, ge=-1, le=1)
-    mode: Mode = "default"  # of phonation
+    mode: Mode = "default"  # the phonation mode
     formant_shift: float | None = Field(None, ge=-12, le=12)  # semitones; unset: by the part
     sharpening: float = Field(0.2, ge=0, le=1)  # a post-filter against over-smoothing
-    levelling: float = Field(0.85, ge=0, le=1)  # how far vowels are brought to one level
+    levelling: float = Field(0.85, ge=0, le=1)  # how far the vowels' levels are equalized
     consonant_db: float = Field(2.0, ge=-24, le=24)  # added to unvoiced sounds
     diction: float = Field(0.6, ge=0, le=1)  # how far weak consonants are amplified
     phrasing: float = Field(1.0, ge=0, le=2)  # scales the phrasing that the score does not mark
@@ -35,7 +35,7 @@ class Expression(Options):
     breath_spectrum_db: list[float] = Field(
         list(BREATH_SPECTRUM_DB), min_length=_BREATH_BANDS, max_length=_BREATH_BANDS
     )
-    opening: float = Field(0.0, ge=0, le=1)  # how far vowels open on the highest notes
+    opening: float = Field(0.0, ge=0, le=1)  # the strength of formant tuning on high notes
     opening_from_hz: float = Field(560.0, ge=200, le=1400)  # below it, the model's vowels are kept
     style: str = ""  # one of the voice's; unset: its first
 

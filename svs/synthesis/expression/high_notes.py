@@ -1,6 +1,6 @@
-"""Vowels that open on high notes, as a soprano's do (Joliveau, Smith and Wolfe 2004).
+"""Formant tuning on high notes, as sopranos use it (Joliveau, Smith and Wolfe 2004).
 
-Once the pitch passes a vowel's first formant, she raises the formant with it. This rule applies
+Once F0 passes a vowel's first formant, the singer raises the formant with it. This rule applies
 above the range in which the model has learned that from recordings.
 """
 

@@ -1,4 +1,4 @@
-"""Whispers, hums and hushes, which the models have not heard at such lengths.
+"""Whispers, sustained hums and sustained fricatives, which the training data lacks.
 
 Each function changes acoustics in place, before the dynamics are added.
 """
@@ -12,11 +12,11 @@ from svs.dsp.acoustics import COEFFICIENTS, Acoustics, envelope_basis, warped_hz
 from svs.dsp.loudness import DB, VOWEL_DB, level_db
 from svs.dsp.smoothing import moving_average, runs
 
-_WHISPER_DB, _WHISPERED_CONSONANT_DB = -12.0, -4.0  # against the same sound when it is sung
-# A whisper's source is nearly white, where a voice's falls with frequency.
+_WHISPER_DB, _WHISPERED_CONSONANT_DB = -12.0, -4.0  # relative to the sung phoneme
+# The source spectrum of a whisper is nearly white, while the glottal source falls with frequency.
 _WHISPER_HZ = (0, 250, 600, 1200, 2400, 4000, 8000, 24_000)
 _WHISPER_SHAPE_DB = (-30, -22, -10, -3, 0, 0, -5, -25)
-# Its formants are wide and shallow. Noise through a narrow one would have a pitch.
+# Its formants are broadened and flattened, since noise through a narrow resonance has a pitch.
 _WHISPER_ORDER, _WHISPER_CONTRAST = 40, 0.5
 _HUSH_DB = VOWEL_DB - 10
 _LONGEST_DIP = 45  # frames to each side
@@ -31,7 +31,7 @@ def _whisper_filter() -> np.ndarray:
 
 
 def whisper(acoustics: Acoustics, frames: np.ndarray) -> None:
-    """Noise takes the place of the voice, through the same formants."""
+    """Replaces the periodic excitation by noise, and keeps the formant frequencies."""
     acoustics.mel_cepstrum[frames & ~acoustics.voiced, 0] += DB * _WHISPERED_CONSONANT_DB
     if not (at := np.flatnonzero(frames & acoustics.voiced)).size:
         return
@@ -44,7 +44,7 @@ def whisper(acoustics: Acoustics, frames: np.ndarray) -> None:
 
 
 def join_hums(acoustics: Acoustics, frames: np.ndarray) -> None:
-    """Fills the dips in a hum, where the models take a change of note for the end of a consonant.
+    """Fills the level dips that the models predict at each change of note in a hum.
 
     A morphological closing does that, and leaves the attack and the release as they are.
     """
@@ -58,7 +58,7 @@ def join_hums(acoustics: Acoustics, frames: np.ndarray) -> None:
 
 
 def hush(acoustics: Acoustics, frames: np.ndarray) -> None:
-    """A steady, unvoiced fricative, with the spectrum that the models give its first moments."""
+    """A steady, unvoiced fricative, with the mean spectrum of its louder predicted frames."""
     for run in runs(frames):
         cepstrum = acoustics.mel_cepstrum[run]
         acoustics.voiced[run], acoustics.aperiodicity_db[run] = False, 0

@@ -18,7 +18,7 @@ from svs.synthesis.expression.phonation import hush, join_hums, whisper
 from svs.voice.stages import Spectrum
 
 _FADE_IN_S, _FADE_OUT_S, _SILENT_DB = 0.03, 0.07, -100
-_LEVEL_STEP = 4  # frames between the points at which levelling reads a vowel
+_LEVEL_STEP = 4  # frames between the points at which a vowel's level is measured
 _MOST_CORRECTION_DB = 30
 _CLEAR_DB, _MOST_SHORTFALL_DB = VOWEL_DB - 8, 45
 _BURST_FRAMES = 12
@@ -75,7 +75,7 @@ def _with_formant_shift(cepstrum: np.ndarray, semitones: np.ndarray) -> np.ndarr
 
 
 def _normalizing_db(acoustics: Acoustics, context: Context) -> np.ndarray:
-    """The gain that puts every vowel frame at ``VOWEL_DB``, for a learned loudness to lie on."""
+    """The gain that normalizes vowel frames to ``VOWEL_DB``, before predicted loudness is added."""
     if not (at := np.flatnonzero(context.vowel_cores())).size:
         return np.zeros(len(context))
     gain_db = np.clip(VOWEL_DB - level_db(acoustics[at]), -_MOST_CORRECTION_DB, _MOST_CORRECTION_DB)
@@ -83,7 +83,7 @@ def _normalizing_db(acoustics: Acoustics, context: Context) -> np.ndarray:
 
 
 def _levelling_db(acoustics: Acoustics, context: Context, strength: float) -> np.ndarray:
-    """Read in the centre of each vowel and interpolated between, so attacks keep their shape."""
+    """The levelling gain, measured in each vowel's centre so that attacks keep their shape."""
     centres = [centre[::_LEVEL_STEP] for centre in context.vowel_centres()]
     if not centres or not strength:
         return np.zeros(len(context))
@@ -92,14 +92,14 @@ def _levelling_db(acoustics: Acoustics, context: Context, strength: float) -> np
     corrections = []
     for level in np.split(level_db(acoustics[points]), ends):
         deficit = VOWEL_DB - moving_average(level, 4)
-        # At most 3 dB of a vowel's own level stay: far from the singer's range it is unreliable.
+        # At most 3 dB of deviation is kept: the level is unreliable outside the training range.
         corrections.append(deficit - np.clip((1 - strength) * deficit.mean(), -3, 3))
     gain_db = np.clip(np.concatenate(corrections), -_MOST_CORRECTION_DB, _MOST_CORRECTION_DB)
     return np.interp(np.arange(len(context)), points, gain_db)
 
 
 def _shortfall_db(acoustics: Acoustics, context: Context) -> np.ndarray:
-    """How far each consonant is below a clear one. The closure of a stop is left silent."""
+    """How far each consonant frame is below ``_CLEAR_DB``. A stop's closure is left silent."""
     consonant = context.sung & ~context.nucleus
     ends = np.searchsorted(context.segment, context.segment, "right")
     closed = _STOPS[context.phonemes[:, 1]] & (ends - np.arange(len(context)) > _BURST_FRAMES)
