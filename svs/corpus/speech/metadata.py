@@ -245,9 +245,9 @@ def _guessed_columns(
         if at not in copies and 2 * weight(at)[1] > weight(text)[1]
         if any(" " in cell for cell in cells[at])
     ]
-    is_label = (
-        len(others) > 1 and len(set(cells[text])) < len(rows) and " " not in "".join(cells[text])
-    )
+    distinct = len(set(cells[text]))
+    repeats = distinct < len(rows) if len(others) > 1 else 3 * distinct <= len(rows)
+    is_label = repeats and " " not in "".join(cells[text])
     if rivals or (is_label and "".join(cells[text]).isascii()):
         doubt = f"and column {rivals[0] + 1} is ignored" if rivals else "but looks like names"
         reason = (

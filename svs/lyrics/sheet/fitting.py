@@ -1,8 +1,9 @@
 """Laying a verse's words on one singer's notes, at the least cost to both."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import product
+from dataclasses import dataclass, replace
+from itertools import groupby, product
 from statistics import median
 from typing import NamedTuple
 
@@ -99,7 +100,25 @@ def fit(words: Sequence[SheetWord], tune: Tune) -> tuple[list[Placed], int]:
             syllable = Syllable(step.text, n == 0, n == last, stop) if step.text else None
             placed.append(Placed(note - 1, syllable, words[at].line, step.elided))
             end = note - int(fresh[note] <= shared[note])
-    return placed[::-1], taken
+    lines = (list(own) for _, own in groupby(reversed(placed), lambda place: place.line))
+    return [place for line in lines for place in _spread(line, tune)], taken
+
+
+def _spread(line: list[Placed], tune: Tune) -> list[Placed]:
+    """Surplus syllables are shared out by the notes' lengths, where they pile up on one note."""
+    counts = Counter(place.note for place in line if not place.elided)
+    if max(counts.values(), default=0) < 3 or not all(place.syllable for place in line):
+        return line
+    shares = dict.fromkeys(counts, 1)
+    lengths = {at: round(tune.notes[at].end - tune.notes[at].start, 3) for at in counts}
+    for _ in range(counts.total() - len(counts)):
+        shares[max(shares, key=lambda at: lengths[at] / (shares[at] + 1))] += 1
+    notes = iter(Counter(shares).elements())
+    spread: list[Placed] = []
+    for place in line:
+        note = (spread[-1] if spread else place).note if place.elided else next(notes)
+        spread.append(replace(place, note=note))
+    return spread
 
 
 def _ways(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby, pairwise
+from itertools import accumulate, groupby, pairwise
 
 from svs.core.errors import Message, SvsError
 from svs.lyrics.detection.clues import is_filler
@@ -18,6 +18,7 @@ from svs.score.song import Note, Notice, Part, Song, Syllable
 
 _Words = Sequence[SheetWord]
 _MOST_CELLS = 20_000_000  # words times notes
+_MOST_OF = 0.85  # of a text's syllables
 
 
 @dataclass(frozen=True, slots=True)
@@ -158,8 +159,8 @@ def _followers(
             continue
         if tune.worded:
             yield at, by_old_words(other.notes, tune.notes, new)
-        elif _is_round(other, tune) or not onsets & {round(n.start, 3) for n in other.notes}:
-            yield at, _worded(other.notes, *fit(words, other))
+        elif _is_round(other, tune) or _is_independent(other, onsets, words):
+            yield at, _worded(other.notes, *fit(_as_many_as_fit(words, other), other))
         else:
             yield at, by_time(other.notes, new)
 
@@ -217,12 +218,29 @@ def _with_notices(song: Song, given: set[str], notices: Sequence[Notice]) -> Son
 
 
 def _is_round(other: Tune, lead: Tune) -> bool:
-    """It enters later with the lead's own steps."""
+    """It enters later with the lead's opening, and not in parallel with the lead as a harmony."""
 
-    def steps(tune: Tune) -> list[float]:
-        return [note.midi - tune.notes[0].midi for note in tune.notes[:8]]
+    def steps(notes: Sequence[Note]) -> list[float]:
+        return [note.midi - notes[0].midi for note in notes[:8]]
 
-    return other.notes[0].start > lead.notes[0].end and steps(other) == steps(lead)
+    entry = other.notes[0].start
+    meanwhile = [note for note in lead.notes if note.start > entry - 1e-3]
+    imitates = entry > lead.notes[0].end and steps(other.notes) == steps(lead.notes)
+    return imitates and steps(other.notes) != steps(meanwhile)
+
+
+def _is_independent(other: Tune, onsets: set[float], words: _Words) -> bool:
+    """It never moves with the lead's syllables, and has notes for most of the words."""
+    apart = not onsets & {round(note.start, 3) for note in other.notes}
+    return apart and other.size >= _MOST_OF * size_of(words)
+
+
+def _as_many_as_fit(words: _Words, tune: Tune) -> _Words:
+    """A round's later voices may stop when the first one does."""
+    if tune.size >= _MOST_OF * size_of(words):
+        return words
+    sizes = accumulate(word.size for word in words)
+    return words[: max(sum(size <= tune.size for size in sizes), 1)]
 
 
 def _worded(notes: Sequence[Note], placed: Sequence[Placed], taken: int) -> list[Note]:

@@ -140,8 +140,10 @@ def _with_followers(
         if staff.chosen or evidence.total > 0:
             _give_vowel(staff, ensemble, notices)
             named = evidence.name > 0 or evidence.sound > 0
-            if has_words and not (staff.chosen or named or staff.has_two_voices()):
-                text = "It has no words, but moves with them, so it is sung. "
+            guessed = not (staff.chosen or named or staff.has_two_voices())
+            if guessed and (has_words or not evidence.ensemble):
+                whom = "them" if has_words else "the singers"
+                text = f"It has no words, but moves with {whom}, so it is sung. "
                 notices.append(_about(staff, every, text, "play", "wordless-sung"))
         elif _is_clearly_played(evidence):
             instruments.append(staff)

@@ -82,4 +82,4 @@ def as_argument(staff: Staff, staves: Sequence[Staff]) -> str:
 
 
 def folded(name: str) -> str:
-    return unicodedata.normalize("NFC", " ".join(name.split())).casefold()
+    return unicodedata.normalize("NFKC", " ".join(name.split())).casefold()

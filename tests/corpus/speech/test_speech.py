@@ -97,6 +97,7 @@ def test_two_columns_that_could_be_the_text_get_a_warning(tmp_path):
     assert texts == {"a.wav": "Good morning.", "b.wav": "Thank you all."}
     assert "column 2 is taken for the text, and column 3" in problems
     assert "looks like names" in read_metadata(tmp_path, "file,who,s\na,anna,2\nb,anna,1")[1]
+    assert "looks like names" in read_metadata(tmp_path, "a,anna\nb,anna\nc,anna", "c.wav")[1]
 
 
 def test_a_rows_folder_tells_recordings_of_one_name_apart(tmp_path):

@@ -156,6 +156,33 @@ def test_a_closing_amen_is_sung_to_the_last_notes(sing, tune, cadence):
     assert [note.midi for note in song.parts[0].notes[-2:]] == cadence
 
 
+def test_surplus_syllables_do_not_pile_up_on_one_note(sing):
+    song = sing("{A} for you and me", "G4 G4 G4 G4 | G4 G4 G4 G4 | G4*2")
+    assert text(song).replace("+", " ") == LINES["A"] + " for you and me"
+    assert [len(note.syllables) for note in song.parts[0].notes] == [2, *[1] * 7, 3]
+
+
+@pytest.mark.parametrize(
+    ("lead", "second", "expected"),
+    [
+        (f"{RISING} | {RISING}", "r*4 | r*4 | E4 F#4 G#4 A4 | B4 C#5 D#5 E5", "R"),
+        (f"{RISING} | {FALLING}", f"r*4 | r*4 | {RISING}", "A"),
+        (f"{RISING} | {FALLING}", "r*1/2 G4*2 A4*3/2", "sing now the day"),
+    ],
+    ids=["a parallel harmony", "a round that is cut short", "a few notes off the beat"],
+)
+def test_a_short_second_part_is_not_crowded_with_all_the_words(
+    sheet, tmp_path, lead, second, expected
+):
+    score = write(tmp_path, part(lead, name="Lead Vox"), part(second, name="Alto"))
+    assert form(load_song(score, lyrics=sheet("{A}\n{R}")), 1).replace(" _", "") == expected
+
+
+def test_a_track_of_unknown_name_that_sings_is_reported(sheet, tmp_path):
+    score = write(tmp_path, part(RISING, name="Lead Vox"), part(FALLING, name="Audio 2"))
+    assert "Audio 2: It has no words, but" in warnings(load_song(score, lyrics=sheet("{A}")))
+
+
 def test_a_long_run_of_hyphenated_syllables_is_sung_whole(sing):
     song = sing("-".join(["sa", "ku", "ra", "ya"] * 12), language="ja")
     assert text(song).replace("-", "").split() == ["sa", "ku", "ra", "ya"] * 12
