@@ -25,7 +25,8 @@ def is_built_in(point: metadata.EntryPoint) -> bool:
 
 def plugins(kind: str) -> dict[str, metadata.EntryPoint]:
     """The installed plugins of one kind, by name. Nothing is imported."""
-    found = _entry_points().select(group=f"svs.{kind}")
+    group = f"svs.{kind}"
+    found = [point for point in _entry_points() if point.group == group]  # select() is much slower
     # Ours come last, so that another package cannot take over a built-in name.
     ordered = sorted(found, key=is_built_in)
     return dict(sorted({point.name: point for point in ordered}.items()))
