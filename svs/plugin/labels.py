@@ -6,6 +6,8 @@ from svs.context.features import Context, build_context
 from svs.context.slots import Slots
 from svs.voice.job import Clip
 
+__all__ = ["context_of", "slots_of"]
+
 
 def context_of(clip: Clip, first: int = 0, last: int | None = None) -> Context:
     """The input of an F0 or spectral model for the frames of ``clip.acoustics(first, last)``."""

@@ -8,6 +8,8 @@ from svs.dsp.acoustics import HOP, RATE, Acoustics
 from svs.dsp.mel import MelScale, mel_filter_bank
 from svs.native.layers import Dense
 
+__all__ = ["MelSpectrogram"]
+
 _CHUNK = 256  # frames transformed at a time
 
 

@@ -19,7 +19,7 @@ LOOPBACK = "127.0.0.1"
 def address(monkeypatch):
     import dask as library
 
-    monkeypatch.setattr(dask, "_PATIENCE_S", 120)  # a loaded machine is slow to start a worker
+    monkeypatch.setattr(dask, "_TIMEOUT_S", 120)  # a loaded machine is slow to start a worker
     with (
         library.config.set({"distributed.scheduler.allowed-failures": 1}),
         distributed.LocalCluster(
@@ -79,6 +79,6 @@ def test_with_no_worker_left_the_batch_ends_and_says_so(address, tmp_path, monke
         batch = dask.share_out(address, len, ["a"] * 9)
         assert next(batch)[1] == 1
     monkeypatch.setattr(dask, "_RESTART_S", 0.1)
-    monkeypatch.setattr(dask, "_PATIENCE_S", 0.1)
+    monkeypatch.setattr(dask, "_TIMEOUT_S", 0.1)
     with pytest.raises(SvsError, match="all its workers are gone"):
         list(batch)

@@ -76,6 +76,7 @@ def test_a_listener_takes_the_test_in_a_browser(test, command, page, tmp_path): 
     page.get_by_role("heading", name="Pair 3 of 4").click()
     answer()
     answer("A is better")
+    expect(page.get_by_role("status")).to_contain_text("send the file")
     page.get_by_role("button", name="Back").click()
     expect(page.get_by_role("button", pressed=True)).to_have_text("A is better")
     page.get_by_role("button", name="No preference").click()

@@ -162,7 +162,7 @@ def encode(path: Path, audio: np.ndarray, rate: int, codec: str, container=None,
     layout = "mono" if len(channels) == 1 else "stereo"
     with path.open("wb") as file, av.open(file, "w", format=container, options=options) as output:
         stream = output.add_stream(codec, rate=rate, layout=layout)
-        stream.bit_rate = 128_000
+        stream.codec_context.bit_rate = 128_000
         frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(channels), "fltp", layout)
         frame.sample_rate, frame.pts = rate, 0
         for packet in (*stream.encode(frame), *stream.encode(None)):

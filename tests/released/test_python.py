@@ -179,7 +179,6 @@ def test_a_style_or_a_vocoder_needs_no_voice(tmp_path, choice):
 
 PLUGINS = '''
 from typing import Annotated
-import callkit
 import numpy as np
 from svs.context.language import Reading, Word
 from svs.plugin import FIXED, HOP, RATE, TrainingOptions, Vocoder
@@ -239,7 +238,6 @@ def register(app):
     app.command("hello")(lambda: print("hello"))
 '''
 PROGRAM = """
-import callkit
 import numpy as np, svs
 keys = {"vocoder.hz": 700, "vocoder.max_steps": 3, "vocoder.optimizer": "muon"}
 svs.train("corpus", "voice", vocoder="beep", keys=keys, minutes=1, seed=3, threads=1)

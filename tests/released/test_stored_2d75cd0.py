@@ -1,5 +1,6 @@
 """What 2d75cd0 added to the stored formats is still read, and its stopped runs resume."""
 
+import dataclasses
 import json
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import safetensors
 from releasedkit import LATER_FIXTURES, missing, run, stored
 
 import svs
+from cantilena_plugins.instruments.resing import training as resing
 
 RUNS = stored("runs.json", LATER_FIXTURES)
 
@@ -42,7 +44,12 @@ def test_a_stopped_run_of_the_choir_recipe_on_two_people_resumes(fixtures):
     assert missing(old, voice) == []
 
 
-def test_a_stopped_run_from_alto_resumes_with_the_parent_that_it_began_with(fixtures):
+def test_a_stopped_run_from_alto_resumes_with_the_parent_that_it_began_with(fixtures, monkeypatch):
+    def briefly(job, train=resing.train):  # the command sets no limit for this, the last stage
+        options = job.options.model_copy(update={"max_steps": 1})
+        return train(dataclasses.replace(job, options=options, seconds=1))
+
+    monkeypatch.setattr(resing, "train", briefly)
     voice = resume(kit.TRAIN_FROM_ALTO, "stopped-from-alto", "timing.learned")
     assert voice["models"]["vocoder.wavernn"]["sha256"].startswith("4da15968")
 

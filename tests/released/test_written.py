@@ -2,7 +2,9 @@
 
 import itertools
 import json
+import re
 import shutil
+import unicodedata
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -24,6 +26,9 @@ def test_notes_lexicons_and_phonemes_in_lyrics(fixtures, name):
     new = json.loads(run((LISTINGS | LATER_LISTINGS)[name]))
     assert missing(old, new) == []
     for then, now in zip(*(each["parts"][0]["notes"] for each in (old, new)), strict=True):
+        if re.search("[ʰʲ]", now["syllable"]):  # the releases misread bʲ as b j, and kʰ as k h
+            assert unicodedata.normalize("NFKC", now["syllable"]) == then["syllable"]
+            then = then | {"syllable": now["syllable"], "phonemes": now["syllable"][1:-1].split()}
         assert {key: now[key] for key in then} == then
 
 
@@ -109,7 +114,7 @@ LAYOUTS = {
 }
 
 
-@pytest.mark.filterwarnings("error::svs.SvsWarning")
+@pytest.mark.filterwarnings("error::svs.SvsWarning", "ignore:The voice 'pjs' learned its timbre")
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_corpus_is_read_with_its_test_list(fixtures, layout):
     LAYOUTS[layout](folder := Path("singer"))

@@ -78,7 +78,7 @@ def test_a_full_disk_loses_only_the_steps_since_the_checkpoint(voice, corpus, ti
     request = Request(corpus, voice, tiny, only=["f0"], seed=1, threads=1)
     with (
         monkeypatch.context() as patch,
-        pytest.raises(SvsError, match=r"No space left.*carries on"),
+        pytest.raises(SvsError, match=r"No space left.*resumes"),
     ):
         patch.setattr(loop, "CHECKPOINT_S", 0)
         fill_disk(patch, voice / store.WORK, after=10)
@@ -91,7 +91,7 @@ def test_a_full_disk_loses_only_the_steps_since_the_checkpoint(voice, corpus, ti
 def test_a_disk_that_fills_at_any_write_never_damages_the_voice(
     voice, corpus, tiny, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(report, "_draw", lambda curves, path: None)  # slow, and the last write
+    monkeypatch.setattr(report, "_plot", lambda curves, path: None)  # slow, and the last write
     before, outcomes = assert_whole(voice), set()
     for after in itertools.count():
         folder = shutil.copytree(voice, tmp_path / str(after))

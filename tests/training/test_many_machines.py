@@ -76,7 +76,7 @@ def test_a_cluster_renders_the_same_files_and_names_the_bad_score(
 
 def test_an_address_that_does_not_answer_is_one_clear_error(monkeypatch):
     pytest.importorskip("distributed", reason="needs the cluster extra")
-    monkeypatch.setattr(dask, "_PATIENCE_S", 0.2)
+    monkeypatch.setattr(dask, "_TIMEOUT_S", 0.2)
     with socket.socket() as ours:  # bound, and never listening
         ours.bind((LOOPBACK, 0))
         with pytest.raises(SvsError, match="no Dask scheduler answers"):

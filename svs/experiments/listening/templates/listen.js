@@ -72,7 +72,7 @@ function show() {
   buttonNamed("back").disabled = at === 0;
   for (const id of ["save", "restart"]) buttonNamed(id).disabled = answered() === 0;
   element("save").classList.toggle("ready", !trial);
-  for (const button of choices) {
+  for (const button of trial ? choices : []) {
     button.disabled = !ready;
     button.setAttribute("aria-pressed", String(answer?.choice === choiceOf(button)));
   }
