@@ -120,6 +120,7 @@ class Bar:
     meter: int = 4  # beats in a full bar
     offset: float = 0.0  # beats of a full bar that lie before its start: 2 for a pickup in 3/4
     beat_s: float = 0.6  # a beat's length at its start, without any fermata
+    extent: tuple[float, float] = (0, 1)  # the fractions of the written bar that it spans
 
     def beat_at(self, seconds: float) -> float:
         """The beats of a full bar that lie before a time in this one."""

@@ -21,7 +21,7 @@ def stretch_of(song: Song, start: float, end: float) -> Song:
         return tuple(_moved(note, -origin) for note in ended)
 
     bars = (
-        bar for bar in song.bars if origin + _TOUCHING < bar.end and bar.start < end - _TOUCHING
+        bar for bar in song.bars if max(origin, bar.start) + _TOUCHING < min(end, bar.end)
     )
     return replace(
         song,
@@ -66,9 +66,9 @@ def _rest_before(song: Song, start: float) -> float:
 def _cut_bar(bar: Bar, start: float, end: float) -> Bar:
     beats = tuple(beat for beat in bar.beats if start - _TOUCHING <= beat < end - _TOUCHING)
     offset = bar.beat_at(start) if start > bar.start + _TOUCHING else bar.offset
-    return replace(
-        bar, start=max(bar.start, start), end=min(bar.end, end), beats=beats, offset=offset
-    )
+    start, end = max(bar.start, start), min(bar.end, end)
+    low, high = ((time - bar.start) / (bar.end - bar.start) for time in (start, end))
+    return replace(bar, start=start, end=end, beats=beats, offset=offset, extent=(low, high))
 
 
 def _moved(note: Note, by: float) -> Note:

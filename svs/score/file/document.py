@@ -77,18 +77,19 @@ def _in_seconds(points: _Points, bars: Sequence[Bar]) -> tuple[tuple[float, floa
     places = [place for place, _ in points]
     curve: list[tuple[float, float]] = []
     for at, bar in enumerate(bars if points else ()):
-        first = bisect_left(places, bar.index) if bar.index or at else 0
-        stop = bisect_left(places, bar.index + 1)
+        low, high = (bar.index + fraction for fraction in bar.extent)
+        first = bisect_left(places, low) if low or at else 0
+        stop = bisect_left(places, high)
         own = [
-            *_crossing(points, first, bar.index),
+            *_crossing(points, first, low),
             *points[first:stop],
-            *_crossing(points, stop, bar.index + 1 - _INSTANT),
+            *_crossing(points, stop, high - _INSTANT),
         ]
         for place, value in own:
-            seconds = bar.start + (place - bar.index) * (bar.end - bar.start)
+            seconds = bar.start + (place - low) / (high - low) * (bar.end - bar.start)
             if not curve or seconds > curve[-1][0]:
                 curve.append((seconds, value))
-        if own and at + 1 < len(bars) and bars[at + 1].index != bar.index + 1:
+        if own and at + 1 < len(bars) and bars[at + 1].index + bars[at + 1].extent[0] != high:
             curve.append((math.nextafter(curve[-1][0], math.inf), math.nan))
     return tuple(curve)
 

@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
-from formatkit import starts, text, warnings
+from formatkit import melody, midi, starts, tempo, text, warnings
 from scorekit import part, write
 
 import svs
@@ -181,6 +182,16 @@ def test_a_short_second_part_is_not_crowded_with_all_the_words(
 def test_a_track_of_unknown_name_that_sings_is_reported(sheet, tmp_path):
     score = write(tmp_path, part(RISING, name="Lead Vox"), part(FALLING, name="Audio 2"))
     assert "Audio 2: It has no words, but" in warnings(load_song(score, lyrics=sheet("{A}")))
+
+
+def test_a_bend_stays_on_its_note_in_a_refrain_that_starts_inside_a_bar(sheet, tmp_path):
+    bend = [(4800, b"\xe0\x7f\x7f"), (5280, b"\xe0\x00\x40")]  # the refrain's second note
+    notes = melody([60, 62, 64, 65] * 2 + [67, 69, 71, 72] * 2, start=480)
+    (tmp_path / "a.mid").write_bytes(midi([tempo(0, 60), *notes, *bend, *melody([60], start=8160)]))
+    [voice] = load_song(tmp_path / "a.mid", lyrics=sheet("{A}\nChorus x2\n{R} _")).parts
+    seconds, cents = zip(*voice.curves["bend_cents"], strict=True)
+    bent = [n for n in voice.notes if np.interp([n.start + 0.1, n.end - 0.1], seconds, cents).any()]
+    assert [note.syllables[0].text for note in bent] == ["him", "him"]
 
 
 def test_a_long_run_of_hyphenated_syllables_is_sung_whole(sing):
