@@ -1,12 +1,16 @@
 """A score that has been read and pronounced, with the user's settings for each part."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from statistics import median
 from typing import Any, TypeVar
 
+import numpy as np
+
 from svs.core.errors import Advice, InFile, Message, Option, SvsError
+from svs.dsp.acoustics import hz_to_midi
 from svs.dsp.faders import OTHER_SOURCES, Fader, Faders, read_levels
 from svs.lyrics.loading import load_song
 from svs.lyrics.pronounce import SungPart, pronounce_song
@@ -218,10 +222,26 @@ def _curves(names: _PartNames, notices: list[Notice]) -> list[Curves]:
         named = {name: own for name, own in asked.items() if name is not None}
         for at, own in enumerate(names.deal(option, unnamed, named, divided=False)):
             curves[at] = {**curves[at], **own}
-            if own and min(c.seconds[0] for c in own.values()) > song.seconds + settings.lead_in:
-                text = " starts after the song ends. Its times are read as seconds."
-                notices.append(Notice(Message(Option(option), text), song.parts[at].name))
+            part = song.parts[at]
+            doubts = _doubtful_units(own, part, song.seconds + settings.lead_in)
+            notices += [Notice(Message(Option(option), text), part.name) for text in doubts]
     return curves
+
+
+def _doubtful_units(curves: Curves, part: Part, end: float) -> Iterator[str]:
+    """Signs that milliseconds or MIDI notes were read as seconds or hertz."""
+    remedy = "Its times are read as seconds. For milliseconds, name the column ms."
+    if curves and min(curve.seconds[0] for curve in curves.values()) > end:
+        yield f" starts after the song ends. {remedy}"
+    elif any(curve.seconds[-1] > 100 * end for curve in curves.values()):
+        yield f" is over 100 times as long as the song. {remedy}"
+    if PITCH in curves and part.notes:
+        highest = np.nan_to_num(curves[PITCH].values, nan=0).max(initial=0)
+        if 0 < highest <= min(hz_to_midi(127), median(note.midi for note in part.notes) - 12):
+            yield (
+                " lies an octave or more below the part. Its pitches are read as hertz. "
+                "For note numbers, name the column midi."
+            )
 
 
 def _curves_in_score(part: Part) -> Curves:

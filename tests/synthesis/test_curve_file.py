@@ -154,3 +154,13 @@ def test_curves_from_python_are_checked_and_dealt_to_the_parts(tmp_path):
 def test_a_curve_after_the_end_of_the_song_is_reported(tmp_path):
     listing = svs.notes(write(tmp_path, "C4*4=ah"), curve={"hz": [(500, 220), (1500, 330)]})
     assert any("after the song ends" in warning for warning in listing["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("rows", "advice"),
+    [("0,330\n500,330\n1000,440", "ms."), ("0,64\n1,69", "midi."), ("0,110\n1,330", None)],
+)
+def test_units_that_the_file_does_not_name_are_doubted_where_they_misfit(tmp_path, rows, advice):
+    (tmp_path / "c.csv").write_text(rows)
+    said = svs.notes(write(tmp_path, "E4=la A4=la"), pitch_curve=tmp_path / "c.csv")["warnings"]
+    assert [text.split()[-1] for text in said] == ([advice] if advice else [])

@@ -20,9 +20,7 @@ def stretch_of(song: Song, start: float, end: float) -> Song:
         ended = (note.piece(note.start, end) if note.end > end else note for note in kept)
         return tuple(_moved(note, -origin) for note in ended)
 
-    bars = (
-        bar for bar in song.bars if max(origin, bar.start) + _TOUCHING < min(end, bar.end)
-    )
+    bars = (bar for bar in song.bars if max(origin, bar.start) + _TOUCHING < min(end, bar.end))
     return replace(
         song,
         parts=tuple(replace(part, notes=cut(part.notes)) for part in song.parts),
