@@ -1,14 +1,20 @@
 import json
+import os
+import subprocess
+import sys
+from dataclasses import replace
 from xml.etree.ElementTree import tostring
 
 import pytest
-from scorekit import EXAMPLES, part, write
+from scorekit import EXAMPLES, SHARED, needs_shared, part, write
 
+from svs.lyrics.loading import load_song
 from svs.score import ScoreOptions, read_song, read_xml
 from svs.studio.engraving.cache import Engraving
 from svs.studio.engraving.svg import clean
 
 pytest.importorskip("verovio", reason="needs the studio extra")
+HYMNS = sorted(SHARED.glob("scores/other-formats/*.abc"))
 
 
 def layout(path, folder):
@@ -96,3 +102,76 @@ def test_every_staff_has_a_short_name(tmp_path):
     Engraving(root, tmp_path)
     short = [label.text for label in root.iter("part-abbreviation")]
     assert short == ["S. 1", "A. II", "Bar.", "T2", "ソ", "Pno."]
+
+
+def test_a_name_with_empty_lines_is_drawn_and_a_failure_falls_back(tmp_path):
+    piano = part("C3*4 | C3*4", name="Piano\n\n  \n(For\nrehearsal\nonly)")
+    root = read_xml(write(tmp_path, part("C4*4=a | D4*4=b"), piano))
+    engraving = Engraving(root, tmp_path)
+    assert b'id="note-0"' in engraving.system(200, 0)
+    assert [label.text for label in root.iter("part-abbreviation")] == ["V.", "Pno."]
+    source = json.loads(engraving.source.read_text())
+    engraving.source.write_text(json.dumps({**source, "xml": "<score-partwise/>"}))
+    assert list(json.loads(engraving.layout(800))["bars"]) == ["0", "1"]
+    assert b'id="note-0"' not in engraving.system(800, 0)
+
+
+def test_a_note_that_is_divided_among_syllables_is_lit_for_each(tmp_path):
+    path = write(tmp_path, part("C4*3=Lord·have·mer- D4=-cy"))
+    song = read_song(path)
+    first = song.parts[0].notes[0]
+    pieces = [
+        replace(first, start=at, end=at + 1, syllables=first.syllables[:1]) for at in range(3)
+    ]
+    divided = replace(song.parts[0], notes=(*pieces, song.parts[0].notes[-1]))
+    written = Engraving(read_xml(path), tmp_path, song).written
+    places = written.places(replace(song, parts=(divided,)), 0, 0)
+    assert [place.heads for _, place in places] == [[0], [0], [0], [1]]
+
+
+@needs_shared
+@pytest.mark.parametrize("path", HYMNS, ids=lambda path: path.stem[:20])
+def test_every_syllable_of_a_hymn_is_shown_on_one_line_for_its_verse(path, tmp_path):
+    song = load_song(path, ScoreOptions(verses="all"))
+    written = Engraving(read_xml(path), tmp_path, song).written
+    sung = [(note, place) for note, place in written.places(song, 0, 0) if note.syllables]
+    assert all(place.worded is not None for _, place in sung)
+    if "Southwell" in path.name:
+        verses = [max(b.verse for b in song.bars if b.start <= n.start + 1e-3) for n, _ in sung]
+        assert [place.line for _, place in sung] == verses
+        assert verses[-1] == 7
+
+
+# One process for all, since Verovio takes longer to start than to engrave a few bars.
+ENGRAVE_ALL = """
+import json, sys, tempfile
+from pathlib import Path
+from svs import SvsError
+from svs.score import read_xml
+from svs.studio.engraving.cache import Engraving
+from svs.studio.engraving.worker import engrave
+
+for path in sys.argv[2:]:
+    print(path, flush=True)
+    try:
+        root = read_xml(path)
+    except SvsError:
+        continue
+    for part in root.iterfind("part"):
+        del part[int(sys.argv[1]) :]
+    with tempfile.TemporaryDirectory() as folder:
+        engrave(Path(folder), Engraving(root, Path(folder)).source, "marked", 380)
+        assert json.loads(Path(folder, "layout.json").read_text())["bars"]
+"""
+
+
+@needs_shared
+def test_every_shared_score_is_engraved_without_a_fallback():
+    """Its first bars, or as many as ``SVS_TEST_BARS`` says."""
+    index = (SHARED / "scores" / "INDEX.tsv").read_text("utf-8").splitlines()[1:]
+    paths = [SHARED / "scores" / line.partition("\t")[0] for line in index]
+    paths += HYMNS
+    command = [sys.executable, "-c", ENGRAVE_ALL, os.environ.get("SVS_TEST_BARS", "2"), *paths]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout[-200:] + done.stderr[-1000:]
+    assert len(done.stdout.splitlines()) == len(paths) > 250

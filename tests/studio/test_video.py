@@ -1,17 +1,27 @@
 """Videos, as a phone decodes them."""
 
+from itertools import cycle, islice
+
 import numpy as np
 import pytest
 from scorekit import part, write
 from typer.testing import CliRunner
 
+from svs.audio.tags import Tags
+from svs.studio.engraving.fonts import text_width
+from svs.synthesis.performance import Performance
+from svs.synthesis.settings import Settings
+
 av = pytest.importorskip("av")
 pytest.importorskip("resvg_py", reason="needs the studio extra")
 
-from svs.studio.video.frames import CURSOR  # noqa: E402
+from svs.studio.video.frames import CURSOR, Frames  # noqa: E402
+from svs.studio.video.mp4 import mp4_file  # noqa: E402
 from svs.studio.video.raster import Raster, wrapped  # noqa: E402
+from svs.studio.video.systems import engrave_systems  # noqa: E402
 
 TEMPO, BARS = 170, 14
+WORDS = ("Now", "we", "sing", "of", "day", "and", "night", "to", "all")
 
 
 def render(*arguments):
@@ -54,7 +64,7 @@ def test_a_video_is_one_that_phones_play_and_messengers_take(made):
     ]
     for path in videos:
         with av.open(path) as file:
-            video, audio = file.streams
+            video, audio = (stream.cctx for stream in file.streams)
             coded = video.codec.name, video.profile, video.format.name, audio.codec.name
             assert coded == ("h264", "Main", "yuv420p", "aac")
             assert path.stat().st_size <= 3e6 * file.duration / av.time_base / 60
@@ -95,6 +105,38 @@ def test_a_parts_video_lights_only_its_own_words_and_all_show_the_credit(made):
     for _, brightness, *_ in frames:
         assert (brightness[:20] < 100).sum() > 20  # the title
         assert (brightness[-45:] < 150).sum() > 500
+        assert brightness[-45:, [2, 3, -4, -3]].min() > 200  # none of it is cut off
+
+
+def frames_of(folder, *parts, **settings):
+    score = write(folder, *parts)
+    performance = Performance(score, Settings(vocoder="world", **settings))
+    systems = engrave_systems(score, performance, folder, lambda _: None)
+    return systems, Frames(performance, systems, Raster(folder), 0, "")
+
+
+def test_a_dense_score_stays_sharp_while_it_scrolls(tmp_path):
+    notes = (f"{step}4*1/2={word}" for step, word in zip(cycle("CEGBDFACGEB"), cycle(WORDS)))
+    parts = [
+        part(" | ".join(" ".join(islice(notes, 8)) for _ in range(5)), name=name, tempo=150, key=3)
+        for name in "SATB"
+    ]
+    systems, frames = frames_of(tmp_path, *parts)
+    assert len(systems) >= 5
+    with mp4_file(tmp_path / "a.mp4", frames.at, 60, 1, Tags()) as add_sound:
+        add_sound(np.zeros(7 * 48_000, np.float32))
+    with av.open(tmp_path / "a.mp4") as file:
+        for frame in file.decode(video=0):
+            error = frame.to_ndarray()[::7] - frames.at(frame.time + 1 / 30)[::7].astype(float)
+            assert np.sqrt((error**2).mean()) < 8  # of 255, which is 30 dB
+
+
+def test_a_verse_that_shares_words_with_another_stands_on_one_line(tmp_path):
+    music = "C4=my/your D4=six-/two- E4=-pence/-pence F4=now/then"
+    (system,), _ = frames_of(tmp_path, part(f"{music} | G4*4=oh"), verses="2")
+    words = [lit.word for lit in system.lit[0]]
+    assert len(set(words)) > 3
+    assert len({word.top for word in words}) == 1
 
 
 def test_a_wrong_name_is_refused_before_the_work(tmp_path):
@@ -105,6 +147,9 @@ def test_a_wrong_name_is_refused_before_the_work(tmp_path):
 def test_text_stays_text_and_music_signs_have_a_font(tmp_path):
     raster = Raster(tmp_path)
     assert wrapped("a <b> &\0 " + "m" * 9, 4) == ["a <b> &", "mmmmm", "mmmm"]
+    for text in ("AND HOW QUICKLY", "Größe, heav’n, cœur"):
+        inked = np.flatnonzero((raster.text((text,), 40, 600) < 128).any(axis=0))
+        assert np.ptp(inked) == pytest.approx(40 * text_width(text), rel=0.03)
     assert (raster.text(("</text> &",), 20, 200) < 128).any()
     svg = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 60 60"><text y="30" font-size="40">'
     natural, flat = (

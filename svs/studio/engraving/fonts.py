@@ -16,6 +16,8 @@ _SMUFL = {
     "\U0001d160": "\ueca7", "\U0001d161": "\ueca9", "\U0001d16d": "\uecb7", "𝆏": "\ue520",
     "𝆐": "\ue521", "𝆑": "\ue522",
 }  # fmt: skip
+_USUAL_EMS = 0.722  # the width of most capitals in Times
+_BEYOND_LATIN_1 = {"‘": 0.333, "’": 0.333, "“": 0.444, "”": 0.444, "–": 0.5, "—": 1, "œ": 0.722}
 MUSIC_SIGN = re.compile(f"([\ue000-\uf8ff{''.join(_SMUFL)}])")
 
 
@@ -33,21 +35,37 @@ def style_sheet(font: str) -> str:
 def music_sign(character: str) -> tuple[str, str] | None:
     """The font that has the sign, and its character there."""
     sign = _SMUFL.get(character, character)
-    return next(((font, sign) for font in MUSIC_FONTS if ord(sign) in _advances(font)), None)
+    return next(((font, sign) for font in MUSIC_FONTS if sign in _signs(font)), None)
 
 
 def text_width(text: str) -> float:
     """In ems, in Times."""
-    widths = _advances("text/Times")
+    widths = _times_widths()
     return sum(
-        widths.get(ord(letter), 1 if unicodedata.east_asian_width(letter) in "WF" else 0.5)
+        widths.get(letter, 1 if unicodedata.east_asian_width(letter) in "WF" else 0.5)
         for letter in unicodedata.normalize("NFD", text)
         if not unicodedata.combining(letter)
     )
 
 
+def is_measured(text: str) -> bool:
+    """Whether ``text_width`` is exact, as it is for the Latin alphabet."""
+    letters = unicodedata.normalize("NFD", text)
+    return all(c in _times_widths() or unicodedata.combining(c) for c in letters)
+
+
 @functools.cache
-def _advances(font: str) -> dict[int, float]:
-    root = parse(data_folder() / f"{font}.xml").getroot()
+def _signs(font: str) -> frozenset[str]:
+    glyphs = parse(data_folder() / f"{font}.xml").iterfind("g")
+    return frozenset(chr(int(glyph.attrib["c"], 16)) for glyph in glyphs)
+
+
+@functools.cache
+def _times_widths() -> dict[str, float]:
+    """In ems. The file gives each character as UTF-8, and omits the most common width."""
+    root = parse(data_folder() / "text" / "Times.xml").getroot()
     em = float(root.attrib["units-per-em"])
-    return {int(g.attrib["c"], 16): float(g.get("h-a-x", 0)) / em for g in root.iterfind("g")}
+    return _BEYOND_LATIN_1 | {
+        bytes.fromhex(glyph.attrib["c"]).decode(): float(glyph.get("h-a-x", _USUAL_EMS * em)) / em
+        for glyph in root.iterfind("g")
+    }

@@ -75,7 +75,7 @@ def find_words(drawing: Element) -> Iterator[DrawnWord]:
 
 def _text_box(text: Element) -> Box | None:
     size = max((_numbers(each.get("font-size")) or [0])[0] for each in text.iter())
-    letters = "".join(text.itertext()).strip()
+    letters = "".join(text.itertext()).strip().rstrip("_")  # an extender that was typed
     if not (letters and text.get("x") and text.get("y")):
         return None
     x, y = float(text.attrib["x"]), float(text.attrib["y"])

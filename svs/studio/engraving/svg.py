@@ -3,7 +3,7 @@
 import re
 from xml.etree.ElementTree import Element, fromstring
 
-from svs.studio.engraving.fonts import MUSIC_FONTS, MUSIC_SIGN, music_sign
+from svs.studio.engraving.fonts import MUSIC_FONTS, MUSIC_SIGN, is_measured, music_sign, text_width
 
 _ELEMENTS = frozenset(
     ("svg", "defs", "g", "use", "path", "rect", "ellipse", "polygon", "polyline", "text", "tspan")
@@ -20,6 +20,9 @@ _LANGUAGE = "{http://www.w3.org/XML/1998/namespace}lang"  # chooses the forms of
 def clean(svg: str) -> Element:
     root = fromstring(svg)
     _clean(root)
+    for kind in ("syl", "label", "labelAbbr"):
+        for text in root.iterfind(f".//g[@class='{kind}']/text"):
+            _fix_width(text)
     root.set("xmlns", "http://www.w3.org/2000/svg")
     return root
 
@@ -43,6 +46,22 @@ def _set_music_signs(element: Element) -> None:
         spans.append(Element("tspan", {"font-family": font}))
         spans[-1].text, spans[-1].tail = sign, tail
     element[:0] = spans
+
+
+def _fix_width(text: Element) -> None:
+    """Verovio leaves room for Times. Android lacks it, and its wider font would overprint."""
+    spans = [span for span in text.iter("tspan") if span.text]
+    sizes = {span.get("font-size", "").removesuffix("px") for span in spans}
+    letters = "".join(text.itertext()).strip()
+    is_one_line = not any(span.get("y") for span in text.iter("tspan"))
+    if (
+        is_one_line
+        and len(sizes) == 1
+        and (size := sizes.pop()).isdecimal()
+        and is_measured(letters)
+    ):
+        text.set("textLength", str(round(int(size) * text_width(letters))))
+        text.set("lengthAdjust", "spacingAndGlyphs")
 
 
 def _local(element: Element) -> str:

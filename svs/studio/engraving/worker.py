@@ -5,6 +5,7 @@ The folder holds the arguments of ``engrave`` in ``task.json``, and gets the res
 
 import json
 import sys
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
@@ -55,7 +56,7 @@ def _options(width_px: int) -> dict[str, Any]:
 
 def engrave(
     folder: Path,
-    file: str,
+    file: str | Path,
     source: str,
     width_px: int,
     words: Sequence[Sequence[int]] | None = None,
@@ -106,10 +107,28 @@ def _reduce(
     for note in root.iter("note"):
         name = note.get("id")
         note[:] = [e for e in note if e.tag != "lyric" or (name, e.get("number")) in words]
+    for bar in root.iter("measure"):
+        _close_up_lines(bar)
     if parts:
         gone = {p.get("id") for at, p in enumerate(root.iterfind("part")) if at not in parts}
         for parent in (root, *root.iterfind("part-list")):
             parent[:] = [e for e in parent if e.tag != "part-group" and e.get("id", 0) not in gone]
+
+
+def _close_up_lines(bar: Element) -> None:
+    """A verse may share some words with another, and so stand on several lines. It gets one.
+
+    Lines stay apart, in their order, where a staff has two sets of words at once.
+    """
+    staves: dict[str | None, list[Element]] = defaultdict(list)
+    for note in bar.iterfind("note[lyric]"):
+        staves[note.findtext("staff")].append(note)
+    for notes in staves.values():
+        lyrics = [lyric for note in notes for lyric in note.iterfind("lyric")]
+        lines = sorted({int(lyric.attrib["number"]) for lyric in lyrics})
+        at_once = len(lyrics) > len(notes) or len({note.findtext("voice") for note in notes}) > 1
+        for lyric in lyrics:
+            lyric.set("number", str(1 + at_once * lines.index(int(lyric.attrib["number"]))))
 
 
 def _widen_crowded(

@@ -19,6 +19,7 @@ _TOP, _MARGIN, _GAP = 92, 20, 8  # pixels
 _TITLE_PX, _LABEL_PX, _CREDIT_PX, _CREDIT_LINES = 36, 27, 17, 4
 _CURSOR_PX = 6
 _SCROLL_S = 0.27
+_MOST_SCROLL_PX = 680  # beyond it the encoder cannot follow, so the picture is cut
 _LUMA = np.rint(np.linspace(16, 235, 256)).astype(np.uint8)  # from grey to the range of video
 
 
@@ -61,7 +62,8 @@ class Frames:
         """See ``mp4_file``. A long credit is shown in pages, which share the song's length."""
         now = max(bisect.bisect(self._starts, seconds) - 1, 0)
         moved = min((seconds - self._starts[now]) / _SCROLL_S, 1) if now else 1
-        lower = (1 - moved) ** 2 * (len(self._pixels(now - 1)) + _GAP) if moved < 1 else 0
+        distance = len(self._pixels(now - 1)) + _GAP if moved < 1 else 0
+        lower = (1 - moved) ** 2 * distance * (distance <= _MOST_SCROLL_PX)
         page = min(int(seconds / self._seconds * len(self._credits)), len(self._credits) - 1)
         state = now, round(lower / 2) * 2, page
         if state != self._still[0]:

@@ -35,12 +35,12 @@ def mp4_file(
     with av.open(f"file:{path}", "w", "mp4", container_options={"movflags": "+faststart"}) as file:
         file.metadata.update(tags.for_libsndfile())
         video = file.add_stream("libx264", FPS, options=_x264_options(seconds))
-        video.width, video.height, video.pix_fmt = WIDTH, HEIGHT, "yuv420p"
-        coder = video.codec_context
+        coder = video.cctx
+        coder.width, coder.height, coder.pix_fmt = WIDTH, HEIGHT, "yuv420p"
         coder.thread_count = 1  # so that the file is the same on every machine
         coder.colorspace = coder.color_primaries = coder.color_trc = _BT709
         audio = file.add_stream("aac", RATE, options={"aac_coder": "fast"}, layout=layout)
-        audio.bit_rate = _AUDIO_BITS
+        audio.cctx.bit_rate = _AUDIO_BITS
         samples = frames = 0
 
         def write(block: np.ndarray) -> None:
@@ -75,5 +75,6 @@ def _x264_options(seconds: float) -> dict[str, str]:
         "bufsize": str(round(_BURST_BITS * min(max(seconds, 1), _MOST_BURST_S))),
         "g": str(_KEYFRAME_S * FPS),
         "bf": "0",  # no reordering, so players that ignore edit lists keep in time too
-        "x264-params": "scenecut=0:rc-lookahead=8",
+        # The wide motion search finds a scroll. Without it, each step is coded as a new picture.
+        "x264-params": "scenecut=0:rc-lookahead=8:me=umh:merange=512",
     }

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
-from xml.etree.ElementTree import fromstring
+from xml.etree.ElementTree import Element, fromstring
 
 from svs.core.errors import SvsError
 from svs.score.file.document import load_document
@@ -120,6 +120,9 @@ class _Engraved:
         parts: Collection[int] | None,
     ) -> None:
         engraving = whole.reduced(folder, words, parts)
+        self._lines: dict[str, list[int]] = defaultdict(list)  # of each note, in the whole score
+        for note, line in sorted(words):
+            self._lines[f"note-{note}"].append(line)
         try:
             self.layout = json.loads(engraving.layout(_ENGRAVED_PX))
         except SvsError as error:
@@ -130,6 +133,18 @@ class _Engraved:
     def tallest(self) -> float:
         return max(WIDTH * height / width for width, height in self.layout["systems"])
 
+    def _words(self, drawing: Element) -> dict[tuple[str, int | None], geometry.Box]:
+        """By note and by line in the whole score. The engraving has only their order."""
+        boxes = defaultdict(list)
+        for word in sorted(geometry.find_words(drawing), key=lambda word: word.box.top):
+            for note in word.notes:
+                boxes[note].append(word.box)
+        return {
+            (note, line): box
+            for note, own in boxes.items()
+            for line, box in zip(self._lines[note], own, strict=False)
+        }
+
     def system(
         self, bars: list[dict[str, Any]], notes: list[list[tuple[float, Note, Place]]]
     ) -> System:
@@ -137,7 +152,7 @@ class _Engraved:
         number, start, end = boxes[0]["system"], bars[0]["start"], bars[-1]["end"]
         drawing = fromstring(self._svgs[number].replace(' xmlns="', ' data-xmlns="', 1))
         heads = geometry.find_heads(drawing)
-        words = {(n, w.line): w.box for w in geometry.find_words(drawing) for n in w.notes}
+        words = self._words(drawing)
         lit: list[list[Lit]] = []
         staves = []
         for part in notes:
@@ -147,7 +162,7 @@ class _Engraved:
                 ends = begins + note.end - note.start
                 if ends > start and begins < end:
                     own = [heads[name] for n in place.heads if (name := f"note-{n}") in heads]
-                    word = words.get((f"note-{place.worded}", str(place.line)))
+                    word = words.get((f"note-{place.worded}", place.line))
                     lit[-1].append(Lit(begins, ends, word, [box for _, box in own]))
                     for staff, _ in own:
                         counts[staff] += 1
