@@ -1,6 +1,7 @@
 """What the page may choose from. A request names these, and never a path."""
 
 import contextlib
+import functools
 from pathlib import Path
 from typing import Any
 
@@ -71,6 +72,7 @@ def catalogue() -> dict[str, Any]:
     }
 
 
+@functools.cache
 def _describe(name: str, path: Path) -> dict[str, Any]:
     song = read_song(path)
     return {

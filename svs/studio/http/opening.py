@@ -13,6 +13,7 @@ from svs.studio.session.followed import FollowedFile
 from svs.studio.session.open_score import OpenScore
 from svs.studio.session.registry import ScoreRegistry
 from svs.studio.work.recent import RecentScores
+from svs.studio.work.versions import find_tune
 
 _MOST_TUNES = 10**6
 _NOT_KEPT = "What you do now will not be kept."
@@ -114,8 +115,12 @@ def add_opening(
         }
 
     @router.post("/followed")
-    def open_followed(tune: Annotated[int, Query(ge=1, le=_MOST_TUNES)] = 1) -> dict[str, Any]:
+    def open_followed(
+        tune: Annotated[int, Query(ge=1, le=_MOST_TUNES)] = 1, title: str = ""
+    ) -> dict[str, Any]:
         if followed is None:
             raise HTTPException(404, "The studio was not started on a file")
-        opened = open_score(followed.name, followed.data, tune, path=followed.path_digest)
+        data = followed.data
+        tune = find_tune(data, tune, title) if title else tune
+        opened = open_score(followed.name, data, tune, path=followed.path_digest)
         return {**opened, "followed": True}

@@ -1,8 +1,10 @@
 """A version of a score: the bytes of a file, and which of its tunes is meant."""
 
+import contextlib
 import functools
 import hashlib
 import tempfile
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -71,12 +73,29 @@ def options_for(tune: int | None) -> ScoreOptions:
     return ScoreOptions(tune=f"#{tune}" if tune else None)
 
 
+@contextlib.contextmanager
+def _as_file(data: bytes) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="cantilena-version-") as folder:
+        (file := Path(folder, "score")).write_bytes(data)
+        yield file
+
+
+def find_tune(data: bytes, number: int, title: str) -> int:
+    """The number of the tune with that title, since a save may add or remove tunes before it."""
+    with _as_file(data) as file:
+        for tried in (number, 1):
+            with contextlib.suppress(SvsError):
+                tunes = load_document(file, options_for(tried).tune).tunes
+                numbers = [at for at, each in enumerate(tunes, 1) if each == title]
+                return min(numbers, key=lambda at: abs(at - number), default=number)
+    return number
+
+
 @functools.lru_cache(maxsize=32)
 def outline_of(data: bytes, tune: int | None) -> Outline | None:
     """None if the score cannot be read."""
-    with tempfile.TemporaryDirectory(prefix="cantilena-version-") as folder:
-        file, options = Path(folder, "score"), options_for(tune)
-        file.write_bytes(data)
+    options = options_for(tune)
+    with _as_file(data) as file:
         try:
             title = read_title(load_document(file, options.tune).root)
             return Outline.of(load_all_verses(file, options), title)

@@ -27,7 +27,8 @@ export class Following {
     this.#open = open;
     this.#button.addEventListener("click", () => {
       if (this.#tune) this.#set(0);
-      else this.start(session.score?.followed ? session.score.tune : 1);
+      else if (session.score?.followed) this.start(session.score.tune, this.#title);
+      else this.start(1);
     });
     session.on("opened", () => this.#set(session.score.followed ? session.score.tune : 0));
     session.on("choices", () => this.#show());
@@ -35,6 +36,12 @@ export class Following {
 
   get isOn() {
     return this.#tune > 0;
+  }
+
+  /** Of the open tune, if its file has several. */
+  get #title() {
+    const { score } = this.#session;
+    return score?.tunes[score.tune - 1] ?? "";
   }
 
   /** Opens what the address names. */
@@ -46,9 +53,9 @@ export class Following {
     this.#watch();
   }
 
-  /** Opens that tune of the file as it is now, and follows it. */
-  start(tune) {
-    return this.#open(this.#file.name, () => this.#load(tune, false));
+  /** Opens that tune of the file as it is now, and follows it. A title outweighs the number. */
+  start(tune, title = "") {
+    return this.#open(this.#file.name, () => this.#load(tune, title, false));
   }
 
   #set(tune) {
@@ -74,19 +81,19 @@ export class Following {
       if (file === null) return this.#set(0); // the studio was started on no file
       this.#show();
       if (this.#tune && file?.revision && file.revision !== this.#seen) {
-        await this.#open(file.name, () => this.#load(this.#tune, Boolean(this.#session.score)));
+        const isNewVersion = Boolean(this.#session.score);
+        await this.#open(file.name, () => this.#load(this.#tune, this.#title, isNewVersion));
       }
       await new Promise((go) => setTimeout(go, POLL_MS));
     }
   }
 
   /** A save that cannot be read leaves the score, and all else, as it was. */
-  async #load(tune, isNewVersion) {
+  async #load(tune, title, isNewVersion) {
     const session = this.#session;
-    const title = isNewVersion && session.score.tunes[tune - 1];
     this.#seen = this.#file.revision;
     try {
-      await session.open(`followed?tune=${tune}`, { isNewVersion, tuneTitle: title });
+      await session.open(`followed?${new URLSearchParams({ tune, title })}`, { isNewVersion });
     } catch (error) {
       if (!session.score) {
         await session.open(`recent/${this.#file.recent}`).catch(() => {});

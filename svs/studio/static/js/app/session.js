@@ -81,21 +81,16 @@ export class Session extends Emitter {
   }
 
   /**
-   * The score that was open stays so, if the new one cannot be sung. `tuneTitle` finds a followed
-   * tune again when others were put before it.
+   * The score that was open stays so, if the new one cannot be sung.
    * @param {string} source
-   * @param {{ body?: ArrayBuffer, isNewVersion?: boolean, tuneTitle?: string }} [options]
+   * @param {{ body?: ArrayBuffer, isNewVersion?: boolean }} [options]
    */
-  open(source, { body, isNewVersion = false, tuneTitle } = {}) {
+  open(source, { body, isNewVersion = false } = {}) {
     return this.#inTurn(async () => {
       this.emit("leaving");
       const isStored = await this.#stored?.flush();
       /** @type {OpenedScore} */
-      let score = await json("POST", source, { body });
-      if (score.tunes.includes(tuneTitle) && score.tunes[score.tune - 1] !== tuneTitle) {
-        release(score);
-        score = await json("POST", `followed?tune=${score.tunes.indexOf(tuneTitle) + 1}`);
-      }
+      const score = await json("POST", source, { body });
       const { choices, sheet, refusal } = await perform(
         score,
         isNewVersion && !isStored ? this.choices : score.choices,

@@ -16,6 +16,7 @@ export class StoredWork {
   #queue = Promise.resolve();
   #timer = 0;
   #hasFailed = false;
+  #isReported = false; // a retry that fails is not reported again, but each new change is
 
   /**
    * @param {OpenedScore} score
@@ -35,6 +36,7 @@ export class StoredWork {
   /** @param {Changes} changes */
   send(changes) {
     this.#unsent = combined(this.#unsent, changes);
+    this.#isReported = false;
     clearTimeout(this.#timer);
     this.#timer = setTimeout(() => this.flush());
   }
@@ -83,10 +85,10 @@ export class StoredWork {
       else if (this.#hasFailed) this.#complain(null);
       this.#hasFailed = false;
     } catch (error) {
-      if (!this.#hasFailed) {
+      if (!this.#isReported) {
         this.#complain(new Error(`Your last changes are not saved. ${error.message}`));
       }
-      this.#hasFailed = true;
+      this.#hasFailed = this.#isReported = true;
       if (!isEmpty(this.#unsent)) this.#timer = setTimeout(() => this.flush(), RETRY_MS);
     }
   }
