@@ -1,9 +1,8 @@
 """Real browsers for tests. In a test module: ``from browserkit import browser, page``."""
 
 import contextlib
-import json
-import os
 import shutil
+import socket
 import subprocess
 import tempfile
 import time
@@ -21,7 +20,13 @@ SCREENS = {
     "desktop": {"viewport": {"width": 1280, "height": 800}},
     "phone": {"viewport": {"width": 390, "height": 700}, "is_mobile": True, "has_touch": True},
 }
-_NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+_NAMES = (
+    "chromium-headless-shell",  # the same engine without the browser's windows, so it is quicker
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "google-chrome-stable",
+)
 _FLAGS = (
     "--disable-background-networking",
     "--disable-component-update",
@@ -68,25 +73,26 @@ def page(browser: "Browser") -> Iterator["Page"]:
 
 
 _FIREFOX_PREFERENCES = {
-    "marionette.port": 0,  # any free one
-    "browser.startup.page": 0,
     "dom.ipc.processPrelaunch.enabled": False,
+    "fission.autostart": False,  # fewer processes
     "network.dns.disabled": True,  # the tests use files, and nothing else is to be reached
 }
 
 
 @contextlib.contextmanager
-def _running(command: list[str], env: dict[str, str], made: Path) -> Iterator[None]:
-    """From when the program has made that file."""
-    quiet = subprocess.DEVNULL
-    with subprocess.Popen(command, env=env, stdout=quiet, stderr=quiet) as process:
+def _silent_sound_card(folder: Path) -> Iterator[str]:
+    """A PulseAudio server of its own. Gives its address."""
+    card, quiet = folder / "sound", subprocess.DEVNULL
+    modules = ("null-sink rate=48000 norewinds=1", f"native-protocol-unix socket={card}")
+    options = ("-n", "--exit-idle-time=-1", "--high-priority=no", "--realtime=no")
+    command = ["pulseaudio", *options, *(f"-Lmodule-{module}" for module in modules)]
+    with subprocess.Popen(command, stdout=quiet, stderr=quiet) as process:
         try:
             deadline = time.monotonic() + PATIENCE_MS / 1000
-            while not (made.is_socket() or (made.is_file() and made.read_text())):
-                assert process.poll() is None, f"{command[0]} has ended"
-                assert time.monotonic() < deadline, f"{command[0]} does not start"
+            while not card.exists():
+                assert process.poll() is None and time.monotonic() < deadline, "no PulseAudio"
                 time.sleep(0.05)
-            yield
+            yield f"unix:{card}"
         finally:
             process.terminate()
 
@@ -95,26 +101,27 @@ def _running(command: list[str], env: dict[str, str], made: Path) -> Iterator[No
 def firefox() -> Iterator[Any]:
     """A Marionette session, since Playwright drives only its own build of Firefox reliably.
 
-    Firefox plays nothing without a sound card, so it gets a silent one of its own.
+    Firefox plays nothing without a sound card.
     """
     marionette = pytest.importorskip("marionette_driver.marionette", reason="needs the dev extra")
     path = shutil.which("firefox-esr") or shutil.which("firefox")
     if not (path and shutil.which("pulseaudio")):
         pytest.skip("needs Firefox and PulseAudio on the PATH")
-    # Not under pytest's folder, whose path may be too long for a socket.
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home:
-        card, port = Path(home, "sound"), Path(home, "MarionetteActivePort")
-        env = os.environ | {"HOME": home, "XDG_RUNTIME_DIR": home, "PULSE_SERVER": f"unix:{card}"}
-        lines = (f'user_pref("{k}", {json.dumps(v)});\n' for k, v in _FIREFOX_PREFERENCES.items())
-        Path(home, "user.js").write_text("".join(lines))
-        modules = ("null-sink norewinds=1", f"native-protocol-unix socket={card}")
-        sound = ["pulseaudio", "-n", "--exit-idle-time=-1", *(f"-Lmodule-{m}" for m in modules)]
-        browse = [path, "--headless", "--marionette", "--no-remote", "--profile", home]
-        with _running(sound, env, card), _running(browse, env, port):
-            session = marionette.Marionette("127.0.0.1", port=int(port.read_text()))
-            session.start_session()
-            session.timeout.implicit = PATIENCE_MS / 1000
-            try:
-                yield session
-            finally:
-                session.delete_session()
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    with contextlib.ExitStack() as stack:
+        # Not under pytest's folder, whose path may be too long for a socket.
+        home = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
+        with pytest.MonkeyPatch.context() as patch:
+            for name in ("HOME", "XDG_RUNTIME_DIR"):
+                patch.setenv(name, home)
+            patch.setenv("MOZ_DISABLE_NONLOCAL_CONNECTIONS", "1")
+            patch.setenv("PULSE_SERVER", stack.enter_context(_silent_sound_card(Path(home))))
+            session = marionette.Marionette(
+                port=port, bin=path, headless=True, workspace=home, gecko_log=f"{home}/log",
+                prefs=_FIREFOX_PREFERENCES, socket_timeout=2 * PATIENCE_MS / 1000,
+            )  # fmt: skip
+        stack.callback(session.cleanup)
+        session.start_session()
+        session.timeout.implicit = PATIENCE_MS / 1000
+        yield session

@@ -46,7 +46,7 @@ def _until(condition):
     deadline = time.monotonic() + PATIENCE_MS / 1000
     while not (result := condition()):
         assert time.monotonic() < deadline, "the condition never came true"
-        time.sleep(0.05)
+        time.sleep(0.1)
     return result
 
 
@@ -64,18 +64,21 @@ class Served:
 @contextlib.contextmanager
 def _serving(tmp_path_factory, followed=None):
     uvicorn = pytest.importorskip("uvicorn", reason="needs the studio extra")
-    from svs.studio.http.app import make_app
+    from svs.studio.http import app
+    from svs.studio.player.bundle import bundle
     from svs.studio.session.registry import ScoreRegistry
 
     folder = tmp_path_factory.mktemp("studio")
-    score_registry = ScoreRegistry(folder)
+    score_registry, files = ScoreRegistry(folder), app._page_files()
+    # One request in place of forty for each page. test_command.py loads the separate modules.
+    script = tmp_path_factory.mktemp("script") / "main.js"
+    script.write_text(bundle(files["js/app/main.js"]), "utf-8")
     with pytest.MonkeyPatch.context() as patch, socket.create_server(("127.0.0.1", 0)) as listener:
         patch.setenv("SVS_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setattr(app, "_page_files", lambda: files | {"js/app/main.js": script})
         port = listener.getsockname()[1]
-        config = uvicorn.Config(
-            make_app(score_registry, port, followed), log_config=None, lifespan="off", ws="none"
-        )
-        server = uvicorn.Server(config)
+        studio = app.make_app(score_registry, port, followed)
+        server = uvicorn.Server(uvicorn.Config(studio, log_config=None, lifespan="off", ws="none"))
         thread = threading.Thread(target=server.run, args=([listener],))
         thread.start()
         try:
@@ -129,6 +132,12 @@ def gate(monkeypatch):
     monkeypatch.setattr(Singer, "sing", held_back)
     yield opened
     opened.set()
+
+
+@pytest.fixture
+def unsung(monkeypatch):
+    """Scores are shown and never sung, for the tests that only look at a long one."""
+    monkeypatch.setattr("svs.studio.session.playback.Playback.sing_from", lambda *_: None)
 
 
 @pytest.fixture
@@ -232,9 +241,10 @@ class Tab(_Listener):
         return self.page.locator(f'.bar[data-index="{index}"]')
 
     def choose_file(self, text, name="song.musicxml"):
+        content = text.encode() if isinstance(text, str) else text
         with self.page.expect_file_chooser() as chooser:
             self.button("Choose a file…").click()
-        chooser.value.set_files({"name": name, "mimeType": "text/xml", "buffer": text.encode()})
+        chooser.value.set_files({"name": name, "mimeType": "text/xml", "buffer": content})
 
     def open(self, text):
         self.choose_file(text)
@@ -307,8 +317,9 @@ def screen(request, browser):  # noqa: F811
 
 
 @pytest.fixture
-def any_tab(screen, served):
-    return Tab(screen, served.address)
+def phone_tab(browser, served):  # noqa: F811
+    with fresh_page(browser, **SCREENS["phone"]) as opened:
+        yield Tab(opened, served.address)
 
 
 @pytest.fixture

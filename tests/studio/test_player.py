@@ -27,7 +27,7 @@ def test_a_song_takes_under_a_megabyte_a_minute_however_dense_its_engraving(tmp_
     bars = (" ".join(f"{next(steps)}4+{next(steps)}#5*1/4" for _ in range(16)) for _ in range(20))
     piano = part(" | ".join(bars), name="Piano")
     path = write(tmp_path, part(" | ".join(["E4*4=Ah"] * 20), tempo=160), piano)
-    export_player(path, Settings(), tmp_path / "song.html", lambda *_: None)
+    export_player(path, Settings(vocoder="world"), tmp_path / "song.html", lambda *_: None)
     page = (tmp_path / "song.html").read_text("utf-8")
     assert len(page.encode()) <= 0.5e6  # for thirty seconds
     assert re.findall(r'id="layout-(\d+)"', page)[:2] == ["380", "900"]

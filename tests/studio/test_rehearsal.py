@@ -6,6 +6,7 @@ import re
 import zipfile
 from pathlib import Path
 
+import av
 import numpy as np
 import pytest
 import soundfile
@@ -34,8 +35,8 @@ def heard_since(tab):
     tab.page.evaluate("places.length = 0")
 
 
-def test_the_count_in_and_starting_notes_lead_into_each_pass_of_a_loop(any_tab, until):
-    tab = any_tab
+def test_the_count_in_and_starting_notes_lead_into_each_pass_of_a_loop(phone_tab, until):
+    tab = phone_tab
     tab.open(score(part("E4=A | G4*3=ma | D4*3=zing", tempo=180, time="3/4")))
     tab.choose("Count-in", "1 bar")
     tab.button("Play").click()
@@ -62,8 +63,8 @@ def test_the_count_in_and_starting_notes_lead_into_each_pass_of_a_loop(any_tab, 
     tab.hears([WEAK_CLICK])
 
 
-def test_my_part_is_lit_kept_in_view_and_heard_in_each_form(any_tab, until):
-    tab, page = any_tab, any_tab.page
+def test_my_part_is_lit_kept_in_view_and_heard_in_each_form(phone_tab, until):
+    tab, page = phone_tab, phone_tab.page
     notes = {"Soprano": "B4", "Alto": "F#4", "Tenor": "D4", "Bass": "A2"}
     bar = "{0}=Ah/a/b/c/d/e {0}=men/a/b/c/d/e"
     music = " | ".join([bar, *["r*2"] * 20, bar])
@@ -102,8 +103,8 @@ def test_my_part_is_lit_kept_in_view_and_heard_in_each_form(any_tab, until):
 WIDTH_OF_A_HEAD = 'document.querySelector("#bar-0 .notehead")?.getBoundingClientRect().width ?? 0'
 
 
-def test_slowing_down_sings_nothing_anew_and_space_always_plays(any_tab, until):
-    tab, page = any_tab, any_tab.page
+def test_slowing_down_sings_nothing_anew_and_space_always_plays(tab, until):
+    page = tab.page
     tab.open(score(part("E4*2=Ah", tempo=120, time="2/4")))
     tab.button("Loop").click()
     tab.field("Tempo").fill("110")
@@ -140,13 +141,12 @@ def test_slowing_down_sings_nothing_anew_and_space_always_plays(any_tab, until):
     expect(tab.field("Click")).to_be_checked()
 
 
-def test_each_part_takes_a_voice_and_a_size_and_my_own_voice_is_offered(
-    screen, served, visit, data
-):
+def test_each_part_takes_a_voice_and_a_size_and_my_own_voice_is_offered(phone_tab):
     mine = add_voice(EXAMPLES.parent / "voices" / "pjs", "Ken")
     manifest = mine / "voice.json"
     manifest.write_text(re.sub('"credit": "', '"credit": "Ken, ', manifest.read_text(), count=1))
-    tab = visit(screen, served.address)
+    tab = phone_tab
+    tab.page.reload()
     tab.open(score(part("A4=Ah", name="Alto", tempo=120), part("A2=Ah", name="Bass")))
     tab.unfold("Voices and section sizes")
     tab.choose("Voice of Bass", "Ken (yours, Japanese)")
@@ -169,8 +169,8 @@ def test_each_part_takes_a_voice_and_a_size_and_my_own_voice_is_offered(
     expect(tab.field("Vibrato")).not_to_have_value("120")
 
 
-def test_a_reload_and_the_recent_scores_bring_all_back(any_tab, served, visit, choir, until, data):
-    tab, page = any_tab, any_tab.page
+def test_a_reload_and_the_recent_scores_bring_all_back(tab, served, visit, choir, until, data):
+    page = tab.page
     tab.open(choir)
     tab.field("Tempo").fill("90")
     tab.field("Tempo").press("Enter")
@@ -209,8 +209,8 @@ def test_a_reload_and_the_recent_scores_bring_all_back(any_tab, served, visit, c
     until(lambda: not list(data.glob("studio/*")))
 
 
-def test_drawn_pitch_is_sung_undone_and_saved(any_tab, tmp_path, pitch_of, until):
-    tab, page = any_tab, any_tab.page
+def test_drawn_pitch_is_sung_undone_and_saved(phone_tab, tmp_path, pitch_of, until):
+    tab, page = phone_tab, phone_tab.page
     text = score(part("r*2 | E4*2=Ah", tempo=80, time="2/4"))
     tab.open(text)
     tab.shows("#work-text", "Ready")
@@ -223,16 +223,10 @@ def test_drawn_pitch_is_sung_undone_and_saved(any_tab, tmp_path, pitch_of, until
     d4, e4 = lines[:2]
     left, right, y = note["x"] + 2, note["x"] + note["width"] - 2, d4
     assert e4 == pytest.approx(note["y"] + note["height"] / 2, abs=1)
-    if page.evaluate("navigator.maxTouchPoints"):
-        finger = page.context.new_cdp_session(page)
-        for kind, xs in (("Start", [left]), ("Move", [left + 30]), ("Move", [right]), ("End", [])):
-            points = [{"x": x, "y": y} for x in xs]
-            finger.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
-    else:
-        page.mouse.move(left, y)
-        page.mouse.down()
-        page.mouse.move(right, y, steps=5)
-        page.mouse.up()
+    finger = page.context.new_cdp_session(page)  # test_keeping.py draws with the mouse
+    for kind, xs in (("Start", [left]), ("Move", [left + 30]), ("Move", [right]), ("End", [])):
+        points = [{"x": x, "y": y} for x in xs]
+        finger.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
     expect(tab.button("Pause")).to_be_visible()  # the phrase plays by itself, and stops
     expect(tab.button("Play")).to_be_visible()
 
@@ -262,8 +256,8 @@ def test_drawn_pitch_is_sung_undone_and_saved(any_tab, tmp_path, pitch_of, until
     expect(page.locator(".drawn")).to_have_attribute("d", "")
 
 
-def test_downloads_take_the_forms_and_the_count_in(any_tab):
-    tab = any_tab
+def test_downloads_take_the_forms_and_the_count_in_and_may_be_a_video(phone_tab):
+    tab = phone_tab
     duet = (
         part(f"{n}*2=Ah", name=name, tempo=120, time="2/4")
         for name, n in (("S", "A4"), ("A", "D4"))
@@ -277,6 +271,12 @@ def test_downloads_take_the_forms_and_the_count_in(any_tab):
         with soundfile.SoundFile(io.BytesIO(archive.read("A-practice.flac"))) as track:
             assert track.frames / track.samplerate == pytest.approx(2 + 1, abs=0.4)
             assert "Evening" in track.title
+
+    video = tab.download("A video", None)
+    assert video.suggested_filename == "Evening.mp4"
+    with av.open(video.path()) as file:
+        assert [stream.cctx.name for stream in file.streams] == ["h264", "aac"]
+        assert file.duration / av.time_base == pytest.approx(2 + 1, abs=0.4)
 
 
 @pytest.fixture(scope="module")

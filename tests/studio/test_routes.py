@@ -1,9 +1,13 @@
 """The server, asked as its page asks, and as others must not."""
 
+import ast
 import contextlib
 import http.client
 import io
+import json
+import re
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,6 +18,7 @@ import svs
 from svs.score.limits import MAX_BYTES
 
 httpx = pytest.importorskip("httpx")
+FIXTURES = Path(__file__).with_name("fixtures")
 SHORT = score(part("E4=Ah", tempo=120))
 
 
@@ -263,3 +268,98 @@ def test_syllables_that_were_joined_are_corrected_as_one_word(client):
     rendition, sheet = perform(client, path, language="en")
     assert "Father" in [entry["word"] for entry in client.get(f"{rendition}/words/0").json()]
     assert not [warning for warning in sheet["warnings"] if "--" in warning["message"]]
+
+
+def test_a_video_is_made_for_each_part(client, until):
+    path = upload(client, score(part("A4=Ah", name="S", tempo=120), part("D4=Ah", name="A")))
+    choices = {"vocoder": "world"}
+    answer = download(client, until, path, kind="practice-videos", forms=["left"], choices=choices)
+    names = zipfile.ZipFile(io.BytesIO(answer.content)).namelist()
+    assert names == ["A-left.mp4", "S-left.mp4", "Credits.txt"]
+
+
+def test_one_part_sings_own_words_and_the_engraving_shows_them(client):
+    path = upload(client, score(*(part("A4=Ah G4=men", name=name) for name in "SA")))
+    _, sheet = perform(client, path, lyrics={"A": "Sing <b", "Gone": "no more"})
+    drawing = client.get(f"{path}/engravings/800/0", params={"edition": sheet["edition"]}).text
+    assert (drawing.count(">Ah<"), drawing.count(">Sing<"), drawing.count("<b")) == (1, 1, 0)
+
+
+def test_changes_that_make_no_sense_are_refused_and_store_nothing(client, data):
+    path = upload(client)
+    before = client.get(f"{path}/work").json()
+    for wrong in ({"choices": {"a": 1}}, {"listening": {"mix": 3}}, {"listening": {"loop": {}}}):
+        assert client.patch(f"{path}/work", json=wrong).status_code == 422
+    assert client.get(f"{path}/work").json() == before
+
+
+def test_the_routes_of_the_last_release_take_and_give_what_they_did(client, until):
+    def answer(method, path, keys="", **given):
+        found = client.request(method, path, **given).raise_for_status()
+        if keys:
+            assert set(keys.split()) <= set(found.json()), path
+        return found
+
+    stored = json.loads(next(FIXTURES.glob("studio/45*/state.json")).read_text())
+    work = {name: stored[name] for name in ("choices", "listening")}
+    summary = "key recent title file makers tunes tune verses tempo instruments choices listening"
+    offered = answer("GET", "/api/catalogue", "examples voices languages singers expression")
+    example = answer("POST", f"/api/examples/{offered.json()['examples'][0]['name']}", summary)
+    answer("DELETE", f"/api/scores/{example.json()['key']}")
+    answer("DELETE", f"/api/recent/{example.json()['recent']}")
+    content = next(FIXTURES.glob("studio/45*/score")).read_bytes()
+    id = answer("POST", "/api/scores?name=a.xml", summary, content=content).json()["recent"]
+    answer("PATCH", f"/api/recent/{id}", json=work)
+    (row,) = answer("GET", "/api/recent").json()
+    assert (row["id"], row["edited"], row["name"], row["title"]) == (id, True, "a.xml", "Evening")
+    again = answer("POST", f"/api/recent/{id}", summary).json()
+    assert again["listening"] == work["listening"]
+    assert again["choices"]["lexicon"] == work["choices"]["lexicon"]
+
+    path = f"/api/scores/{again['key']}"
+    answer("POST", f"{path}/tunes/1", summary)
+    answer("GET", f"{path}/engravings/800", "systems staves bars")
+    assert answer("GET", f"{path}/engravings/800/0").text.startswith("<svg")
+    assert "Alto" in answer("POST", f"{path}/pitch-curve", json=work["choices"]).text
+    sheet = "number rate block samples tracks bars unison voices warnings vocoder vocoders"
+    number = answer("POST", f"{path}/renditions", sheet, json=work["choices"]).json()["number"]
+    rendition, status = f"{path}/renditions/{number}", "working done ready error"
+    answer("PUT", f"{rendition}/work/0", status)
+    until(lambda: answer("GET", f"{rendition}/blocks/0").content)
+    for method in ("GET", "DELETE"):
+        answer(method, f"{rendition}/work", status)
+    answer("GET", f"{rendition}/pitch?start=0&seconds=1", "start step parts")
+    assert set(answer("GET", f"{rendition}/words/0").json()[0]) == {"word", "phonemes", "language"}
+    wanted = {"choices": work["choices"], "kind": "mix", "format": "flac", "count_in": 1}
+    made = download(client, until, path, **wanted)
+    assert made.content.startswith(b"fLaC")
+    answer("DELETE", made.url.path.removesuffix("/file"))
+    assert "red" in answer("POST", "/api/lexicon", json={"words": {"read": "red"}}).text
+    assert answer("GET", "/api/followed").json() is None
+    assert list(client.post("/api/followed").json()) == ["message"]
+
+
+# Their flags are another program's, stand in an ``Advice``, or are about what no page can ask for.
+WITH_FLAGS = (
+    "audio/world.py", "core/dask.py", "musescore/command.py", "musescore/launch.py",
+    "studio/server.py", "synthesis/settings.py", "voice/manifest.py",
+)  # fmt: skip
+
+
+def test_no_message_that_the_page_can_show_names_a_flag():
+    """A flag has to be an ``Option`` or an ``Advice``, so that the page can word it."""
+    root, flag = EXAMPLES.parent, re.compile(r"(?<![\w!-])--[a-z]{3}")
+    packages = "core dsp audio score lyrics context voice synthesis mixing models studio"
+    folders = [root / "svs" / name for name in packages.split()]
+    folders += [root / "plugins" / name for name in ("languages", "readers", "vocoders")]
+    files = [file for folder in folders for file in folder.rglob("*.py")]
+    named = []
+    for file in files:
+        if file.as_posix().endswith(WITH_FLAGS) or not flag.search(text := file.read_text("utf-8")):
+            continue
+        nodes = list(ast.walk(ast.parse(text)))
+        docstrings = {id(node.value) for node in nodes if isinstance(node, ast.Expr)}
+        texts = (n for n in nodes if isinstance(n, ast.Constant) and id(n) not in docstrings)
+        named += [f"{file.name}:{n.lineno}" for n in texts if flag.search(str(n.value))]
+    assert len(files) > 200
+    assert named == []

@@ -12,7 +12,7 @@ from scorekit import part, score
 from svs import SvsError
 from svs.studio.requests import Changes, Work
 from svs.studio.work.recent import RecentScores
-from svs.studio.work.versions import Version, outline_of
+from svs.studio.work.versions import Version, digest, outline_of
 
 FIXTURES = Path(__file__).with_name("fixtures")
 TUNE = "C4*2=Ah D4*2=men | E4*2=sing F4*2=now | G4*4=la | A4*2=ev- B4*2=-er"
@@ -77,6 +77,14 @@ def test_migration_brings_back_the_work_that_an_older_version_had_hidden(format_
     assert stored["choices"]["strokes"][0]["bar"]["index"] == 2
     assert choices["strokes"][0]["bar"]["index"] == 1  # this version lacks a bar
     assert RECENT.read(later)[0] == earlier
+
+
+def test_format_1_of_a_followed_file_is_found_by_its_path_after_a_save(format_1, data):
+    path, (later, stored) = digest(b"/music/evening.musicxml"), format_1[0]
+    (data / "studio" / later).rename(data / "studio" / path)
+    saved = version(name=stored["name"], title="Renamed", followed=path)
+    id, _ = RECENT.remember(saved)
+    assert RECENT.work(id, saved)["choices"]["lexicon"] == stored["choices"]["lexicon"]
 
 
 def test_whole_settings_replace_those_that_are_stored():
