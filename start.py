@@ -367,6 +367,8 @@ def check(pytest_arguments: list[str] | None) -> NoReturn:
     }
     if pytest_arguments is not None:
         shared_out = ["--numprocesses", "auto", "--maxprocesses", "4", "--dist", "loadfile"]
+        # In the folders' order, a worker makes a package's fixtures once, and short files end it.
+        shared_out.append("--no-loadscope-reorder")
         checks["pytest"] = [PYTHON, "-P", "-m", "pytest", *(pytest_arguments or shared_out)]
     env = os.environ | {"OMP_NUM_THREADS": "1"}
     env.pop("PYTHONDONTWRITEBYTECODE", None)  # or each process would compile torch's Python anew

@@ -19,16 +19,15 @@ jobs:
     runs-on: ubuntu-latest
     # .ci/run installs Debian's packages. Ubuntu has Chromium and Firefox only as snaps.
     container:
-      image: python:3.11-bookworm
+      image: python:3.14-bookworm # the version in .python-version
       options: --shm-size=2g
     timeout-minutes: 45
     steps:
-      - uses: actions/checkout@v4
-      - uses: mamba-org/setup-micromamba@v2 # it fetches the newest Python
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v6
         with:
-          micromamba-binary-path: /usr/local/bin/micromamba
-          init-shell: none
-      - run: .ci/run
+          node-version-file: package.json
+      - run: .ci/run # uv fetches Python 3.15 for .ci/versions
         env:
           # PyPI's torch brings several GB of CUDA.
-          PIP_EXTRA_INDEX_URL: https://download.pytorch.org/whl/cpu
+          UV_TORCH_BACKEND: cpu

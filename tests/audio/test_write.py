@@ -56,3 +56,23 @@ def test_a_failed_write_leaves_the_good_file(tmp_path, suffix):
         finally:
             resource.setrlimit(resource.RLIMIT_FSIZE, limits)
         assert path.read_bytes() == good and list(tmp_path.iterdir()) == [path]
+
+
+def test_a_failed_write_of_a_video_is_reported(tmp_path):
+    resource = pytest.importorskip("resource")
+    mp4 = pytest.importorskip("svs.studio.video.mp4", reason="needs the studio extra")
+    path, grey = tmp_path / "song.mp4", np.full((mp4.HEIGHT * 3 // 2, mp4.WIDTH), 99, np.uint8)
+
+    def save():
+        with replacing(path) as new, mp4.mp4_file(new, lambda _: grey, 0.1, 1, Tags()) as write:
+            write(np.zeros(4800))
+
+    save()
+    good, limits = path.read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (len(good) - 1, limits[1]))
+    try:
+        with pytest.raises(SvsError, match=r"song\.mp4: cannot be written"):
+            save()
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert path.read_bytes() == good
