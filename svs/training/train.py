@@ -80,11 +80,14 @@ def _most_begun(candidates: Sequence[Plan], run: Run) -> int:
 
 
 def _kept_from_parent(plan: Plan, run: Run) -> dict[str, Trained]:
-    found = {}
+    found, parent_name = {}, plan.parent.manifest.name if plan.parent else ""
     for each in plan.stages:
         asked = each.kind in plan.asked.tables and plan.recipe.name(each.kind) == each.name
-        if kept := kept_from_parent(run, each, asked=asked):
-            found[each.key] = kept
+        if kept := kept_from_parent(run, each, asked=asked or each.plugin.adapts):
+            training = kept.model.training | {"inherited": parent_name}
+            found[each.key] = replace(
+                kept, model=kept.model.model_copy(update={"training": training})
+            )
     return found
 
 
@@ -142,18 +145,30 @@ def _finish(
             return provenance.extended(old, request, parent, tables, models)
         return provenance.renewed(old, request, dataset, parent, tables, models)
 
+    # The figures are those of the models before the vocoder. The parent goes first, since it may
+    # be the voice that is now replaced.
+    measured, folder, compared = list(only) != ["vocoder"], request.output / report.FOLDER, {}
+    if measured and parent is not None:
+        compared = {"parent": {"name": parent.manifest.name, **report.measure(parent, dataset)}}
+        report.write_song(parent, dataset, folder / "song-parent.wav")
     voice = store.commit(request.output, {t.model.file: t.data for t in trained.values()}, change)
-    if list(only) != ["vocoder"]:  # the figures are those of the models before the vocoder
-        figures, manifest = report.measure(voice, dataset), voice.manifest
+    if measured:
+        figures, manifest = report.own_figures(voice, dataset) | compared, voice.manifest
         voice = store.commit(
             request.output,
             {},
             lambda now: (now or manifest).model_copy(update={"figures": figures}),
         )
         report.write_sample(voice, dataset)
-        say(f"MCD {figures['mcd_db']:.2f} dB, on {figures['on']}")
+        before = f" (the parent has {figures['parent']['mcd_db']:.2f})" if compared else ""
+        say(f"MCD {figures['mcd_db']:.2f} dB{before}, on {figures['on']}")
+        if compared:
+            report.write_song(voice, dataset, folder / "song.wav")
+        else:
+            for name in ("song.wav", "song-parent.wav"):
+                (folder / name).unlink(missing_ok=True)
     report.write_curves(voice, {key: each.history for key, each in trained.items()})
     for path in (path for each in trained.values() for path in each.scratch):
         path.unlink(missing_ok=True)
-    say(f"wrote {request.output}, with a report in {request.output / report.FOLDER}")
+    say(f"wrote {request.output}, with a report in {folder}")
     return voice

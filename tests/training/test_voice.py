@@ -19,6 +19,7 @@ from svs.core.registry import plugins
 from svs.lyrics.phonetics.inventory import INVENTORY
 from svs.training import plan
 from svs.training.engine import loop
+from svs.training.packing.card import card
 from svs.training.survey import PHONEMES
 from svs.training.train import Request, train_voice
 from svs.voice.job import Job
@@ -77,8 +78,17 @@ def test_check_reports_and_writes_nothing(tmp_path):
 
 
 def test_credit_and_terms_stay_text_in_the_card(trained):
-    card = (trained[0].folder / "README.md").read_text("utf-8")
-    assert r"A \<b\>singer\</b\> \[me\](x)" in card and r"Ask \*first\*" in card
+    text = (trained[0].folder / "README.md").read_text("utf-8")
+    assert r"A \<b\>singer\</b\> \[me\](x)" in text and r"Ask \*first\*" in text
+
+
+def test_a_readers_card_has_no_range_and_nothing_of_the_parents_training(trained):
+    manifest, inherited = trained[0].manifest, {"command": "svs train theirs", "inherited": "alto"}
+    f0 = manifest.models["f0.dar"].model_copy(update={"training": inherited})
+    changed = {"spoken": True, "models": manifest.models | {"f0.dar": f0}}
+    text = card(manifest.model_copy(update=changed))
+    assert "A3 to G4" in card(manifest) and "A3 to G4" not in text
+    assert "theirs" not in text and "| f0.dar |" not in text and "f0.dar: Taken unchanged" in text
 
 
 def test_test_recordings_have_no_part_in_the_weights(tiny, tmp_path):
@@ -112,6 +122,16 @@ def test_a_derived_voice_starts_from_its_parent_and_carries_its_terms(trained, t
         name = max(ours, key=lambda name: ours[name].size * ("weight" in name))
         assert np.corrcoef(ours[name].ravel(), theirs[name].ravel())[0, 1] > 0.9
         assert model.training["steps"] > 0
+
+    report, text = child.folder / "report", (child.folder / "README.md").read_text("utf-8")
+    figures = json.loads((report / "figures.json").read_text())
+    assert f"| MCD (dB) | {figures['mcd_db']:.3f} | {figures['parent']['mcd_db']:.3f} |" in text
+    assert figures["parent"]["mcd_db"] == pytest.approx(
+        svs.evaluate(corpus, voice=parent.folder)["mcd_db"]
+    )
+    songs = [soundfile.read(report / name)[0] for name in ("song.wav", "song-parent.wav")]
+    assert np.nanmedian(np.abs(np.subtract(*map(earkit.track, songs)))) < 0.5
+    assert not np.allclose(*songs)
 
     again = request(corpus, child.folder, None, child.folder, 0.02, keys=BRIEF)
     assert train_voice(again).manifest.credit == child.manifest.credit

@@ -85,6 +85,7 @@ def renewed(
         language=dataset.language,
         languages=tuple(sorted(languages)) if len(languages) > 1 else (),
         range=sung_range(dataset.train),
+        spoken=all(clip.timeline.spoken for clip in dataset.train),
         phonemes=tuple(phoneme for phoneme in SYMBOLS if phoneme in known),
         styles=dataset.styles,
         recipe=dict(tables),

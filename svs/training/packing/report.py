@@ -1,9 +1,9 @@
-"""The report after training, in the voice's ``report`` folder: curves, figures and a sample."""
+"""The report after training, in the voice's ``report`` folder: curves, figures and sounds."""
 
 import contextlib
-import dataclasses
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,29 +11,61 @@ import numpy as np
 
 from svs.audio.write import write_audio
 from svs.core.files import make_folder, replacing, write_bytes, write_text
+from svs.core.paths import bundled
 from svs.corpus.clip import Clip
 from svs.corpus.speech.stretching import as_recorded
 from svs.dsp.acoustics import FRAME_S, HOP
 from svs.metrics.compare import compare
 from svs.metrics.tally import pooled
+from svs.rendering.job import RenderJob
+from svs.synthesis.settings import Settings
 from svs.synthesis.singer import Singer, vocode
 from svs.training.dataset import Dataset
+from svs.training.survey import sung_range
 from svs.voice.job import History
 from svs.voice.manifest import Voice
 from svs.voice.recipe import Recipe
 
 FOLDER = "report"
 _SAMPLE_FRAMES = round(20 / FRAME_S)
+_SONGS, _SONG_BARS, _SONG_MIDI = {"en": "amazing-grace", "ja": "sakura"}, "1-8", 68
 
 
 def measure(voice: Voice, dataset: Dataset) -> dict[str, Any]:
-    """The figures on the test recordings, or on the validation ones if there are none."""
+    """The figures on the test recordings, or on the validation ones if there are none.
+
+    A voice of other styles than the corpus's, such as a parent, sings in its first.
+    """
     singer, clips = Singer(voice, Recipe()), dataset.test or dataset.validation
     which = "test" if dataset.test else "validation"
     if not dataset.test and clips[0] is dataset.train[0]:
         which = "training"  # a single clip had to serve for both
+    if voice.manifest.styles != dataset.styles:
+        clips = [replace(clip, timeline=replace(clip.timeline, style=0)) for clip in clips]
     figures = pooled([compare(singer, clip).tally() for clip in clips])
     return {**figures, "on": f"{len({clip.path for clip in clips})} {which} recordings"}
+
+
+def own_figures(voice: Voice, dataset: Dataset) -> dict[str, Any]:
+    """``measure``, without the F0 figures if the F0 model is the parent's."""
+    figures, model = (
+        measure(voice, dataset),
+        voice.manifest.models.get(f"f0.{voice.recipe.name('f0')}"),
+    )
+    if model is None or "inherited" not in model.training:
+        return figures
+    return {key: None if key.startswith("f0_") else value for key, value in figures.items()}
+
+
+def write_song(voice: Voice, dataset: Dataset, path: Path) -> None:
+    """The start of an example score, in the octave of the recordings."""
+    score = bundled("scores") / f"{_SONGS.get(dataset.language, _SONGS['en'])}.musicxml"
+    octaves = round((float(np.mean(sung_range(dataset.train))) - _SONG_MIDI) / 12)
+    settings = Settings(
+        voice=voice.folder, bars=_SONG_BARS, transpose=12 * octaves, threads=1, cache=False
+    )
+    make_folder(path.parent)
+    RenderJob(score, settings, path).run(lambda line: None)
 
 
 def write_survey(voice_folder: Path, lines: Sequence[str]) -> None:
@@ -46,11 +78,10 @@ def write_sample(voice: Voice, dataset: Dataset) -> None:
     folder, singer = make_folder(voice.folder / FOLDER), Singer(voice, Recipe())
     clip: Clip = max(dataset.test or dataset.validation, key=lambda each: each.seconds)
     recorded, (first, last) = as_recorded(clip), clip.sung
-    clip = dataclasses.replace(clip, sung=(first, min(last, first + _SAMPLE_FRAMES)))
+    clip = replace(clip, sung=(first, min(last, first + _SAMPLE_FRAMES)))
     made, rng = compare(singer, clip).made, np.random.default_rng(0)
-    write_audio(
-        folder / "sample.wav", vocode(singer.vocoder, singer.recipe.name("vocoder"), made, rng)
-    )
+    vocoder, name = singer.vocoder_of(clip.timeline.style), singer.recipe.name("vocoder")
+    write_audio(folder / "sample.wav", vocode(vocoder, name, made, rng))
     write_audio(
         folder / "sample-singer.wav", recorded.audio(*recorded.sung)[: _SAMPLE_FRAMES * HOP]
     )
@@ -63,8 +94,8 @@ def write_curves(voice: Voice, histories: Mapping[str, History]) -> None:
     curves: dict[str, Any] = {}
     with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
         earlier = json.loads(path.read_bytes())["models"]
-        curves = {key: dataclasses.asdict(History(**earlier[key])) for key in earlier}
-    curves |= {key: dataclasses.asdict(each) for key, each in histories.items() if each.steps}
+        curves = {key: asdict(History(**earlier[key])) for key in earlier}
+    curves |= {key: asdict(each) for key, each in histories.items() if each.steps}
     curves = {key: curve for key, curve in curves.items() if key in voice.manifest.models}
     if curves:
         write_text(path, json.dumps({"format": 1, "models": curves}) + "\n")
