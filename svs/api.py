@@ -24,6 +24,7 @@ from svs.synthesis.performance import Performance
 from svs.synthesis.settings import PathLike, Settings
 from svs.synthesis.singer import vocode as checked_vocode
 from svs.synthesis.sung_score import SungScore
+from svs.voice.speakers import VocoderSpeakers, style_index
 
 _Keywords = ParamSpec("_Keywords")
 _Settings = TypeVar("_Settings", bound=Settings)
@@ -180,7 +181,9 @@ def vocode(
     settings = Settings(recipe=recipe, vocoder=vocoder, keys=keys, seed=seed)
     stored, messages = opened(voice), list[str]()
     full = settings.asked_recipe().over(stored.recipe)
-    stage = stored.stage("vocoder", full, messages)
+    style = style_index(stored, str(full.keys("expression").get("style", "")))
+    speakers = VocoderSpeakers(stored, full).weights(style)
+    stage = stored.stage("vocoder", full, messages).for_speakers(speakers)
     _warn(messages)
     source = read_audio(Path(recording))
     made = checked_vocode(stage, full.name("vocoder"), analyse(source), np.random.default_rng(seed))

@@ -1,22 +1,32 @@
-"""The two generations behind the plugin names ``wavernn`` and ``samplernn``.
+"""The three generations behind the plugin names ``wavernn`` and ``samplernn``.
 
-In ``plain`` the autoregressive network generates the whole excitation. In ``ddsp`` it generates
-only the noise excitation. The key ``shaping_channels`` chooses, and only this module acts on it.
+In ``pulse``, the current one, the autoregressive network generates the glottal pulse. In ``ddsp``
+it generates the noise excitation, and in ``plain`` the whole excitation. The keys
+``pulse_channels`` and ``shaping_channels`` choose, and only this module acts on them.
 """
 
-import functools
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated
+import copy
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
 import pydantic
 
-from cantilena_plugins.vocoders.autoregressive.features import frame_features
+from cantilena_plugins.vocoders.autoregressive.features import CHANNELS, frame_features
+from cantilena_plugins.vocoders.autoregressive.options import Sizes
 from cantilena_plugins.vocoders.autoregressive.sampler import Sampler
 from cantilena_plugins.vocoders.ddsp.controls import cycle_guide, glottal_phase
 from cantilena_plugins.vocoders.ddsp.vocoder import DdspOptions, DdspVocoder, white_noise
+from cantilena_plugins.vocoders.framing import LOW_HOP
 from cantilena_plugins.vocoders.plain.vocoder import PlainOptions, PlainSynthesizer
-from svs.plugin import FIXED, Acoustics, Vocoder, Weights
+from cantilena_plugins.vocoders.pulse import cycles
+from cantilena_plugins.vocoders.pulse.vocoder import (
+    Prediction,
+    PulseOptions,
+    PulseVocoder,
+    predicted_pulse,
+)
+from svs.plugin import FIXED, Acoustics, SvsError, Vocoder, Weights
 from svs.plugin.signal import LATER
 
 if TYPE_CHECKING:
@@ -24,39 +34,67 @@ if TYPE_CHECKING:
     from svs.plugin import Job
 
 
-class SampleLevelOptions(PlainOptions):
-    """The keys of both generations. The defaults are the plain form's, as old voices require."""
+class SampleLevelOptions(Sizes, PlainOptions):
+    """The keys of all generations. The defaults are the plain form's, as old voices require."""
 
-    shaping_channels: Annotated[int, FIXED, LATER] = pydantic.Field(0, ge=0, le=1024)  # 0: plain
-    shaping: Annotated[bool, LATER] = True  # as in `DdspOptions`
-    drawing: Annotated[bool, LATER] = True  # false: white noise replaces the sampled excitation
+    pulse_channels: Annotated[int, FIXED, LATER] = pydantic.Field(0, ge=0, le=1024)
+    shaping_channels: Annotated[int, FIXED, LATER] = pydantic.Field(0, ge=0, le=1024)
+    shaping: Annotated[bool, LATER] = True  # as in `PulseOptions` and `DdspOptions`
+    drawing: Annotated[bool, LATER] = True  # false: nothing is sampled, as in `pulse` or `ddsp`
+
+    @property
+    def hop(self) -> int:
+        """How many samples the network generates for one row of its conditioning."""
+        return cycles.SAMPLES if self.pulse_channels else LOW_HOP
 
     def ineffective_keys(self) -> frozenset[str]:
+        if self.pulse_channels:
+            return frozenset(("levelling", "crop_frames"))
         return frozenset(() if self.shaping_channels else ("shaping", "drawing"))
 
-    def for_ddsp(self) -> DdspOptions:
-        return DdspOptions(**self.model_dump(include=set(DdspOptions.model_fields)))
+    def subset(self, options: type[PulseOptions | DdspOptions]) -> Any:
+        return options(**self.model_dump(include=set(options.model_fields)))
 
 
 class SampleLevelVocoder(Vocoder):
-    """A vocoder of either generation, around one autoregressive network."""
+    """A vocoder of any generation, around one autoregressive network."""
 
     def __init__(self, options: SampleLevelOptions, weights: Weights, sampler: Sampler) -> None:
         super().__init__(options, weights)
         self.sampler = sampler
-        self._synthesize: Callable[[Acoustics, np.random.Generator], np.ndarray]
-        if options.shaping_channels:
+        self._form: PulseVocoder | DdspVocoder | PlainSynthesizer
+        if options.pulse_channels:
+            pulse_source = self._sampled_pulse if options.drawing else predicted_pulse
+            self._form = PulseVocoder(options.subset(PulseOptions), weights, pulse_source)
+        elif options.shaping_channels:
             noise_source = self._sampled_noise if options.drawing else white_noise
-            self._synthesize = DdspVocoder(options.for_ddsp(), weights, noise_source).synthesize
+            self._form = DdspVocoder(options.subset(DdspOptions), weights, noise_source)
         else:
-            self._synthesize = functools.partial(self._plain, PlainSynthesizer(options, sampler))
+            self._form = PlainSynthesizer(options, sampler)
+
+    def for_speakers(self, weights: Mapping[int, float]) -> Self:
+        if not isinstance(self._form, PulseVocoder):
+            return self
+        told = copy.copy(self)
+        told._form = self._form.for_speakers(weights)
+        return told
 
     def synthesize(self, acoustics: Acoustics, rng: np.random.Generator) -> np.ndarray:
-        return self._synthesize(acoustics, rng) if len(acoustics) else np.zeros(0, np.float32)
+        if not len(acoustics):
+            return np.zeros(0, np.float32)
+        if isinstance(self._form, PlainSynthesizer):
+            return self._form.synthesize(self.features(acoustics), acoustics, rng)
+        return self._form.synthesize(acoustics, rng)
 
     def features(self, acoustics: Acoustics) -> np.ndarray:
-        """What conditions the autoregressive network."""
+        """What conditions the autoregressive network in the two earlier generations."""
         return frame_features(acoustics)
+
+    def _sampled_pulse(self, prediction: Prediction, rng: np.random.Generator) -> np.ndarray:
+        features, temperature = cycles.conditioning(prediction.hidden), self.options.temperature
+        guide = cycles.impulses(len(features))
+        waveform = self.sampler.generate(features, rng, guide=guide, temperature=temperature)
+        return cycles.smoothed(cycles.phasors_of(waveform))
 
     def _sampled_noise(self, acoustics: Acoustics, rng: np.random.Generator) -> np.ndarray:
         guide = cycle_guide(glottal_phase(acoustics.f0_hz), acoustics.voiced)
@@ -64,16 +102,21 @@ class SampleLevelVocoder(Vocoder):
         noise -= guide
         return noise
 
-    def _plain(
-        self, plain: PlainSynthesizer, acoustics: Acoustics, rng: np.random.Generator
-    ) -> np.ndarray:
-        return plain.synthesize(self.features(acoustics), acoustics, rng)
 
-
-def fit(job: "Job", network: "SampleNetwork") -> Weights:
-    """Train ``network`` for the generation that the job's options choose."""
+def fit(job: "Job", network: Callable[[Any, int, int], "SampleNetwork"]) -> Weights:
+    """Train ``network(sizes, channels, hop)`` for the generation that the job's options choose."""
     # Imported here because they load torch.
     from cantilena_plugins.vocoders.ddsp.training import fit_ddsp
     from cantilena_plugins.vocoders.plain.training import fit_plain
+    from cantilena_plugins.vocoders.pulse.training import fit_pulse
 
-    return fit_ddsp(job, network) if job.options.shaping_channels else fit_plain(job, network)
+    options = job.options
+    if options.pulse_channels:
+        if options.shaping_channels or options.dilations:
+            raise SvsError(
+                "[vocoder] pulse_channels needs shaping_channels = 0 and dilations = [], since the "
+                "pulse network is the conditioning stack. Correct the recipe."
+            )
+        return fit_pulse(job, network(options, options.pulse_channels, options.hop))
+    trainer = fit_ddsp if options.shaping_channels else fit_plain
+    return trainer(job, network(options, CHANNELS, options.hop))

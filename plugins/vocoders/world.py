@@ -1,8 +1,10 @@
 """WORLD's synthesis (Morise et al. 2016): pulses and noise through the envelope."""
 
+import functools
+
 import numpy as np
 
-from svs.plugin import HOP, RATE, Acoustics, Options, Vocoder, Weights, envelope_basis
+from svs.plugin import HOP, RATE, Acoustics, Vocoder, envelope_basis
 from svs.plugin.signal import (
     ALPHA,
     COEFFICIENTS,
@@ -18,13 +20,15 @@ from svs.plugin.signal import (
 )
 
 _NOISE_FFT = 512
+# The squares of this window sum to one, which keeps the power of independent noise.
+_WINDOW = np.sin(np.pi * np.arange(2 * HOP) / (2 * HOP)).astype(np.float32)
 _CHUNK = 200  # frames of noise generated at a time
 
 
 def add_harmonics(acoustics: Acoustics, audio: np.ndarray, low: np.ndarray | None = None) -> None:
     """Add the periodic part to ``audio``.
 
-    ``low`` is (frames, 16): for the first eight harmonics, offsets to the log gains in nepers, and
+    ``low`` is (frames, 2 * n): for the first n harmonics, offsets to the log gains in nepers, and
     then to the phases in radians.
     """
     native.call(
@@ -36,48 +40,45 @@ def add_harmonics(acoustics: Acoustics, audio: np.ndarray, low: np.ndarray | Non
         ALPHA,
         np.ascontiguousarray(acoustics.aperiodicity_db, np.float32),
         low,
+        0 if low is None else low.shape[1] // 2,
         len(acoustics),
         TOP_HZ / RATE,
         audio,
     )
 
 
+@functools.cache
+def _noise_log_gain() -> Dense:
+    hz = np.fft.rfftfreq(_NOISE_FFT, 1 / RATE)
+    hz = hz[hz <= TOP_HZ]
+    return Dense(np.vstack([envelope_basis(hz).real, DB * np.vstack(aperiodicity_basis(hz))]).T)
+
+
+def noise(acoustics: Acoustics, rng: np.random.Generator) -> np.ndarray:
+    """The aperiodic part: the noise envelope with random phases, by overlap-add."""
+    audio, log_gain = np.zeros((len(acoustics) + 1) * HOP, np.float32), _noise_log_gain()
+    for first in range(0, len(acoustics), _CHUNK):
+        chunk = acoustics[first : first + _CHUNK]
+        voiced = chunk.voiced[:, None]
+        rows = np.hstack(
+            [chunk.mel_cepstrum, np.minimum(chunk.aperiodicity_db, 0) * voiced, voiced]
+        )
+        phases = rng.random((len(chunk), _NOISE_FFT // 2 + 1), np.float32)
+        spectra = polar(log_gain.padded_rows(rows), phases, log_gain.outputs, _NOISE_FFT)
+        overlap_add(np.fft.irfft(spectra, norm="ortho"), _WINDOW, HOP, audio[first * HOP :])
+    return audio[HOP:]
+
+
 class World(Vocoder):
     """WORLD's synthesis, as a native sum of harmonics plus filtered noise."""
 
-    def __init__(self, options: Options, weights: Weights) -> None:
-        super().__init__(options, weights)
-        hz = np.fft.rfftfreq(_NOISE_FFT, 1 / RATE)
-        hz = hz[hz <= TOP_HZ]
-        rows = np.vstack([envelope_basis(hz).real, DB * np.vstack(aperiodicity_basis(hz))])
-        self._log_gain = Dense(rows.T)
-        # The squares of this window sum to one, which keeps the power of independent noise.
-        self._window = np.sin(np.pi * np.arange(2 * HOP) / (2 * HOP)).astype(np.float32)
-
     def synthesize(self, acoustics: Acoustics, rng: np.random.Generator) -> np.ndarray:
-        audio, noise = np.zeros(len(acoustics) * HOP, np.float32), []
+        audio, aperiodic = np.zeros(len(acoustics) * HOP, np.float32), []
         in_parallel(
-            lambda: noise.append(self.noise(acoustics, rng)),
+            lambda: aperiodic.append(noise(acoustics, rng)),
             lambda: add_harmonics(acoustics, audio),
         )
-        return np.add(audio, noise[0], out=audio)
-
-    def noise(self, acoustics: Acoustics, rng: np.random.Generator) -> np.ndarray:
-        """The aperiodic part: the noise envelope with random phases, by overlap-add."""
-        audio = np.zeros((len(acoustics) + 1) * HOP, np.float32)
-        for first in range(0, len(acoustics), _CHUNK):
-            chunk = acoustics[first : first + _CHUNK]
-            voiced = chunk.voiced[:, None]
-            rows = np.hstack(
-                [chunk.mel_cepstrum, np.minimum(chunk.aperiodicity_db, 0) * voiced, voiced]
-            )
-            phases = rng.random((len(chunk), _NOISE_FFT // 2 + 1), np.float32)
-            spectra = polar(
-                self._log_gain.padded_rows(rows), phases, self._log_gain.outputs, _NOISE_FFT
-            )
-            grains = np.fft.irfft(spectra, norm="ortho")
-            overlap_add(grains, self._window, HOP, audio[first * HOP :])
-        return audio[HOP:]
+        return np.add(audio, aperiodic[0], out=audio)
 
 
 class PyWorld(Vocoder):

@@ -127,13 +127,13 @@ def _measure(
     for system in systems:
         source = as_recorded(clip) if system.input == "recording" else clip
         given = natural = source.acoustics(*source.sung)
+        styled = tested.for_voice(clip, system.singer.voice)
         if system.input == "models":
             if (key := (system.voice, system.recipe)) not in predictions:
-                styled = tested.for_voice(clip, system.singer.voice)
                 predictions[key] = compare(system.singer, styled, seed).rendered
             given = predictions[key]
         began = time.process_time()
-        audio = sound(system.singer, given, seed)
+        audio = sound(system.singer, given, seed, styled.timeline.style)
         spent_s, seconds = time.process_time() - began, len(audio) / RATE
 
         found, sung = _analysed(audio, given), build_context(source.timeline, *source.sung).sung

@@ -45,7 +45,7 @@ def try_clip(singer: Singer, clip: Clip, *, vocoded: bool = False, seed: int = 0
     vocoder_pitch = None
     if vocoded:
         # The models' bare output is vocoded, so that the vocoder alone makes the difference.
-        analysed = reanalysed(sound(singer, made, seed))
+        analysed = reanalysed(sound(singer, made, seed, context.style))
         tallies["vocoded_"] = tally(analysed, natural, context)
         tallies["vocoder_"] = tally(analysed, made, context)
         vocoder_pitch = pitch_errors(analysed, made, context.sung)

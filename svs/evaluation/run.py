@@ -70,7 +70,10 @@ def evaluate(
                 trial = replace(trial, words=Words(title, lyrics if pieces[clip.path] == 1 else ""))
             if listener:
                 recorded, language = as_recorded(clip), clip.timeline.language
-                both = recorded.audio(*recorded.sung), sound(singer, trial.rendered, seed)
+                both = (
+                    recorded.audio(*recorded.sung),
+                    sound(singer, trial.rendered, seed, trial.context.style),
+                )
                 natural, made = (listener.transcribe(audio, language) for audio in both)
                 trial = replace(
                     trial, transcripts=Transcripts(trial.words.lyrics, natural, made, language)

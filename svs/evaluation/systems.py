@@ -9,6 +9,7 @@ from svs.synthesis.settings import Settings
 from svs.synthesis.singer import Singer
 from svs.voice.manifest import Voice, open_voice
 from svs.voice.recipe import Recipe
+from svs.voice.speakers import VocoderSpeakers
 
 Input = Literal["recording", "models"]
 INPUTS: tuple[Input, ...] = ("recording", "models")
@@ -65,12 +66,14 @@ def _vocoder_keys(voice: Voice, asked: Recipe) -> set[str]:
 
 
 def _distinct_vocoders(singers: Sequence[tuple[str, str, Singer]]) -> list[System]:
-    """Copy synthesis depends only on the vocoder, so those that share one get a single row."""
+    """Copy synthesis depends only on the vocoder and its speaker, so each such pair has one row."""
     groups: dict[tuple[object, ...], list[tuple[str, str, Singer]]] = {}
     for voice, recipe, singer in singers:
         name = singer.recipe.name("vocoder")
         found = singer.vocoder.trainer and singer.voice.find("vocoder", name)
-        identity = name, repr(singer.vocoder.options), found and found[1].sha256
+        follows_speaker = singer.vocoder.for_speakers({}) is not singer.vocoder
+        speakers = follows_speaker and VocoderSpeakers(singer.voice, singer.recipe).weights(0)
+        identity = name, repr(singer.vocoder.options), found and found[1].sha256, repr(speakers)
         groups.setdefault(identity, []).append((voice, recipe, singer))
     systems = []
     for group in groups.values():

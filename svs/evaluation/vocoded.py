@@ -17,8 +17,8 @@ def vocoded(vocoder: Vocoder, name: str, acoustics: Acoustics, seed: int) -> np.
     return vocode(vocoder, name, single, np.random.default_rng(seed))
 
 
-def sound(singer: Singer, acoustics: Acoustics, seed: int) -> np.ndarray:
-    return vocoded(singer.vocoder, singer.recipe.name("vocoder"), acoustics, seed)
+def sound(singer: Singer, acoustics: Acoustics, seed: int, style: int = 0) -> np.ndarray:
+    return vocoded(singer.vocoder_of(style), singer.recipe.name("vocoder"), acoustics, seed)
 
 
 def reanalysed(audio: np.ndarray) -> Acoustics:

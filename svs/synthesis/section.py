@@ -105,7 +105,7 @@ def staggered_breaths(start: float, end: float, size: int) -> list[list[float]]:
 def sing(
     choristers: Sequence[Chorister],
     shared: Prediction,
-    vocode: Callable[[Acoustics, np.random.Generator], np.ndarray],
+    vocode: Callable[[Acoustics, np.random.Generator, int], np.ndarray],
     rng: np.random.Generator,
     breaths: Sequence[Sequence[float]] = (),
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -124,7 +124,7 @@ def sing(
             shared.spectrum if one_speaker else shared.sample_spectrum(contour.sung, controls)
         )
         acoustics = express(interpretation, context, contour, member.spectrum(spectrum))
-        audio = vocode(acoustics, rng)
+        audio = vocode(acoustics, rng, member.speaker)
         for seconds in breaths[at] if breaths else ():
             times = np.arange(len(audio)) / RATE - seconds
             audio = audio * np.interp(times, _BREATH_TIMES_S, _BREATH_GAINS).astype(np.float32)

@@ -8,7 +8,7 @@ import numpy as np
 from svs.context.features import Context, build_context
 from svs.context.slots import EDGE_S, Slots, lay_out
 from svs.context.timeline import Timeline
-from svs.core.errors import InFile, Message, SvsError, choices
+from svs.core.errors import InFile, Message, SvsError
 from svs.dsp.acoustics import HOP, RATE, Acoustics
 from svs.lyrics.phonetics.accent import with_accent
 from svs.lyrics.phrase import Phrase
@@ -20,6 +20,7 @@ from svs.synthesis.expression.breath import inhalation
 from svs.voice.checks import attributed_to, check_array
 from svs.voice.manifest import Manifest, Voice
 from svs.voice.recipe import Recipe
+from svs.voice.speakers import VocoderSpeakers, style_index
 from svs.voice.stages import F0Model, Postprocess, SpectrumModel, TimingModel, Vocoder
 
 
@@ -58,7 +59,8 @@ class Singer:
         self.spectrum: SpectrumModel = voice.stage("spectrum", self.recipe, self.warnings)
         self.vocoder: Vocoder = voice.stage("vocoder", self.recipe, self.warnings)
         self.expression = self._read_expression(asked)
-        self._style = _style_index(voice, self.expression.style)
+        self._style = style_index(voice, self.expression.style)
+        self._speakers = VocoderSpeakers(voice, self.recipe)
 
     @functools.cached_property
     def credited(self) -> tuple[Manifest, ...]:
@@ -100,8 +102,14 @@ class Singer:
         models = AcousticModels(self.f0, self.postprocess, self.spectrum)
         return models.predict(context, interpretation, rng)
 
-    def vocode(self, acoustics: Acoustics, rng: np.random.Generator) -> np.ndarray:
-        return vocode(self.vocoder, self.recipe.name("vocoder"), acoustics, rng)
+    def vocode(self, acoustics: Acoustics, rng: np.random.Generator, member: int = 0) -> np.ndarray:
+        """``member`` is one of a section's real singers, as in ``Controls.speaker``."""
+        return vocode(
+            self.vocoder_of(self._style, member), self.recipe.name("vocoder"), acoustics, rng
+        )
+
+    def vocoder_of(self, style: int, member: int = 0) -> Vocoder:
+        return self.vocoder.for_speakers(self._speakers.weights(style, member))
 
     def _read_expression(self, asked: Recipe) -> Expression:
         keys = asked.keys("expression")
@@ -167,11 +175,3 @@ def vocode(
     if audio.shape != (len(acoustics) * HOP,) or not np.isfinite(audio).all():
         raise SvsError(f"The vocoder '{name}' did not give {HOP} finite samples a frame. {remedy}")
     return audio
-
-
-def _style_index(voice: Voice, style: str) -> int:
-    styles = voice.manifest.styles
-    if style and style not in styles:
-        named = filter(None, styles)
-        raise SvsError(f"'{voice.manifest.name}' has no style '{style}'. {choices(style, named)}")
-    return styles.index(style) if style else 0

@@ -18,6 +18,7 @@ from svs.voice.stages import TrainingOptions
 CURRENT_RECIPE, _FIRST_RECIPE = "choir", "default"
 SPEAKER_KEYS = ("style", "blend", "tract", "section", "reference_pitch")  # they name its speakers
 _ACOUSTIC_STAGES = ("f0", "spectrum")
+_CLASSIC_PREFIXES = ("classic-",)  # of the recipes in recipes/training that release 2d75cd0 had
 _VOCODERS_SHARE = 0.12  # of the budget, for all the vocoders that come from a parent
 
 
@@ -56,12 +57,12 @@ def plans(request: Request, existing: Voice | None, only: Sequence[str]) -> list
                 " adds to a voice, and none is there. Leave it out.",
             )
         )
-    current = _plan(request, existing, only, current=True)
+    new = _with_new_vocoder(_plan(request, existing, only, current=True), existing)
     try:
         earlier = _plan(_with_classic_names(request), existing, only, current=False)
     except SvsError:  # no earlier release could have begun this command
-        return [_with_new_vocoder(current, existing)]
-    return [_with_new_vocoder(current, existing), _with_new_vocoder(earlier, existing), earlier]
+        return [new]
+    return [new, _with_new_vocoder(earlier, existing, _CLASSIC_PREFIXES), earlier]
 
 
 def _with_classic_names(request: Request) -> Request:
@@ -78,7 +79,7 @@ def _with_classic_names(request: Request) -> Request:
 def _plan(request: Request, existing: Voice | None, only: Sequence[str], *, current: bool) -> Plan:
     parent = open_voice(request.parent) if request.parent else None
     asked = request.asked_recipe()
-    if request.recipe == CURRENT_RECIPE:  # it names the shared vocoder, which needs no training
+    if request.recipe == CURRENT_RECIPE:  # its vocoder is a default, and not a request
         tables = {kind: table for kind, table in asked.tables.items() if kind != "vocoder"}
         own = replace(request, recipe=None).asked_recipe()
         asked = own.over(replace(asked, tables=tables))
@@ -125,30 +126,33 @@ def _wants_current_models(asked: Recipe, origin: Voice | None, from_file: bool) 
 
 def _is_borrowed(stage_plan: StagePlan, parent: Voice | None) -> bool:
     inherited = parent is not None and stage_plan.key in parent.manifest.models
-    return stage_plan.kind == "vocoder" and not inherited and bool(shared_model(stage_plan.key))
+    if stage_plan.kind != "vocoder" or stage_plan.plugin.adapts or inherited:
+        return False
+    return bool(shared_model(stage_plan.key))
 
 
-def _with_new_vocoder(plan: Plan, existing: Voice | None) -> Plan:
+def _with_new_vocoder(
+    plan: Plan, existing: Voice | None, prefixes: Sequence[str] = ("", *_CLASSIC_PREFIXES)
+) -> Plan:
     """A vocoder's own defaults are those of its first release, since stored voices rely on them.
 
-    A new run starts from the vocoder's recipe in ``recipes/training``, unless another shape is
-    asked for, or the parent or the existing voice has the planned one.
+    A new run starts from the first of the vocoder's recipes in ``recipes/training`` that has the
+    shape that is asked for, unless the parent or the existing voice has the planned one.
     """
-    stages = list(plan.stages)
+    stages, given = list(plan.stages), plan.recipe.keys("vocoder")
     for at, each in enumerate(stages):
-        path = bundled("recipes") / "training" / f"{each.name}.toml"
-        if each.key != f"vocoder.{plan.recipe.name('vocoder')}" or not path.is_file():
+        if each.key != f"vocoder.{plan.recipe.name('vocoder')}" or each.inherited(plan.parent):
             continue
-        given, start = plan.recipe.keys("vocoder"), read_recipe(path).keys("vocoder")
-        shape = given.keys() & start.keys() & set(fixed_keys(each.plugin.Options))
         present = existing.manifest.models.get(each.key) if existing else None
-        if not (
-            any(given[key] != start[key] for key in shape)
-            or each.inherited(plan.parent)
-            or (present and each.same_as(present, each.plugin.Options.model_fields))
-        ):
-            options = plan.recipe.options("vocoder", each.plugin.Options, start)
-            stages[at] = replace(each, options=options)
+        if present and each.same_as(present, each.plugin.Options.model_fields):
+            continue
+        paths = [bundled("recipes") / "training" / f"{p}{each.name}.toml" for p in prefixes]
+        for start in (read_recipe(path).keys("vocoder") for path in paths if path.is_file()):
+            shape = given.keys() & start.keys() & set(fixed_keys(each.plugin.Options))
+            if all(given[key] == start[key] for key in shape):
+                options = plan.recipe.options("vocoder", each.plugin.Options, start)
+                stages[at] = replace(each, options=options)
+                break
     return replace(plan, stages=stages)
 
 
@@ -226,7 +230,11 @@ def with_vocoders(
     planned: Sequence[StagePlan], asked: Recipe, parent: Voice, say: Callable[[str], None]
 ) -> list[StagePlan]:
     """The plans, and a short one for each vocoder of the parent's that was not asked for."""
-    own = [each for each in planned if each.kind != "vocoder" or "vocoder" in asked.tables]
+    own = [
+        each
+        for each in planned
+        if each.kind != "vocoder" or "vocoder" in asked.tables or each.plugin.adapts
+    ]
     clocks = [each.options.clock for each in own if isinstance(each.options, TrainingOptions)]
     carried = []
     for key, model in parent.manifest.models.items():

@@ -21,7 +21,8 @@ from svs.voice.recipe import Recipe, fixed_keys
 from svs.voice.stages import Stage, Weights
 
 FORMAT = 1
-_LENDER = "classic-alto"  # the shipped voice whose shared models any other may use
+# The shipped voices whose shared models any other may use. A voice prefers its own generation's.
+_LENDERS = ("classic-alto", "alto")
 
 
 class Model(pydantic.BaseModel, frozen=True, defer_build=True):
@@ -49,6 +50,7 @@ class Manifest(pydantic.BaseModel, frozen=True, extra="allow", defer_build=True)
     language: str
     languages: tuple[str, ...] = ()  # all that it learned from, where there are several
     range: tuple[int, int]  # the MIDI notes that the singer sang
+    spoken: bool = False  # it learned from speech alone, so its range is an estimate
     credit: str
     terms: str
     phonemes: tuple[str, ...]
@@ -68,10 +70,11 @@ class Voice:
         return Recipe(str(self.folder / MANIFEST), self.manifest.recipe)
 
     def stored(self, model: Model) -> bytes:
-        """The model's file, checked."""
-        path = self.folder / model.file
-        if not path.is_file():
-            raise _damaged(path, "the file is missing")
+        """The model's file, checked. The shipped voices keep one copy of a shared model."""
+        lenders = [bundled("voices") / name for name in _LENDERS if model.shared]
+        places = [folder / model.file for folder in (self.folder, *lenders)]
+        if (path := next(filter(Path.is_file, places), None)) is None:
+            raise _damaged(places[0], "the file is missing")
         if model.options_sha256 not in (None, model.sealed().options_sha256):
             raise _damaged(self.folder / MANIFEST, f"the options of {model.file} were changed")
         data = read_bytes(path)
@@ -89,9 +92,11 @@ class Voice:
         """The model that a plugin runs on, and its holder: this voice, or else a shipped one."""
         if model := self._model_for(kind, name):
             return self, model
-        lender = _lender()
-        model = lender._model_for(kind, name)
-        return (lender, model) if model and model.shared else None
+        is_current = self.recipe.keys("spectrum").get("generation") == "expressive"
+        for lender in map(_lender, reversed(_LENDERS) if is_current else _LENDERS):
+            if (model := lender._model_for(kind, name)) and model.shared:
+                return lender, model
+        return None
 
     def _model_for(self, kind: str, name: str) -> Model | None:
         """The plugin's own model, or else another plugin's that it can load."""
@@ -148,13 +153,14 @@ class Voice:
 
 def shared_model(key: str) -> tuple[Voice, Model] | None:
     """A shipped model that any voice may borrow, and the voice that holds it."""
-    lender = _lender()
-    model = lender.manifest.models.get(key)
-    return (lender, model) if model and model.shared else None
+    for lender in map(_lender, _LENDERS):
+        if (model := lender.manifest.models.get(key)) and model.shared:
+            return lender, model
+    return None
 
 
-def _lender() -> Voice:
-    return open_voice(bundled("voices") / _LENDER)
+def _lender(name: str) -> Voice:
+    return open_voice(bundled("voices") / name)
 
 
 def _start(

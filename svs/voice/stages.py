@@ -56,6 +56,8 @@ class Stage:
     Options: ClassVar[type[Options]] = Options
     trainer: ClassVar[str | None] = None
     """``module:function`` that takes a ``Job`` and returns weights; None if nothing is learned."""
+    adapts: ClassVar[bool] = False
+    """Private. A new voice trains this stage for its own singers, even where it could borrow it."""
     cache_key: str = ""
     """Set it in ``__init__`` to a digest of any file that is read, to keep cached phrases valid."""
 
@@ -164,3 +166,10 @@ class Vocoder(Stage, abc.ABC):
     @abc.abstractmethod
     def synthesize(self, acoustics: Acoustics, rng: np.random.Generator) -> np.ndarray:
         """``len(acoustics) * HOP`` float32 samples at ``RATE``, all randomness from ``rng``."""
+
+    def for_speakers(self, weights: Mapping[int, float]) -> "Vocoder":
+        """Private. This vocoder, told who sings: a weight for each speaker that it learned.
+
+        With none, or if it is never told, it sings as the average speaker.
+        """
+        return self

@@ -12,7 +12,7 @@ def harmonics(**changed):
     arguments = {
         "pitch": np.full(2, 0.01, np.float32), "voiced": np.ones(2, np.uint8),
         "cepstra": frames + 0.1, "order": 5, "alpha": 0.0, "bands_db": frames - 20, "low": None,
-        "frames": 2, "top": 0.4, "audio": np.zeros(480, np.float32),
+        "lows": 0, "frames": 2, "top": 0.4, "audio": np.zeros(480, np.float32),
     } | changed  # fmt: skip
     native.call("harmonics", *arguments.values())
     return arguments["audio"]

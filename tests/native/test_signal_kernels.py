@@ -21,7 +21,9 @@ from svs.dsp.loudness import level_db
 
 
 @pytest.mark.parametrize("f0_hz", [65.4, 440.0, 1567.98])
-@pytest.mark.parametrize("low", [None, np.linspace(-1, 2, 16, dtype=np.float32)])
+@pytest.mark.parametrize(
+    "low", [None, *(np.linspace(-1, 2, 2 * n, dtype=np.float32) for n in (8, 30))]
+)
 def test_harmonics_have_the_envelopes_gain_and_phase(cpu_path, f0_hz, low):
     rng, frames = np.random.default_rng(0), 4
     cepstrum = rng.standard_normal(COEFFICIENTS) / (1 + np.arange(COEFFICIENTS))
@@ -30,14 +32,16 @@ def test_harmonics_have_the_envelopes_gain_and_phase(cpu_path, f0_hz, low):
     pitch, audio = np.full(frames, f0_hz / RATE, np.float32), np.zeros(frames * HOP, np.float32)
     native.call(
         "harmonics", pitch, np.ones(frames, np.uint8), rows[0], COEFFICIENTS, ALPHA, rows[1],
-        None if low is None else np.tile(low, (frames, 1)), frames, TOP_HZ / RATE, audio,
+        None if low is None else np.tile(low, (frames, 1)), 0 if low is None else len(low) // 2,
+        frames, TOP_HZ / RATE, audio,
     )  # fmt: skip
     hz = f0_hz * np.arange(1, int(TOP_HZ / f0_hz) + 1)
     matrix, offset = aperiodicity_basis(hz)
     periodic = np.sqrt(1 - 10 ** ((bands_db @ matrix + offset) / 10))
     gains = 2 * np.sqrt(f0_hz / RATE) * periodic * np.exp(cepstrum @ envelope_basis(hz))
     if low is not None:
-        gains[:8] *= np.exp(low[:8] + 1j * low[8:])
+        offsets = np.exp([1, 1j] @ low.reshape(2, -1))[: len(gains)]
+        gains[: len(offsets)] *= offsets
     wanted = (np.exp(2j * np.pi * np.outer(np.arange(len(audio)), hz / RATE)) @ gains).real
     np.testing.assert_allclose(audio, wanted, atol=1e-3 * np.abs(wanted).max())
 

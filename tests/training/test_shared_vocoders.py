@@ -7,7 +7,7 @@ from corpuskit import make_corpus
 import svs
 from svs.core.errors import SvsError
 from svs.core.paths import bundled
-from svs.training import stage
+from svs.training import plan, stage
 from svs.training.train import Request, train_voice
 from svs.voice.folders import CLASSIC_NAMES
 from svs.voice.manifest import Voice, open_voice
@@ -62,21 +62,23 @@ def samplernn(corpus, voice, **keys):
 
 
 def test_a_new_run_takes_the_current_shape_unless_another_is_asked_for(corpus, voice):
-    assert samplernn(corpus, voice)["shaping_channels"]
+    assert samplernn(corpus, voice)["pulse_channels"]
+    assert samplernn(corpus, voice, **{"vocoder.units": 32})["shaping_channels"]
     other = samplernn(corpus, voice, **{"vocoder.units": 48})
     assert (other["units"], other["shaping_channels"]) == (48, 0)
 
 
-def test_a_run_that_began_in_the_plain_shape_goes_on_in_it(corpus, voice, monkeypatch):
+@pytest.mark.parametrize("prefixes", [(), ("classic-",)], ids=["plain", "classic"])
+def test_a_run_that_began_in_an_earlier_form_goes_on_in_it(corpus, voice, monkeypatch, prefixes):
     def stopped(stage_plan, job):
         job.checkpoint.touch()
         begun.append(job.checkpoint)
         raise KeyboardInterrupt
 
-    begun = []
+    begun, planned = [], plan._with_new_vocoder
     monkeypatch.setattr(stage, "_run_trainer", stopped)
     with monkeypatch.context() as released, pytest.raises(KeyboardInterrupt):
-        released.setattr("svs.training.plan._with_new_vocoder", lambda plan, existing: plan)
+        released.setattr(plan, "_with_new_vocoder", lambda *given: planned(*given[:2], prefixes))
         samplernn(corpus, voice)
     with pytest.raises(KeyboardInterrupt):
         samplernn(corpus, voice)

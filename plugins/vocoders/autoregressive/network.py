@@ -2,7 +2,7 @@
 
 import abc
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import torch
 from torch import Tensor, nn
@@ -87,6 +87,14 @@ class SampleNetwork(nn.Module, abc.ABC):
         for parameter in self.linear_path.parameters():
             parameter.detach().zero_()
             parameter.requires_grad_(sizes.linear_path)
+
+    def share_parameters_with(self, module: Any) -> None:
+        """Register them in ``module`` too, under the same names and in the same order."""
+        module.adam_only += self.adam_only
+        for name, parameter in self.named_parameters(recurse=False):
+            module.register_parameter(name, parameter)
+        for name, child in self.named_children():
+            module.add_module(name, child)
 
     def inputs(self, crop: Crop) -> Inputs:
         history, reach = self.sizes.history, self.sizes.reach

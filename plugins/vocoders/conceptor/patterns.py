@@ -10,7 +10,10 @@ import numpy as np
 import soxr
 from scipy.cluster import vq
 
-from cantilena_plugins.vocoders.conceptor.vocoder import Mixer, mixer_features
+from cantilena_plugins.vocoders.conceptor.vocoder import Mixer, mixer_features, pulse_features
+from cantilena_plugins.vocoders.ddsp.closures import typical_phases
+from cantilena_plugins.vocoders.pulse import analysis
+from cantilena_plugins.vocoders.pulse.controls import SPEAKERS
 from svs.plugin import HOP, RATE, Acoustics, Clip, envelope_basis
 
 HARMONICS = 48  # higher harmonics have no stable phase
@@ -56,10 +59,26 @@ def _harmonics(fine: np.ndarray, phase: np.ndarray, frame: int, acoustics: Acous
     return np.where(hz < _TOP_HZ, found, 0)
 
 
+def _span(clip: Clip, rng: np.random.Generator) -> tuple[int, int]:
+    first = int(rng.integers(max(clip.frames - _MAX_FRAMES, 0) + 1))
+    return first, min(first + _MAX_FRAMES, clip.frames)
+
+
+def measure_pulses(clip: Clip, most: int, rng: np.random.Generator) -> Cycles:
+    """For ``keep_shape``: up to ``most`` cycles, of which only the phases are kept."""
+    span = _span(clip, rng)
+    steps = analysis.measure(clip.audio(*span), clip.acoustics(*span), clip.timeline.style)
+    chosen = rng.permutation(np.flatnonzero(steps.weight == 1))[:most]
+    phasors = np.exp(1j * steps.phases[chosen]) * (steps.shares[chosen] > 0)
+    return Cycles(
+        np.pad(phasors, ((0, 0), (0, HARMONICS - phasors.shape[1]))).astype(np.complex64),
+        pulse_features(steps.features[chosen], np.eye(SPEAKERS)[steps.speaker[0]]),
+    )
+
+
 def measure(clip: Clip, most: int, rng: np.random.Generator) -> Cycles:
     """Up to ``most`` cycles from the steadily voiced frames of a clip."""
-    first = int(rng.integers(max(clip.frames - _MAX_FRAMES, 0) + 1))
-    last = min(first + _MAX_FRAMES, clip.frames)
+    first, last = _span(clip, rng)
     acoustics = clip.acoustics(first, last)
     steady = np.convolve(acoustics.voiced, np.ones(5))[2:-2] == 5
     steady[:_MARGIN] = steady[-_MARGIN - 1 :] = False
@@ -132,6 +151,27 @@ def find_patterns(cycles: Cycles, size: int, rng: np.random.Generator) -> tuple[
         template = _average(aligned, np.ones((len(cycles), 1)))
     mixer = _mixer(cycles, aligned, size, rng)
     return mixer, _average(aligned, mixer(cycles.features))
+
+
+_SHAPE_WEIGHTS = _NUMBERS**-0.5  # the high harmonics mark the closure, so they count more here
+_SHAPE_ROUNDS = 3
+
+
+def find_shapes(cycles: Cycles, size: int, rng: np.random.Generator) -> tuple[Mixer, np.ndarray]:
+    """``find_patterns`` for ``keep_shape``. No cycle is inverted, and no phase is pulled to zero.
+
+    A pattern is the complex mean of its cycles, which are aligned to it again in each round.
+    """
+    targets = np.exp(1j * typical_phases(HARMONICS))
+    for _ in range(_SHAPE_ROUNDS):
+        cross = np.pad(cycles.harmonics * targets.conj() * _SHAPE_WEIGHTS, ((0, 0), (1, 0)))
+        best = np.fft.irfft(cross.astype(np.complex64), _SHIFTS).argmax(axis=1)
+        aligned = cycles.harmonics * np.exp(2j * np.pi * np.outer(best, _NUMBERS) / _SHIFTS)
+        mixer = _mixer(cycles, aligned, size, rng)
+        shares = mixer(cycles.features)
+        patterns = (shares.T @ aligned + 1) / (shares.T @ (aligned != 0) + 1)
+        targets = shares @ patterns
+    return mixer, patterns
 
 
 def waveforms(patterns: np.ndarray, samples: int, *, tilt: float = 0) -> np.ndarray:

@@ -10,6 +10,7 @@ from svs.plugin import HOP, RATE, Weights
 from svs.plugin.signal import Dense, native
 
 _CHUNK = 100  # frames generated at a time
+_CYCLES_PER_MIX = 2  # the first lets the state settle
 _LOBES = 16  # of the sinc, on each side
 _CUTOFF_HZ = 23_000  # gives -74 dB at 28 kHz, the lowest frequency that aliases to under 20 kHz
 _SPARE = 18  # samples that the kernel may read beyond the sinc
@@ -25,6 +26,17 @@ class GlottalSource:
         self.steps = len(weights["drive"])  # in a cycle
         self.readout = Dense(weights["readout"])
         self.cue = weights["cue"]
+
+    def cycles(self, mix: np.ndarray) -> np.ndarray:
+        """(rows, samples): the cycle that the reservoir generates under each row of ``mix``."""
+        state, held = self.reservoir.start(self.cue), _CYCLES_PER_MIX * self.steps
+        found = []
+        for first in range(0, len(mix), _CHUNK):
+            rows = mix[first : first + _CHUNK]
+            states = self.reservoir.run(state, self.conceptors, np.repeat(rows, held, axis=0))
+            last = states.reshape(len(rows), held, -1)[:, -self.steps :]
+            found.append(self.readout(last.reshape(-1, states.shape[1])).reshape(len(rows), -1))
+        return np.concatenate(found)
 
     def __call__(self, f0_hz: np.ndarray, mix: np.ndarray) -> np.ndarray:
         """``HOP`` samples a frame, of about unit power. ``mix`` is (frames, conceptors)."""

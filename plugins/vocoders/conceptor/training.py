@@ -13,7 +13,14 @@ import safetensors.numpy
 from cantilena_plugins.reservoir.algebra import Correlation
 from cantilena_plugins.reservoir.loading import WASHOUT, RandomReservoir, Ridge, least_attenuating
 from cantilena_plugins.reservoir.reservoir import Reservoir
-from cantilena_plugins.vocoders.conceptor.patterns import Cycles, find_patterns, measure, waveforms
+from cantilena_plugins.vocoders.conceptor.patterns import (
+    Cycles,
+    find_patterns,
+    find_shapes,
+    measure,
+    measure_pulses,
+    waveforms,
+)
 from cantilena_plugins.vocoders.conceptor.source import GlottalSource
 from cantilena_plugins.vocoders.conceptor.vocoder import ConceptorOptions
 from svs.plugin import Clip, Job, SvsError, Weights
@@ -161,18 +168,19 @@ class _Checkpoint:
         return cls(clips, seconds, [tuple(trial) for trial in trials], cycles, best)
 
 
-def _measured(clips: Sequence[Clip], most: int, seed: int, first: int = 0) -> Iterator[Cycles]:
+def _measured(job: Job, clips: Sequence[Clip], most: int, first: int = 0) -> Iterator[Cycles]:
     """A sample from each clip in a random order, of ``most`` cycles in all."""
+    seed, sample = job.seed, measure_pulses if job.options.keep_shape else measure
     each = max(most // len(clips), _MIN_CYCLES_PER_CLIP)
     for at in np.random.default_rng(seed).permutation(len(clips))[first : most // each]:
-        yield measure(clips[at], each, np.random.default_rng((seed, at)))
+        yield sample(clips[at], each, np.random.default_rng((seed, at)))
 
 
 def train(job: Job) -> Weights:
     """Every step has a closed-form solution, so ``job.parent`` is not used."""
     options, run = job.options, _Checkpoint.restore(job.checkpoint)
     began, saved = time.monotonic() - run.seconds, run.seconds
-    unmeasured = () if run.trials else _measured(job.train, options.cycles, job.seed, run.clips)
+    unmeasured = () if run.trials else _measured(job, job.train, options.cycles, run.clips)
     for cycles in unmeasured:
         run.cycles += cycles
         run.clips, run.seconds = run.clips + 1, time.monotonic() - began
@@ -189,9 +197,10 @@ def train(job: Job) -> Weights:
             "cycles to learn. Train on recordings of singing."
         )
     rng = np.random.default_rng(job.seed)
-    mixer, patterns = find_patterns(run.cycles, options.patterns, rng)
+    find = find_shapes if options.keep_shape else find_patterns
+    mixer, patterns = find(run.cycles, options.patterns, rng)
     seen = mixer(rng.choice(run.cycles.features, _MIXES))
-    held_out = sum(_measured(job.validation or job.train, _MIXES, job.seed), _no_cycles())
+    held_out = sum(_measured(job, job.validation or job.train, _MIXES), _no_cycles())
     unseen = mixer(held_out.features) if len(held_out) else seen
     wanted = unseen @ waveforms(patterns, options.steps * options.samples_per_step)
     while not run.trials or (len(run.trials) < options.trials and run.seconds < job.seconds):

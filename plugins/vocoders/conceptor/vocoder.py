@@ -1,15 +1,18 @@
 """The ``conceptor`` plugin: mix conceptors, run the glottal source, filter it, and add noise."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field
 
 from cantilena_plugins.vocoders.conceptor.source import GlottalSource
-from cantilena_plugins.vocoders.world import World
-from svs.plugin import FIXED, HOP, RATE, Acoustics, Options, Vocoder, Weights, envelope_basis
-from svs.plugin.signal import TOP_HZ, Dense, aperiodicity_basis, polar
+from cantilena_plugins.vocoders.pulse.controls import HARMONICS, MARGIN, PITCH, step_features
+from cantilena_plugins.vocoders.pulse.synthesizer import SpeakerVocoder, synthesize_pulses
+from cantilena_plugins.vocoders.world import noise
+from svs.plugin import FIXED, HOP, RATE, Acoustics, Options, Weights, envelope_basis
+from svs.plugin.signal import LATER, TOP_HZ, Dense, aperiodicity_basis, polar
 
 
 class ConceptorOptions(Options):
@@ -29,6 +32,8 @@ class ConceptorOptions(Options):
     bias_scale: Annotated[float, FIXED] = Field(0.3, ge=0)
     ridge: Annotated[float, FIXED] = Field(1e-3, gt=0)
     cycles: Annotated[int, FIXED] = Field(12_000, ge=16)  # measured in the corpus, at most
+    # The current form: a cycle gives the phases of the harmonics, and the mix follows the singer.
+    keep_shape: Annotated[bool, FIXED, LATER] = False
     trials: int = Field(8, ge=1)  # random reservoirs, of which the best is kept
     time_share: float = Field(0.2, gt=0)
 
@@ -41,6 +46,12 @@ def mixer_features(acoustics: Acoustics) -> np.ndarray:
     """(frames, features): log F0, the low mel-cepstrum, and a constant for the bias."""
     octaves = np.log2(acoustics.f0_hz / 250)
     return np.column_stack([octaves, acoustics.mel_cepstrum[:, :_CEPSTRA], np.ones(len(octaves))])
+
+
+def pulse_features(steps: np.ndarray, blend: np.ndarray) -> np.ndarray:
+    """For ``keep_shape``: ``step_features``, a bias, and a bias and a pitch for each speaker."""
+    ones = np.ones((len(steps), 1))
+    return np.hstack([steps, ones, ones * blend, steps[:, PITCH, None] * blend], dtype=np.float32)
 
 
 @dataclass(frozen=True, slots=True)
@@ -114,7 +125,7 @@ class VocalTract:
 _F0_RANGE_HZ = (20, 5000)  # the reservoir's work grows with F0
 
 
-class ConceptorVocoder(Vocoder):
+class ConceptorVocoder(SpeakerVocoder):
     """A reservoir that recalls the singer's glottal cycles under conceptors (Kiefer 2019)."""
 
     Options = ConceptorOptions
@@ -124,11 +135,24 @@ class ConceptorVocoder(Vocoder):
         super().__init__(options, weights)
         self.mixer = Mixer(weights["projection"], weights["centres"])
         self.source = GlottalSource(weights, options.leak)
-        self.tract = VocalTract()
-        self.noise = World(Options(), {}).noise
+        if not options.keep_shape:
+            self.tract = VocalTract()
+
+    def for_speakers(self, weights: Mapping[int, float]) -> Self:
+        return super().for_speakers(weights) if self.options.keep_shape else self
+
+    def recalled_pulse(self, acoustics: Acoustics) -> np.ndarray:
+        """(steps, HARMONICS): the complex amplitudes of the cycle that each step's mix recalls."""
+        mix = self.mixer(pulse_features(step_features(acoustics)[MARGIN:-MARGIN], self.blend))
+        spectra = np.fft.rfft(self.source.cycles(mix), norm="forward")[:, 1 : 1 + HARMONICS]
+        return np.pad(2 * spectra, ((0, 0), (0, HARMONICS - spectra.shape[1])))
 
     def synthesize(self, acoustics: Acoustics, rng: np.random.Generator) -> np.ndarray:
-        audio = self.noise(acoustics, rng)
+        if not len(acoustics):
+            return np.zeros(0, np.float32)
+        if self.options.keep_shape:
+            return synthesize_pulses(acoustics, rng, self.recalled_pulse(acoustics))
+        audio = noise(acoustics, rng)
         if acoustics.voiced.any():
             mix = self.mixer(mixer_features(acoustics))
             source = self.source(acoustics.f0_hz.clip(*_F0_RANGE_HZ), mix)

@@ -16,16 +16,20 @@ _PERIODS, _POINTS = 3, 160  # periods in the window; samples per period
 # Candidate shifts per cycle; the largest change between frames; the weight of its square.
 _SHIFTS, _MAX_STEP, _STEP_COST = 128, 8, 0.008
 _NUMBERS = np.arange(1, _HARMONICS + 1)
-# The glottis opens before it closes, so its lowest harmonics lag a minimum-phase pulse's.
-_TYPICAL_PULSE = np.exp(-2j * np.exp(1.2 * (1 - _NUMBERS)))
 _LOW_PASS = signal.butter(4, _TOP_HZ + 500, fs=LOW_RATE, output="sos")
+
+
+def typical_phases(harmonics: int) -> np.ndarray:
+    """The glottis opens before it closes, so its lowest harmonics lag a minimum-phase pulse's."""
+    return -2 * np.exp(-1.2 * np.arange(harmonics))
 
 
 def find_closures(sound: np.ndarray, acoustics: Acoustics) -> tuple[np.ndarray, int]:
     """The phase of 24 kHz ``sound`` at each frame boundary, in cycles, and its polarity."""
     cycles = glottal_phase(acoustics.f0_hz)
     hz = acoustics.f0_hz[:, None] * _NUMBERS
-    found = _harmonics(sound, cycles) * np.exp(-1j * _minimum_phase(acoustics, hz)) / _TYPICAL_PULSE
+    expected = log_envelope(acoustics, hz).imag + typical_phases(_HARMONICS)
+    found = _harmonics(sound, cycles) * np.exp(-1j * expected)
     weights = (hz < _TOP_HZ) / np.sqrt(_NUMBERS + 2)
     weights *= np.where(acoustics.voiced, 1, 0.3)[:, None] / (weights.sum(1, keepdims=True) + 1e-9)
     phasors = np.pad(weights * found.conj() / (np.abs(found) + 1e-12), ((0, 0), (1, 0)))
@@ -45,12 +49,13 @@ def _harmonics(sound: np.ndarray, cycles: np.ndarray) -> np.ndarray:
     return spectra[:, _PERIODS * _NUMBERS] * np.exp(-2j * np.pi * _NUMBERS * start)
 
 
-def _minimum_phase(acoustics: Acoustics, hz: np.ndarray) -> np.ndarray:
+def log_envelope(acoustics: Acoustics, hz: np.ndarray) -> np.ndarray:
+    """The complex log of the minimum-phase envelope, at each frame's own frequencies."""
     delay = np.exp(-1j * warp(2 * np.pi * hz / RATE)).astype(np.complex64)
     log_gain = np.zeros_like(delay)
     for coefficient in acoustics.mel_cepstrum.T[::-1]:
         log_gain = log_gain * delay + coefficient[:, None]
-    return log_gain.imag
+    return log_gain
 
 
 def _best_path(match: np.ndarray) -> np.ndarray:

@@ -54,17 +54,18 @@ def projections() -> Projections:
     to_cepstrum = (basis / np.square(basis).sum(axis=1, keepdims=True)).T
     curves = np.zeros((2, KNOTS, len(hz)))
     curves[0, :DECAY_KNOTS], curves[1, DECAY_KNOTS:] = (
-        _triangles(hz, _DECAY_HZ),
-        _triangles(hz, _NOISE_HZ),
+        triangles(hz, _DECAY_HZ),
+        triangles(hz, _NOISE_HZ),
     )
-    filters = _triangles(hz, _BAND_HZ) * (hz <= _BAND_HZ[-1])
+    filters = triangles(hz, _BAND_HZ) * (hz <= _BAND_HZ[-1])
     bands = np.einsum("mp,bp->mb", basis, filters / filters.sum(axis=1, keepdims=True))
     aperiodic = DB * np.vstack(aperiodicity_basis(hz))
     smooth = (np.einsum("gp,pm->gm", each, to_cepstrum) for each in (*curves, aperiodic))
     return Projections(*(each.astype(np.float32) for each in (bands, *smooth)))
 
 
-def _triangles(hz: np.ndarray, knots: tuple[int, ...] | np.ndarray) -> np.ndarray:
+def triangles(hz: np.ndarray, knots: tuple[int, ...] | np.ndarray) -> np.ndarray:
+    """(knots, len(hz)): the basis of linear interpolation."""
     return np.array([np.interp(hz, knots, row) for row in np.eye(len(knots))])
 
 

@@ -95,12 +95,12 @@ class DifferentiableSynthesizer(nn.Module):
         position = warped * ((_POINTS - 1) / self._top)
         envelope = (batch.mel_cepstrum + outputs[..., :KNOTS] @ self.to_decay) @ self.on_grid
         log_gain, phase = (
-            _interpolate(part, position) + functional.pad(offset, (0, count - LOW_HARMONICS))
+            interpolate(part, position) + functional.pad(offset, (0, count - LOW_HARMONICS))
             for part, offset in zip(
                 envelope.chunk(2, -1), outputs[..., KNOTS:].chunk(2, -1), strict=True
             )
         )
-        noise_db = _interpolate(
+        noise_db = interpolate(
             functional.pad(batch.aperiodicity_db, (1, 0), value=-60), hz / BAND_HZ[0]
         )
         share = (1 - torch.exp(noise_db * (np.log(10) / 10))).clamp(min=0) * (hz < _TOP_HZ)
@@ -113,7 +113,7 @@ class DifferentiableSynthesizer(nn.Module):
         paired = torch.cat(
             [functional.pad(cycles, pad) for pad in ((0, 0, 0, 1), (0, 0, 1, 0))], -1
         )
-        outgoing, incoming = _interpolate(tables, paired % 1 * _TABLE, wraps=True).chunk(2, -1)
+        outgoing, incoming = interpolate(tables, paired % 1 * _TABLE, wraps=True).chunk(2, -1)
         return torch.lerp(outgoing[:, :-1], incoming[:, 1:], ramp).flatten(1)
 
     def noise(self, batch: Batch, outputs: Tensor) -> Tensor:
@@ -133,7 +133,7 @@ class DifferentiableSynthesizer(nn.Module):
         return torch.stack(delayed).sum(0)[:, :, 1:count].flatten(2)
 
 
-def _interpolate(rows: Tensor, position: Tensor, *, wraps: bool = False) -> Tensor:
+def interpolate(rows: Tensor, position: Tensor, *, wraps: bool = False) -> Tensor:
     """Linear interpolation along the last axis."""
     size = rows.shape[-1]
     position = position if wraps else position.clamp(max=size - 1.001)

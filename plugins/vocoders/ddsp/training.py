@@ -67,11 +67,7 @@ class _Networks(nn.Module):
         super().__init__()
         self.adam_only: tuple[str, ...] = ("shaping.entry", "shaping.rooms", "shaping.output")
         if noise_model is not None:
-            self.adam_only += noise_model.adam_only
-            for name, parameter in noise_model.named_parameters(recurse=False):
-                self.register_parameter(name, parameter)
-            for name, child in noise_model.named_children():
-                self.add_module(name, child)
+            noise_model.share_parameters_with(self)
         self.shaping = frame_network
 
 

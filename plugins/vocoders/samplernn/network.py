@@ -4,7 +4,6 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from cantilena_plugins.vocoders.autoregressive.features import CHANNELS
 from cantilena_plugins.vocoders.autoregressive.network import (
     Inputs,
     SampleNetwork,
@@ -14,7 +13,6 @@ from cantilena_plugins.vocoders.autoregressive.network import (
     quantize,
 )
 from cantilena_plugins.vocoders.autoregressive.options import LEVELS, PEAK
-from cantilena_plugins.vocoders.framing import LOW_HOP
 from cantilena_plugins.vocoders.generations import fit
 from cantilena_plugins.vocoders.samplernn.vocoder import SampleRnnSizes
 from svs.plugin import Job, Weights
@@ -112,4 +110,4 @@ class SampleRnn(SampleNetwork):
 
 def train(job: Job) -> Weights:
     torch.manual_seed(job.seed)
-    return fit(job, SampleRnn(job.options, CHANNELS, LOW_HOP))
+    return fit(job, SampleRnn)

@@ -10,7 +10,6 @@ import pydantic
 from cantilena_plugins.vocoders.autoregressive.features import LOG_F0
 from cantilena_plugins.vocoders.autoregressive.options import Precision, Sizes
 from cantilena_plugins.vocoders.autoregressive.sampler import Block, Matrix, Sampler
-from cantilena_plugins.vocoders.framing import LOW_HOP
 from cantilena_plugins.vocoders.generations import SampleLevelOptions, SampleLevelVocoder
 from svs.plugin import FIXED, Acoustics, Weights
 from svs.plugin.signal import Dense, aligned, native
@@ -125,27 +124,29 @@ class SampleRnnOptions(SampleRnnSizes, SampleLevelOptions):
 
     @pydantic.model_validator(mode="after")
     def _fits_the_hop(self) -> Self:
-        self.ratios(LOW_HOP)
+        self.ratios(self.hop)
         return self
 
 
 class SampleRnnVocoder(SampleLevelVocoder):
-    """SampleRNN: tiers of GRUs and an MLP sample the noise excitation, beside ddsp's harmonics."""
+    """SampleRNN: tiers of GRUs and an MLP generate the glottal pulse, sample by sample."""
 
     Options = SampleRnnOptions
     trainer = "cantilena_plugins.vocoders.samplernn.network:train"
 
     def __init__(self, options: SampleRnnOptions, weights: Weights) -> None:
-        sampler = SampleRnnSampler(options, weights, LOW_HOP, options.precision)
+        sampler = SampleRnnSampler(options, weights, options.hop, options.precision)
         super().__init__(options, weights, sampler)
-        mean, spread = (weights[f"conditioning.{name}"][LOG_F0] for name in ("mean", "spread"))
-        self._log_f0_range = mean - spread, mean + spread
+        self._statistics = [weights[f"conditioning.{name}"] for name in ("mean", "spread")]
 
     def features(self, acoustics: Acoustics) -> np.ndarray:
         """Log F0 is clipped to one standard deviation around its training mean.
 
         At a pitch that was rare in training, the tiers can oscillate and mask the guide.
         """
-        features = super().features(acoustics)
-        features[:, LOG_F0] = features[:, LOG_F0].clip(*self._log_f0_range)
+        features, (mean, spread) = (
+            super().features(acoustics),
+            (x[LOG_F0] for x in self._statistics),
+        )
+        features[:, LOG_F0] = features[:, LOG_F0].clip(mean - spread, mean + spread)
         return features

@@ -6,7 +6,6 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from cantilena_plugins.vocoders.autoregressive.features import CHANNELS
 from cantilena_plugins.vocoders.autoregressive.network import (
     Inputs,
     SampleNetwork,
@@ -16,7 +15,6 @@ from cantilena_plugins.vocoders.autoregressive.network import (
     quantize,
 )
 from cantilena_plugins.vocoders.autoregressive.options import LEVELS, LOG_SCALE_RANGE
-from cantilena_plugins.vocoders.framing import LOW_HOP
 from cantilena_plugins.vocoders.generations import fit
 from cantilena_plugins.vocoders.wavernn.vocoder import WaveRnnSizes
 from svs.plugin import Job, Weights
@@ -86,4 +84,4 @@ class WaveRnn(SampleNetwork):
 
 def train(job: Job) -> Weights:
     torch.manual_seed(job.seed)
-    return fit(job, WaveRnn(job.options, CHANNELS, LOW_HOP))
+    return fit(job, WaveRnn)

@@ -8,7 +8,6 @@ import pydantic
 
 from cantilena_plugins.vocoders.autoregressive.options import Precision, Sizes
 from cantilena_plugins.vocoders.autoregressive.sampler import Block, Matrix, Sampler
-from cantilena_plugins.vocoders.framing import LOW_HOP
 from cantilena_plugins.vocoders.generations import SampleLevelOptions, SampleLevelVocoder
 from svs.plugin import FIXED, Weights
 from svs.plugin.signal import Dense, native
@@ -78,11 +77,11 @@ class WaveRnnOptions(WaveRnnSizes, SampleLevelOptions):
 
 
 class WaveRnnVocoder(SampleLevelVocoder):
-    """WaveRNN: a GRU samples the noise excitation, beside the harmonics of ddsp."""
+    """WaveRNN: a GRU generates the glottal pulse, sample by sample."""
 
     Options = WaveRnnOptions
     trainer = "cantilena_plugins.vocoders.wavernn.network:train"
 
     def __init__(self, options: WaveRnnOptions, weights: Weights) -> None:
-        sampler = WaveRnnSampler(options, weights, LOW_HOP, options.precision)
+        sampler = WaveRnnSampler(options, weights, options.hop, options.precision)
         super().__init__(options, weights, sampler)

@@ -2,14 +2,14 @@
  * pulses is the same signal, but costs an FFT for each pulse. */
 #include "simd.h"
 
-enum { HOP = 240, MOST = 1024, GROUP = 48, LOW = 8 };
+enum { HOP = 240, MOST = 1024, GROUP = 48 };
 
 typedef struct { float re[MOST], im[MOST]; count size; } Partials;
 
 /* The complex amplitude of each harmonic of one frame. `pitch` is in turns a sample.
- * `low` is null, or what the first LOW harmonics gain: in nepers, and then in radians. */
+ * `low` has what the first `lows` harmonics gain: in nepers, and then in radians. */
 static void partials(const float *cepstrum, count order, float alpha, const float *bands_db,
-                     const float *low, float pitch, float top, Partials *out) {
+                     const float *low, count lows, float pitch, float top, Partials *out) {
     const float knots[] = {-60, bands_db[0], bands_db[1], bands_db[2], bands_db[3], bands_db[4],
                            bands_db[4] * 2 / 3, bands_db[4] / 3, 0};  /* every 3 kHz */
     count size = top / pitch < MOST ? top / pitch : MOST;
@@ -33,8 +33,8 @@ static void partials(const float *cepstrum, count order, float alpha, const floa
             }
         for (count v = 0, at = first; v < SOME && at < size; v++, at += LANES) {
             vec re = cepstrum[0] + cosine[v] * last[v] - before[v], im = -sine[v] * last[v];
-            for (count k = at; low && k < LOW && k < at + LANES; k++)
-                re[k - at] += low[k], im[k - at] += low[LOW + k];
+            if (at + LANES <= lows) re += load(low + at), im += load(low + lows + at);
+            else for (count k = at; k < lows; k++) re[k - at] += low[k], im[k - at] += low[lows + k];
             vec noise_db = splat(knots[0]);
             for (int band = 0; band < 8; band++) {
                 vec within = vmin(vmax(turns[v] * 16 - (float)band, splat(0)), splat(1));
@@ -52,19 +52,19 @@ static void partials(const float *cepstrum, count order, float alpha, const floa
 
 /* Adds the harmonics to `audio`, frames * HOP samples. Amplitudes cross-fade between frames. */
 KERNEL(harmonics)(const float *pitch, const uint8_t *voiced, const float *cepstra, count order,
-                  float alpha, const float *bands_db, const float *low, count frames, float top,
-                  float *audio) {
+                  float alpha, const float *bands_db, const float *low, count lows, count frames,
+                  float top, float *audio) {
     Partials both[2], *from = both, *to = both + 1;
     double phase = 0;
     to->size = 0;
-    if (frames && voiced[0]) partials(cepstra, order, alpha, bands_db, low, pitch[0], top, to);
+    if (frames && voiced[0]) partials(cepstra, order, alpha, bands_db, low, lows, pitch[0], top, to);
     for (count frame = 0; frame < frames; frame++) {
         count next = frame + 1 < frames ? frame + 1 : frame;
         Partials *spare = from;
         from = to, to = spare, to->size = 0;
         if (voiced[next])
             partials(cepstra + next * order, order, alpha, bands_db + next * 5,
-                     low ? low + next * 2 * LOW : 0, pitch[next], top, to);
+                     lows ? low + next * 2 * lows : 0, lows, pitch[next], top, to);
         count size = from->size > to->size ? from->size : to->size;
         for (count k = from->size; k < size; k++) from->re[k] = from->im[k] = 0;
         for (count k = to->size; k < size; k++) to->re[k] = to->im[k] = 0;

@@ -6,6 +6,7 @@ from dataclasses import fields, replace
 
 import numpy as np
 import pytest
+from vowelkit import vowel, vowel_cepstrum
 
 from svs.core import registry
 from svs.dsp.acoustics import COEFFICIENTS, midi_to_hz
@@ -14,25 +15,6 @@ from svs.voice.manifest import open_voice
 from svs.voice.recipe import from_keys
 
 VOICES = ("bass", "nangong")
-
-
-@functools.cache
-def vowel_cepstrum():
-    """An open vowel, at about the level of the corpora."""
-    hz = np.linspace(0, RATE / 2, 1000)
-    formants = ((700, 130, 1), (1200, 150, 0.6), (2700, 250, 0.15), (3600, 300, 0.08))
-    gain = sum(level / np.hypot(1, (hz - at) / width) for at, width, level in formants)
-    gain = 0.5 * (gain + 0.5 / (1 + (hz / 400) ** 2)) / (1 + (hz / 4000) ** 2)
-    return np.linalg.lstsq(envelope_basis(hz).real.T, np.log(gain))[0].astype(np.float32)
-
-
-def vowel(frames, midi=57.0, *, voiced=True):
-    return Acoustics(
-        np.full(frames, midi_to_hz(midi), np.float32),
-        np.full(frames, voiced),
-        np.tile(vowel_cepstrum(), (frames, 1)),
-        np.tile(np.float32([-25, -15, -8, -4, -2]), (frames, 1)),
-    )
 
 
 def sing(vocoder, acoustics, seed=0):
@@ -60,14 +42,14 @@ def cases():
         ours = point.module.startswith("cantilena_plugins")
         learns = ours and name not in ("world", "pyworld")
         for voice in VOICES if learns else VOICES[:1]:
-            yield pytest.param((name, voice, ours), id=f"{name}-{voice}")
+            yield pytest.param((name, voice), id=f"{name}-{voice}")
 
 
 @pytest.fixture(scope="module", params=cases())
 def vocoder(request):
-    name, voice, ours = request.param
-    if not ours and registry.load("vocoder", name).trainer:
-        pytest.skip("the shipped voices have no weights for another package's vocoder")
+    name, voice = request.param
+    if registry.load("vocoder", name).trainer and not open_voice(voice).find("vocoder", name):
+        pytest.skip("the shipped voices have no weights for this vocoder")
     return open_voice(voice).stage("vocoder", from_keys({"vocoder.name": name}), [])
 
 

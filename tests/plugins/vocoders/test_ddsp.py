@@ -10,6 +10,7 @@ import soxr
 import torch
 from scipy import signal
 
+from cantilena_plugins.vocoders import world
 from cantilena_plugins.vocoders.autoregressive.envelope import EnvelopeFilter
 from cantilena_plugins.vocoders.ddsp import controls
 from cantilena_plugins.vocoders.ddsp.dataset import CropSampler, aligned_excerpt, noise_excerpt
@@ -40,7 +41,7 @@ def sung(hz=130.0, frames=FRAMES):
 
 def recorded(acoustics, lags=LAGS):
     """With a glottal pulse that is not of minimum phase."""
-    audio = World(Options(), {}).noise(acoustics, np.random.default_rng(0))
+    audio = world.noise(acoustics, np.random.default_rng(0))
     add_harmonics(acoustics, audio, np.tile(np.append(0 * lags, lags), (len(acoustics), 1)))
     return audio
 
@@ -72,7 +73,7 @@ def test_the_breath_is_white_with_unit_power_and_keeps_its_place_in_the_cycle():
     phase = np.interp(np.arange(400 * HOP), np.arange(401) * HOP, turns_of(acoustics))
     audio = np.zeros(400 * HOP, np.float32)
     add_harmonics(acoustics, audio, np.tile(np.append(0 * LAGS, LAGS), (400, 1)))
-    audio += World(Options(), {}).noise(acoustics, np.random.default_rng(0)) * (phase % 1 < 0.5)
+    audio += world.noise(acoustics, np.random.default_rng(0)) * (phase % 1 < 0.5)
     piece = noise_excerpt(aligned_excerpt(audio, acoustics, 0), EnvelopeFilter())
     noise = piece.samples - piece.guide
     assert noise.std() == pytest.approx(1, abs=0.15)
@@ -157,11 +158,11 @@ def test_it_learns_the_pulses_shape(plugin, tmp_path):
     torch.set_num_threads(1)
     vocoder = train(plugin, tmp_path, Take(), 60)
     torch.set_num_threads(threads)
-    world, learned = (
+    impulses, learned = (
         np.corrcoef(each.synthesize(sung(), np.random.default_rng(1)), recorded(sung()))[0, 1]
         for each in (World(Options(), {}), vocoder)
     )
-    assert world < 0.85 and learned > 0.97
+    assert impulses < 0.85 and learned > 0.97
 
 
 def test_recordings_that_are_too_short_are_refused(tmp_path):

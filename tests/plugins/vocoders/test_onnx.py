@@ -115,15 +115,17 @@ def package(tmp_path_factory):
     return export(tmp_path_factory.mktemp("vocoder"), np.log(10), "name: sines\nmel_base: 10\n")
 
 
-def test_it_has_the_pitch_the_level_and_the_onset_of_the_acoustics(package):
-    acoustics = note(onset=40)
+def test_it_has_the_pitch_the_level_and_the_timing_of_the_acoustics(package):
+    acoustics = note(frames=140, onset=40)
+    acoustics.mel_cepstrum[100:, 0] = -14
     made, world = (sing(each, acoustics) for each in (load(folder=package), load(name="world")))
-    assert made.shape == (100 * HOP,) and made.dtype == np.float32
+    assert made.shape == (140 * HOP,) and made.dtype == np.float32
     held = slice(55 * HOP, 95 * HOP)  # 66 periods, so that harmonic k is in bin 66 k
     ours, theirs = (np.abs(np.fft.rfft(x[held] * np.hanning(40 * HOP))) for x in (made, world))
     np.testing.assert_allclose(ours[[66, 132]], theirs[[66, 132]], rtol=0.29)  # within 3 dB
-    envelope = np.abs(made).reshape(-1, HOP).max(axis=1)
-    assert np.argmax(envelope > envelope[70] / 2) == pytest.approx(40, abs=1)
+    # The mel window smears both ends alike, so the note's centre shows any delay.
+    centres = [np.average(np.arange(len(x)), weights=x**2) / HOP for x in (made, world)]
+    assert centres[0] == pytest.approx(centres[1], abs=0.5)
 
 
 def test_the_base_of_the_logarithm_and_an_archive(package, tmp_path):
