@@ -32,7 +32,7 @@ def test_a_whole_number_for_a_float_is_that_number():
         ({"voiced": 1}, "voiced: it takes an array of uint8, not int"),
         ({"audio": np.zeros(960, np.float32)[::2]}, "not contiguous"),
         ({"audio": np.frombuffer(bytes(1920), np.float32)}, "read-only"),
-        ({"more": 1}, "takes 10 arguments, not 11"),
+        ({"more": 1}, "takes 11 arguments, not 12"),
     ],
 )
 def test_what_does_not_fit_is_refused_by_name(changed, message):

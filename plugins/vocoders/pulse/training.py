@@ -30,7 +30,9 @@ _HELD_OUT_CROPS = 12  # for each row of a batch
 _AVERAGE_SHARE, _WRONG_SHARE = 0.15, 0.1
 _FEATURE_NOISE = 0.1  # a predicted envelope is not exact
 _CYCLES_PER_CROP = 4  # that the autoregressive network learns from
-_DITHER = 0.05  # fills the band above the last harmonic, whose likelihood is otherwise unbounded
+# Noise fills the band above the last harmonic, whose likelihood is otherwise unbounded. It also
+# makes the network rely on its conditioning more than on its past samples.
+_DITHER = 0.2
 
 
 class Pool:

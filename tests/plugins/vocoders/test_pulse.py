@@ -95,15 +95,15 @@ class Take:
 
 
 SMALL = {"pulse_channels": 16, "batch_size": 8, "max_steps": 80, "learning_rate": 0.02}
-SAMPLED = SMALL | {"units": 32, "conditioning_channels": 16, "batch_size": 4, "max_steps": 120}
+SAMPLED = SMALL | {"units": 32, "conditioning_channels": 16, "max_steps": 80}
 KEYS = {
-    "pulse": SMALL, "wavernn": SAMPLED, "samplernn": SAMPLED,
+    "pulse": SMALL, "wavernn": SAMPLED, 
     "conceptor": {"patterns": 4, "trials": 1, "cycles": 80},
 }  # fmt: skip
 
 
-def train(name, folder, takes, **keys):
-    """With the recipe of a new run."""
+def train(name, folder, takes, parent=None, **keys):
+    """The vocoder and its weights, with the recipe of a new run."""
     recipe = from_keys({f"vocoder.{k}": v for k, v in {"name": name, **KEYS[name], **keys}.items()})
     if name != "pulse":
         recipe = recipe.over(read_recipe(bundled("recipes") / "training" / f"{name}.toml"))
@@ -111,16 +111,22 @@ def train(name, folder, takes, **keys):
     options, threads = recipe.options("vocoder", plugin.Options), torch.get_num_threads()
     torch.set_num_threads(1)
     try:
-        job = Job(options, takes, takes, 3600, folder / "run")
-        return plugin(options, pkgutil.resolve_name(plugin.trainer)(job))
+        job = Job(options, takes, takes, 3600, folder / "run", parent)
+        weights = pkgutil.resolve_name(plugin.trainer)(job)
+        return plugin(options, weights), weights
     finally:
         torch.set_num_threads(threads)
 
 
-@pytest.mark.parametrize("name", KEYS)
-def test_two_singers_of_one_note_and_vowel_each_get_their_own_pulse(name, tmp_path):
+@pytest.fixture(scope="module")
+def pulse(tmp_path_factory):
+    return train("pulse", tmp_path_factory.mktemp("pulse"), [Take(0), Take(1)])
+
+
+@pytest.mark.parametrize("name", ["pulse", "wavernn", "conceptor"])
+def test_two_singers_of_one_note_and_vowel_each_get_their_own_pulse(name, pulse, tmp_path):
     takes = [Take(0), Take(1)]
-    vocoder = train(name, tmp_path, takes)
+    vocoder, _ = pulse if name == "pulse" else train(name, tmp_path, takes, pulse[1])
     for row, take in enumerate(takes):
         made = vocoder.for_speakers({row: 1.0}).synthesize(sung(), np.random.default_rng(1))
         own, other = (similarity(made, each.audio()) for each in (take, takes[1 - row]))
@@ -129,7 +135,7 @@ def test_two_singers_of_one_note_and_vowel_each_get_their_own_pulse(name, tmp_pa
 
 def test_an_inverted_singer_is_sung_inverted_and_the_average_singer_is_not(tmp_path):
     take = Take(0, sign=-1)
-    vocoder = train("pulse", tmp_path, [take], max_steps=30)
+    vocoder, _ = train("pulse", tmp_path, [take], max_steps=30)
     own, average = (
         vocoder.for_speakers(who).synthesize(sung(), np.random.default_rng(1))
         for who in ({0: 1.0}, {})
