@@ -9,7 +9,7 @@ from cantilena_plugins.readers.abc.music import TuneReader
 from cantilena_plugins.readers.abc.staves import group_voices
 from cantilena_plugins.readers.abc.text import unescape
 from cantilena_plugins.readers.shared.limits import check_bars, check_counts
-from cantilena_plugins.readers.shared.notation import Staff
+from cantilena_plugins.readers.shared.notation import Bar, Staff
 from cantilena_plugins.readers.shared.sections import Play, open_repeat, unroll
 from svs.plugin import SvsError
 
@@ -88,7 +88,7 @@ def _variant_endings(
     Empty if the endings belong to a repeat that the part makes each time that it is played.
     """
     parts = (staff.bars[span.start : span.stop] for staff in staves)
-    bars = next((part for part in parts if any(bar.ending for bar in part)), [])
+    bars: Sequence[Bar] = next((part for part in parts if any(bar.ending for bar in part)), [])
     endings: dict[int, set[int]] = {}
     numbers: set[int] = set()
     for at, bar in zip(span, bars, strict=False):

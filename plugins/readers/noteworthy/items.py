@@ -136,7 +136,7 @@ def _read_object(file: Any, staff: Any) -> tuple[str, dict[str, str]] | None:
         file.readToNUL()
         file.skipBytes(9)
     if found.type == "Rest":
-        return "Rest", {"Dur": _duration(bytes([found.duration]) + found.data2)}
+        return "Rest", {"Dur": _duration(bytes([found.duration]) + (found.data2 or b""))}
     if found.type == "Clef":
         return "Clef", {"Type": _CLEFS[found.clefType], "OctaveShift": _SHIFTS[found.octaveShift]}
     if found.type == "KeySig":
@@ -155,7 +155,7 @@ def _read_object(file: Any, staff: Any) -> tuple[str, dict[str, str]] | None:
         return "Tempo", {"Tempo": str(found.value), "Base": _BEATS[found.base]}
     if found.type == "Text":
         return "Text", {"Text": _raw(found.text)}
-    name, styles = _STYLED.get(found.type, ("", ()))
+    name, styles = _STYLED.get(found.type or "", ("", ()))
     return (name, {"Style": styles[found.style & 31]}) if found.style & 31 < len(styles) else None
 
 

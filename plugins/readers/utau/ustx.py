@@ -152,7 +152,7 @@ def _control(
     if kind == "dyn":
         converted[drawn <= _SILENT_DYNAMICS] = lowest
     points = list(zip(ticks, converted.tolist(), strict=True))
-    for at in np.flatnonzero((drawn[:-1] == 0) & (drawn[1:] == 0)):
+    for at in np.flatnonzero((drawn[:-1] == 0) & (drawn[1:] == 0)).tolist():
         points.append(((ticks[at] + ticks[at + 1]) / 2, math.nan))
     return [*points, (ticks[-1] + 0.01, math.nan)]
 

@@ -42,7 +42,7 @@ class _Line(NamedTuple):
 class _Columns(NamedTuple):
     name: int
     texts: list[int]  # the first of these that a row has filled is its text
-    count: int
+    width: int
 
 
 def read_table(table: Path, index: FileIndex, problems: list[Problem]) -> Iterator[Row]:
@@ -66,7 +66,7 @@ def read_table(table: Path, index: FileIndex, problems: list[Problem]) -> Iterat
         name, *own = (_cell(cells, at) for at in (columns.name, *columns.texts))
         try:
             audio = recordings.only(name)
-            if delimiter == "," and any(cell.strip() for cell in cells[columns.count :]):
+            if delimiter == "," and any(cell.strip() for cell in cells[columns.width :]):
                 raise SvsError(
                     "it has more cells than the others. Put its text in quotation marks."
                 )
@@ -183,8 +183,8 @@ def _header(lines: Sequence[_Line], recordings: _Recordings) -> tuple[int, _Colu
 
 def _within(cells: list[str], columns: _Columns, delimiter: str) -> list[str]:
     """Cells that are too many for the header come from commas in an unquoted text."""
-    first, extra = min(columns.texts), len(cells) - columns.count
-    if extra <= 0 or len(columns.texts) > 1 or not any(map(str.strip, cells[columns.count :])):
+    first, extra = min(columns.texts), len(cells) - columns.width
+    if extra <= 0 or len(columns.texts) > 1 or not any(map(str.strip, cells[columns.width :])):
         return cells if extra <= 0 else _with_sentence_commas(cells, delimiter)
     end = first + extra + 1
     return [*cells[:first], delimiter.join(cells[first:end]), *cells[end:]]

@@ -142,7 +142,7 @@ def _vocable(word: Word, language: str) -> Reading | None:
     beside = [bool(_BESIDE_A_VOCABLE.fullmatch(text)) for text in word.syllables]
     if all(beside) or (any(beside) and "ooh" not in word.text):
         return None
-    runs = []
+    runs: list[tuple[str, ...]] = []
     for text in word.syllables:
         match = _VOCABLE.fullmatch(text) or _BESIDE_A_VOCABLE.fullmatch(text)
         if _HUM.fullmatch(text):

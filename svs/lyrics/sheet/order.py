@@ -166,7 +166,8 @@ def _in_own_order(
             rounds.append([])
         rounds[-1].append(section)
     filled = [section for stanza in stanzas for section in stanza]
-    orders = [[typed], [filled]] if _word_count(filled) <= MOST_WORDS else [[typed]]
+    orders: list[Sequence[Sequence[Section]]] = [[typed]]
+    orders += [[filled]] if _word_count(filled) <= MOST_WORDS else []
     orders += [rounds] if all(own[-1].kind != "verse" for own in rounds) else []
     least = _LEAST_FILL_IF_WORDED if tune.worded else _LEAST_FILL
     best, lowest = None, _misfit(_words(stanzas[0]), tune) + 0.02

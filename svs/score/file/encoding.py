@@ -46,7 +46,7 @@ def decode(data: bytes) -> str:
 
 def decode_text(data: bytes, declared: str | None = None) -> tuple[str, list[str]]:
     """Text that is not XML, with plain line ends, and a warning if its encoding is a guess."""
-    marked, named, warnings = marked_encoding(data), _codec(declared), []
+    marked, named, warnings = marked_encoding(data), _codec(declared), list[str]()
     try:
         text = data.decode(marked or "utf-8")
     except UnicodeDecodeError as error:

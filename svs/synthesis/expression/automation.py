@@ -86,9 +86,15 @@ class Automation:
     def constant(
         cls, frames: int, level_db: float, vibrato_cents: float, breathiness: float, shift: float
     ) -> "Automation":
-        values = level_db, level_db, vibrato_cents, breathiness, shift, 0.0, 0.0, np.nan
-        flags = (np.zeros(frames, bool) for _ in range(3))
-        return cls(*(np.full(frames, float(value)) for value in values), *flags)
+        def full(value: float) -> np.ndarray:
+            return np.full(frames, float(value))
+
+        whispered, hummed, hushed = np.zeros((3, frames), bool)
+        return cls(
+            level_db=full(level_db), effort_db=full(level_db), vibrato_cents=full(vibrato_cents),
+            breathiness=full(breathiness), formant_shift=full(shift), tilt_db=full(0), bend=full(0),
+            fixed_midi=full(np.nan), whispered=whispered, hummed=hummed, hushed=hushed,
+        )  # fmt: skip
 
 
 def automate(
@@ -178,7 +184,7 @@ def _effects(manners: np.ndarray) -> _Effect:
         parts = [_Effect(), *(effect for manner, effect in _EFFECTS.items() if kind & manner.value)]
         total = _Effect(*np.sum(parts, axis=0))
         rows.append(total._replace(vibrato=float(np.prod([part.vibrato for part in parts]))))
-    return _Effect(*(moving_average(column, _MANNER_FRAMES) for column in np.array(rows)[frames].T))
+    return _Effect._make(moving_average(each, _MANNER_FRAMES) for each in np.array(rows)[frames].T)
 
 
 def _glides(notes: Sequence[SungNote], timeline: Timeline) -> tuple[Glide, ...]:
