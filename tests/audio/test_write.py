@@ -3,6 +3,8 @@ import pytest
 import soundfile
 
 from svs import Audio, SvsError
+from svs.audio.tags import Tags
+from svs.core.files import replacing
 
 NOISE = np.random.default_rng(0).uniform(-0.5, 0.5, (12_001, 2)).astype(np.float32)
 
