@@ -43,7 +43,7 @@ COMMANDS = [
     "train corpus --check",
     "eval corpus --voice voice --vocoder world --csv new.csv --report report",
     "compare corpus --voice voice --vocoder world --report compared",
-    "experiment listen corpus corpus -o pairs",
+    "experiment listen corpus other -o pairs",
     "experiment preferences listening answers.json",
     "conceptor fit corpus/song0.flac -o fitted.safetensors --start 0.35 --seconds 0.06 "
     "--rate 8000 --units 32 --leak 0.9 --trials 1",
@@ -98,7 +98,7 @@ def expect(line: str, status: int = 0, text: str = "") -> None:
 def play() -> None:
     """A machine without a loudspeaker must say so."""
     status, output = run("play english.musicxml --tempo 600")
-    assert status == 0 or (status == 2 and "english.musicxml" not in output), output
+    assert status == 0 or (status == 2 and "Or write a file instead" in output), output
 
 
 def studio() -> None:
@@ -132,6 +132,7 @@ def main() -> int:
         os.environ.update(SVS_CACHE=f"{folder}/cache", SVS_DATA=f"{folder}/data")
         with contextlib.chdir(shutil.copytree(TESTS / "released" / "fixtures", f"{folder}/work")):
             tone = (TESTS / "audio" / "tone.m4a").read_bytes()
+            shutil.copytree("corpus", "other")
             Path("tone.m4a").write_bytes(tone)
             Path("tagged.m4a").write_bytes(tone.replace(b"Handler", b"\xff\xfendler"))  # not UTF-8
             for trial, *arguments in trials():
