@@ -23,7 +23,7 @@ from svs.voice.stages import Options, Stage, Weights
 if TYPE_CHECKING:
     from svs.training.stage import StagePlan
 
-_ADDED_KEYS = ("section", "reference_pitch", "speaker_units")
+_ADDED_KEYS = ("section", "reference_pitch", "speaker_units", "articulator")
 
 
 @dataclass(frozen=True, slots=True)

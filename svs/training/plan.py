@@ -16,7 +16,8 @@ from svs.voice.recipe import Recipe, fixed_keys, read_recipe
 from svs.voice.stages import TrainingOptions
 
 CURRENT_RECIPE, _FIRST_RECIPE = "choir", "default"
-SPEAKER_KEYS = ("style", "blend", "tract", "section", "reference_pitch")  # they name its speakers
+# These refer to the speakers of one voice, so a voice that is trained from it drops them.
+SPEAKER_KEYS = ("style", "blend", "tract", "section", "articulator", "reference_pitch")
 _ACOUSTIC_STAGES = ("f0", "spectrum")
 _CLASSIC_PREFIXES = ("classic-",)  # of the recipes in recipes/training that release 2d75cd0 had
 _VOCODERS_SHARE = 0.12  # of the budget, for all the vocoders that come from a parent

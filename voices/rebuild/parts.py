@@ -51,6 +51,7 @@ def _tables(part: Mapping[str, Any], recipe: Recipe, dataset: Dataset) -> dict[s
     speakers = {"blend": [0.0] * soloist + [1.0], "section": section}
     clips = {clip.name: clip for clip in dataset.train if clip.timeline.style == soloist}
     habits = measure_habits(list(clips.values()))
-    measured = Recipe(tables={"f0": speakers, "spectrum": speakers, "expression": habits})
+    spectrum = speakers | {"articulator": dataset.styles.index(part["articulator"])}
+    measured = Recipe(tables={"f0": speakers, "spectrum": spectrum, "expression": habits})
     own = Recipe(tables={kind: keys for kind, keys in part.items() if isinstance(keys, dict)})
     return resolved(own.over(measured).over(recipe)) | {"vocoder": dict(recipe.tables["vocoder"])}

@@ -8,7 +8,8 @@
    *residual*: how the spectrum moves within a note.
 
 A speaker has two embeddings and two mean spectra, one for sonorants and one for obstruents. One who
-recorded no consonants has the average speaker's obstruents.
+recorded no consonants has the average speaker's obstruents, or borrows the articulation of the
+speaker that ``articulator`` names.
 """
 
 from dataclasses import dataclass, replace
@@ -21,7 +22,7 @@ from svs.context.features import Context
 from svs.context.timeline import Mode
 from svs.dsp.acoustics import COEFFICIENTS
 from svs.dsp.formants import formant_shifter
-from svs.dsp.smoothing import moving_average, upsampled
+from svs.dsp.smoothing import frames_from, moving_average, upsampled
 from svs.models.dar.expressive.options import SPEAKERS, SectionOptions
 from svs.models.dar.layers.content import (
     COARSE,
@@ -58,11 +59,15 @@ PHONATION_WIDTH = len(PITCH_KNOTS) + 3 + LABEL_WIDTH
 RESIDUAL_WIDTH = CONTENT_WIDTH + PHONATION_WIDTH + 3  # without the speaker embedding
 _PIANO_DB, _FORTE_DB, _MOST_LABEL = -6.0, 3.0, 1.5
 _SONORANT_CONSONANT = 0.75  # the weight of the sonorants' embedding in a nasal, liquid or glide
+_IN_CONSONANT = 0.9  # a row of less sonority is in a consonant
 _RANGE_MARGIN = 1.0  # semitones
+_TRANSITION_ROWS = 15  # the time constant with which a borrowed articulation fades in a vowel
 
 
 class ExpressiveSpectrumOptions(SpectrumOptions, SectionOptions, TimbreOptions):
     speaker_units: Annotated[int, FIXED, LATER] = Field(24, ge=1, le=256)  # of an embedding
+    # The speaker whose consonants, and whose transitions to and from them, the singer borrows.
+    articulator: Annotated[int, LATER] = Field(-1, ge=-1, lt=SPEAKERS)  # -1: nobody's
 
 
 @dataclass(frozen=True, slots=True)
@@ -114,6 +119,11 @@ class Phonation:
 def position_inputs(context: Context) -> np.ndarray:
     """Each row's distance from the boundaries of its phoneme and its note."""
     return rows_of(np.column_stack([context.features[name] for name in _POSITIONS]))
+
+
+def _mean_content(content: np.ndarray) -> np.ndarray:
+    """The same rows with a coarse spectrum of zero, which is the mean of all sonorants."""
+    return content * (np.arange(CONTENT_WIDTH) >= COARSE).astype(np.float32)
 
 
 class ExpressiveSpectrum(ControlledSpectrumModel):
@@ -173,21 +183,51 @@ class ExpressiveSpectrum(ControlledSpectrumModel):
     def _speaker_rows(
         self, common: np.ndarray, content: np.ndarray, phonation: Phonation, speaker: int
     ) -> np.ndarray:
-        low, high = self._ranges[speaker] + (-_RANGE_MARGIN, _RANGE_MARGIN)
-        inside = replace(phonation, midi=np.clip(phonation.midi, low, high)).inputs()
-        sonority = phonation.sonority[:, None]
-        sonorant, obstruent = self._modulation(self._embeddings[speaker])
-        modulation = obstruent + sonority * (sonorant - obstruent)
-        own = common + self._timbre(content, inside, modulation)
+        inputs, modulation = self._conditioning(phonation, speaker)
+        own = common + self._timbre(content, inputs, modulation)
         # Below the speaker's range, the timbre changes with pitch as the average speaker's does.
-        if (at := np.flatnonzero(phonation.midi < low)).size:
+        lower = np.zeros_like(own)
+        if (at := np.flatnonzero(phonation.midi < self._ranges[speaker, 0] - _RANGE_MARGIN)).size:
             average = np.zeros((1, modulation.shape[1]), np.float32)
-            own[at] += self._timbre(content[at], phonation.inputs()[at], average)
-            own[at] -= self._timbre(content[at], inside[at], average)
+            lower[at] = self._timbre(content[at], phonation.inputs()[at], average)
+            lower[at] -= self._timbre(content[at], inputs[at], average)
         # Variance scaling counters the over-smoothing of a predicted mean.
+        sonority = phonation.sonority[:, None]
         gain = 1 + (self._gains[speaker] ** self.options.variance - 1) * sonority
         sonorant, obstruent = self._means[speaker]
-        return own * gain * self._deviation + obstruent + sonority * (sonorant - obstruent)
+        rows = own * gain * self._deviation + obstruent + sonority * (sonorant - obstruent)
+        if self.options.articulator >= 0:
+            distance = np.minimum(*frames_from(phonation.sonority < _IN_CONSONANT))
+            at = np.flatnonzero(distance < 4 * _TRANSITION_ROWS)
+            # The speaker's long-term timbre is kept: the one predicted for the mean content.
+            timbre = self._timbre(_mean_content(content[at]), inputs[at], modulation[at])
+            articulated = self._articulation(common, content, phonation, gain, at)
+            articulated += sonority[at] * (timbre * self._deviation + sonorant)
+            weights = np.exp(-distance[at, None] / _TRANSITION_ROWS) - np.exp(-4)
+            rows[at] += weights / (1 - np.exp(-4)) * (articulated - rows[at])
+        return rows + lower * self._deviation
+
+    def _articulation(
+        self,
+        common: np.ndarray,
+        content: np.ndarray,
+        phonation: Phonation,
+        gain: np.ndarray,
+        at: np.ndarray,
+    ) -> np.ndarray:
+        """The articulator's rows ``at``. In sonorants, their long-term timbre is subtracted."""
+        articulator, sonority = self.options.articulator, phonation.sonority[at, None]
+        inputs, modulation = (each[at] for each in self._conditioning(phonation, articulator))
+        rows = common[at] + self._timbre(content[at], inputs, modulation)
+        rows -= sonority * self._timbre(_mean_content(content[at]), inputs, modulation)
+        return rows * gain[at] * self._deviation + (1 - sonority) * self._means[articulator, 1]
+
+    def _conditioning(self, phonation: Phonation, speaker: int) -> tuple[np.ndarray, np.ndarray]:
+        """The inputs, with the pitch clipped to the speaker's range, and each row's modulation."""
+        low, high = self._ranges[speaker] + (-_RANGE_MARGIN, _RANGE_MARGIN)
+        inputs = replace(phonation, midi=np.clip(phonation.midi, low, high)).inputs()
+        sonorant, obstruent = self._modulation(self._embeddings[speaker])
+        return inputs, obstruent + phonation.sonority[:, None] * (sonorant - obstruent)
 
     def _timbre(
         self, content: np.ndarray, phonation: np.ndarray, modulation: np.ndarray
