@@ -130,6 +130,18 @@ def test_a_mode_changes_the_vowels_and_not_the_obstruents():
     assert change[16:18].max() == 0  # in "s"
 
 
+def test_an_obstruent_is_the_articulators_and_a_long_vowel_is_the_singers():
+    options, network = spectrum_network(feedback=False)
+    lender = sung(options.model_copy(update={"blend": [0.0, 0.0, 1.0]}), network)
+    own, borrowed = (
+        sung(options, network),
+        sung(options.model_copy(update={"articulator": 2}), network),
+    )
+    np.testing.assert_allclose(borrowed[16:18], lender[16:18], atol=2e-3)  # in "s"
+    assert np.abs(own[16:18] - lender[16:18]).mean() > 0.01
+    assert np.abs(borrowed - own)[40:45].mean() < 0.2 * np.abs(lender - own)[40:45].mean()
+
+
 @pytest.mark.parametrize(("semitones", "changes"), [(-20, True), (20, False)])
 def test_the_timbre_follows_the_pitch_below_the_speakers_range_and_not_above(semitones, changes):
     options, network = spectrum_network(feedback=False)
