@@ -118,11 +118,14 @@ def sing(
     for at, member in enumerate(choristers):
         interpretation = member.interpretation(shared.interpretation)
         controls = interpretation.controls()
-        contour = shape_contour(interpretation, context, shared.sample_f0(controls, rng), rng)
-        contour = member.contour(contour, context, rng)
-        spectrum = (
-            shared.spectrum if one_speaker else shared.sample_spectrum(contour.sung, controls)
-        )
+        if one_speaker or at:
+            contour = shape_contour(interpretation, context, shared.sample_f0(controls, rng), rng)
+            contour = member.contour(contour, context, rng)
+            spectrum = (
+                shared.spectrum if one_speaker else shared.sample_spectrum(contour.sung, controls)
+            )
+        else:  # the first of several speakers is the one that was predicted already
+            contour, spectrum = shared.contour, shared.spectrum
         acoustics = express(interpretation, context, contour, member.spectrum(spectrum))
         audio = vocode(acoustics, rng, member.speaker)
         for seconds in breaths[at] if breaths else ():

@@ -132,7 +132,8 @@ def test_a_mode_changes_the_vowels_and_not_the_obstruents():
 
 def test_an_obstruent_is_the_articulators_and_a_long_vowel_is_the_singers():
     options, network = spectrum_network(feedback=False)
-    lender = sung(options.model_copy(update={"blend": [0.0, 0.0, 1.0]}), network)
+    written, neutral = Pitch(CONTEXT.glide_midi, CONTEXT.voiceable), Controls.neutral(CONTEXT)
+    lender = sung(options.model_copy(update={"blend": [0.0, 0.0, 1.0]}), network, written, neutral)
     own, borrowed = (
         sung(options, network),
         sung(options.model_copy(update={"articulator": 2}), network),

@@ -13,7 +13,7 @@ speaker that ``articulator`` names.
 """
 
 from dataclasses import dataclass, replace
-from typing import Annotated, Self
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field
@@ -62,6 +62,7 @@ _SONORANT_CONSONANT = 0.75  # the weight of the sonorants' embedding in a nasal,
 _IN_CONSONANT = 0.9  # a row of less sonority is in a consonant
 _RANGE_MARGIN = 1.0  # semitones
 _TRANSITION_ROWS = 15  # the time constant with which a borrowed articulation fades in a vowel
+_TRANSITION_END = 4  # time constants
 
 
 class ExpressiveSpectrumOptions(SpectrumOptions, SectionOptions, TimbreOptions):
@@ -116,6 +117,14 @@ class Phonation:
         return np.column_stack([2 * slopes, self.vowel]).astype(np.float32)
 
 
+class _Articulation(NamedTuple):
+    """The articulator's normalized rows in and near consonants."""
+
+    at: np.ndarray  # which rows
+    weights: np.ndarray  # 1 in a consonant, and falling to 0 in a long vowel
+    contrasts: np.ndarray  # in sonorants, without the articulator's long-term timbre
+
+
 def position_inputs(context: Context) -> np.ndarray:
     """Each row's distance from the boundaries of its phoneme and its note."""
     return rows_of(np.column_stack([context.features[name] for name in _POSITIONS]))
@@ -158,6 +167,9 @@ class ExpressiveSpectrum(ControlledSpectrumModel):
         common, voicing = self._content(context)
         content = np.column_stack([common[:, :COARSE], voicing, position_inputs(context)])
         voicing = np.maximum(voicing, always_voiced(context))
+        borrowed = (
+            self._articulation(context, common, content) if options.articulator >= 0 else None
+        )
 
         def sample(pitch: Pitch, controls: Controls) -> Spectrum:
             blend = options.member_weights(context.style, controls.speaker)
@@ -166,7 +178,9 @@ class ExpressiveSpectrum(ControlledSpectrumModel):
             phonation = Phonation.of(context, pitch, dynamics_db, controls.mode, tract)
             rows = np.zeros((len(common), WIDTH), np.float32)
             for speaker in np.flatnonzero(blend).tolist():
-                rows += blend[speaker] * self._speaker_rows(common, content, phonation, speaker)
+                rows += blend[speaker] * self._speaker_rows(
+                    common, content, phonation, speaker, borrowed
+                )
             if options.feedback:
                 embedding = (blend[:, None] * self._embeddings[:, 0]).sum(axis=0)
                 rows += self._sample_residual(content, phonation, embedding, rng)
@@ -181,7 +195,12 @@ class ExpressiveSpectrum(ControlledSpectrumModel):
         return sample
 
     def _speaker_rows(
-        self, common: np.ndarray, content: np.ndarray, phonation: Phonation, speaker: int
+        self,
+        common: np.ndarray,
+        content: np.ndarray,
+        phonation: Phonation,
+        speaker: int,
+        borrowed: _Articulation | None,
     ) -> np.ndarray:
         inputs, modulation = self._conditioning(phonation, speaker)
         own = common + self._timbre(content, inputs, modulation)
@@ -196,31 +215,32 @@ class ExpressiveSpectrum(ControlledSpectrumModel):
         gain = 1 + (self._gains[speaker] ** self.options.variance - 1) * sonority
         sonorant, obstruent = self._means[speaker]
         rows = own * gain * self._deviation + obstruent + sonority * (sonorant - obstruent)
-        if self.options.articulator >= 0:
-            distance = np.minimum(*frames_from(phonation.sonority < _IN_CONSONANT))
-            at = np.flatnonzero(distance < 4 * _TRANSITION_ROWS)
+        if borrowed is not None:
+            at, weights, contrasts = borrowed
             # The speaker's long-term timbre is kept: the one predicted for the mean content.
             timbre = self._timbre(_mean_content(content[at]), inputs[at], modulation[at])
-            articulated = self._articulation(common, content, phonation, gain, at)
-            articulated += sonority[at] * (timbre * self._deviation + sonorant)
-            weights = np.exp(-distance[at, None] / _TRANSITION_ROWS) - np.exp(-4)
-            rows[at] += weights / (1 - np.exp(-4)) * (articulated - rows[at])
+            sonorant = timbre * self._deviation + sonorant
+            obstruent = self._means[self.options.articulator, 1]
+            mean = obstruent + sonority[at] * (sonorant - obstruent)
+            rows[at] += weights * (contrasts * gain[at] * self._deviation + mean - rows[at])
         return rows + lower * self._deviation
 
     def _articulation(
-        self,
-        common: np.ndarray,
-        content: np.ndarray,
-        phonation: Phonation,
-        gain: np.ndarray,
-        at: np.ndarray,
-    ) -> np.ndarray:
-        """The articulator's rows ``at``. In sonorants, their long-term timbre is subtracted."""
-        articulator, sonority = self.options.articulator, phonation.sonority[at, None]
-        inputs, modulation = (each[at] for each in self._conditioning(phonation, articulator))
+        self, context: Context, common: np.ndarray, content: np.ndarray
+    ) -> _Articulation:
+        """It depends on the context alone, so the members of a section share it."""
+        speaker, written = self.options.articulator, Pitch(context.glide_midi, context.voiceable)
+        tract = float(self._tracts[speaker])
+        phonation = Phonation.of(context, written, np.zeros(len(context)), "default", tract)
+        distance = np.minimum(*frames_from(phonation.sonority < _IN_CONSONANT)) / _TRANSITION_ROWS
+        at = np.flatnonzero(distance < _TRANSITION_END)
+        floor = np.exp(-_TRANSITION_END)
+        weights = (np.exp(-distance[at, None]) - floor) / (1 - floor)
+        inputs, modulation = (each[at] for each in self._conditioning(phonation, speaker))
+        timbre = self._timbre(_mean_content(content[at]), inputs, modulation)
         rows = common[at] + self._timbre(content[at], inputs, modulation)
-        rows -= sonority * self._timbre(_mean_content(content[at]), inputs, modulation)
-        return rows * gain[at] * self._deviation + (1 - sonority) * self._means[articulator, 1]
+        contrasts = rows - phonation.sonority[at, None] * timbre
+        return _Articulation(at, weights.astype(np.float32), contrasts)
 
     def _conditioning(self, phonation: Phonation, speaker: int) -> tuple[np.ndarray, np.ndarray]:
         """The inputs, with the pitch clipped to the speaker's range, and each row's modulation."""
