@@ -14,6 +14,7 @@ from types import SimpleNamespace
 
 import pytest
 from packaging.requirements import Requirement
+from scorekit import write
 
 from svs.native import build, toolchain
 
@@ -263,3 +264,16 @@ def test_ctrl_c_and_an_open_file_and_a_console_that_is_not_utf8():
     command = [sys.executable, ROOT / ".ci" / "try_install.py", *trials]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.stdout.count("passed: ") == len(trials), done.stderr
+
+
+def test_a_plain_render_imports_nothing_that_only_other_work_needs(tmp_path):
+    score = write(tmp_path, "C4*0.2=sing")
+    command = [sys.executable, "-v", "-m", "svs", "render", score, "-o", tmp_path / "song.wav"]
+    said = subprocess.run(command, capture_output=True, check=True, errors="replace").stderr
+    imported = {f"{name}." for name in re.findall(r"(?m)^import '([\w.]+)'", said)}
+    libraries = "av jinja2 matplotlib music21 py3langid pyworld rich scipy soundfile torch yaml"
+    ours = "api corpus evaluation lyrics.sheet metrics studio synthesis.curve_file training"
+    others = [*libraries.split(), *(f"svs.{name}" for name in ours.split())]
+    others += ["cantilena_plugins.readers", "cantilena_plugins.instruments"]
+    assert "svs.rendering.job." in imported
+    assert [name for name in others if f"{name}." in imported] == []

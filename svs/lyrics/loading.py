@@ -5,15 +5,16 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from svs.core.errors import InFile, Message, Option, SvsError
-from svs.lyrics.sheet.printed import fit_stanza
-from svs.lyrics.sheet.text import Sheet, read_sheet
-from svs.lyrics.sheet.verses import has_words, most_syllables, sing_sheets
 from svs.score.options import ScoreOptions
 from svs.score.parts.selection import choose_parts
 from svs.score.reader import ScoreReading
 from svs.score.song import Song
+
+if TYPE_CHECKING:  # most songs have no sheet, and start sooner without these modules
+    from svs.lyrics.sheet.text import Sheet
 
 
 def load_song(
@@ -31,6 +32,9 @@ def load_song(
     if not lyrics and not part_lyrics:
         reading = ScoreReading(score, options)
         return reading.select(_with_printed_verses(reading, language))
+    from svs.lyrics.sheet.text import read_sheet
+    from svs.lyrics.sheet.verses import has_words, most_syllables, sing_sheets
+
     # The tune is performed as for its first verse, and ``options.verses`` are the sheets'.
     reading = ScoreReading(score, replace(options, verses="1"))
     song = reading.perform()
@@ -51,10 +55,14 @@ def load_song(
 
 
 def _with_printed_verses(reading: ScoreReading, language: str | None) -> Song:
-    return reading.perform([fit_stanza(each, language) for each in reading.printed_verses.stanzas])
+    if not (stanzas := reading.printed_verses.stanzas):
+        return reading.perform([])
+    from svs.lyrics.sheet.printed import fit_stanza
+
+    return reading.perform([fit_stanza(each, language) for each in stanzas])
 
 
-def _by_singer(score: Path, song: Song, sheets: Mapping[str, Sheet]) -> dict[int, Sheet]:
+def _by_singer(score: Path, song: Song, sheets: Mapping[str, "Sheet"]) -> dict[int, "Sheet"]:
     """A divided part's sheet is for all its singers, except those that are named themselves."""
     found: dict[int, Sheet] = {}
     divided: dict[int, Sheet] = {}

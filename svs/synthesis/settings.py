@@ -14,7 +14,6 @@ from svs.dsp.acoustics import RATE
 from svs.dsp.faders import ByPart, read_levels
 from svs.lyrics.lexicon import Lexicon, read_lexicon
 from svs.score import ScoreOptions
-from svs.synthesis.curve_file import read_curves
 from svs.synthesis.curves import PITCH, Curve, Curves, Points, curves_from_points
 from svs.synthesis.loaded_voice import PathLike as PathLike, VoiceLike
 from svs.synthesis.retakes import Retake
@@ -180,6 +179,10 @@ class Settings:
 
     def curves(self, is_part: Callable[[str], bool]) -> dict[str, dict[str | None, Curves]]:
         """By option and then by part, which is None where the user names none."""
+        if self.pitch_curve is None and self.curve is None:
+            return {}
+        from svs.synthesis.curve_file import read_curves
+
         found: dict[str, dict[str | None, Curves]] = {}
         if isinstance(self.pitch_curve, Mapping):
             found["pitch-curve"] = {part: {PITCH: c} for part, c in self.pitch_curve.items()}
