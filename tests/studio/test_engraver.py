@@ -116,6 +116,15 @@ def test_a_name_with_empty_lines_is_drawn_and_a_failure_falls_back(tmp_path):
     assert b'id="note-0"' not in engraving.system(800, 0)
 
 
+def test_parts_that_are_not_listed_or_have_no_clef_are_drawn(tmp_path):
+    root = read_xml(write(tmp_path, *(part("C4*4=a", name=name) for name in "SAT")))
+    first, _, third = root.findall("part")
+    del first.attrib["id"], root.find("part-list")[2]
+    third.set("id", "P2")
+    third[0].remove(third.find("measure/attributes"))
+    assert list(json.loads(Engraving(root, tmp_path).layout(800))["staves"][0]) == ["1", "2", "3"]
+
+
 def test_a_note_that_is_divided_among_syllables_is_lit_for_each(tmp_path):
     path = write(tmp_path, part("C4*3=Lord·have·mer- D4=-cy"))
     song = read_song(path)
@@ -152,26 +161,26 @@ from svs.studio.engraving.cache import Engraving
 from svs.studio.engraving.worker import engrave
 
 for path in sys.argv[2:]:
-    print(path, flush=True)
     try:
         root = read_xml(path)
-    except SvsError:
+    except SvsError:  # the reader's own test files
         continue
+    print(path, flush=True)  # for the message, if Verovio crashes
     for part in root.iterfind("part"):
         del part[int(sys.argv[1]) :]
     with tempfile.TemporaryDirectory() as folder:
         engrave(Path(folder), Engraving(root, Path(folder)).source, "marked", 380)
-        assert json.loads(Path(folder, "layout.json").read_text())["bars"]
+        drawn = json.loads(Path(folder, "layout.json").read_text())["bars"]
+        assert len(drawn) == len(root.find("part").findall("measure"))
 """
 
 
 @needs_shared
 def test_every_shared_score_is_engraved_without_a_fallback():
     """Its first bars, or as many as ``SVS_TEST_BARS`` says."""
-    index = (SHARED / "scores" / "INDEX.tsv").read_text("utf-8").splitlines()[1:]
-    paths = [SHARED / "scores" / line.partition("\t")[0] for line in index]
-    paths += HYMNS
+    kinds = (".abc", ".midi", ".musicxml", ".mxl", ".xml")
+    paths = sorted(path for path in SHARED.glob("scores/**/*") if path.suffix in kinds)
     command = [sys.executable, "-c", ENGRAVE_ALL, os.environ.get("SVS_TEST_BARS", "2"), *paths]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-200:] + done.stderr[-1000:]
-    assert len(done.stdout.splitlines()) == len(paths) > 250
+    assert len(done.stdout.splitlines()) >= len(paths) - 5 > 250

@@ -14,7 +14,7 @@ from xml.etree.ElementTree import Element, tostring
 from svs.core.errors import SvsError
 from svs.score.song import Song
 from svs.studio.engraving.markup import mark_up
-from svs.studio.engraving.staff_names import name_staves
+from svs.studio.engraving.staff_names import list_parts, name_staves
 from svs.studio.engraving.underlay import add_underlay
 
 _PATIENCE_S = 300
@@ -37,6 +37,7 @@ class Engraving:
         """Changes the tree. It gains the words of ``song`` that it lacks: see ``add_underlay``."""
         self._folder = folder
         source: dict[str, Any] = {"original": tostring(root, "unicode")}
+        list_parts(root)
         source["names"] = "".join(tostring(each, "unicode") for each in root.iterfind("part-list"))
         name_staves(root, song.parts if song else ())
         source["beats"], self.written = mark_up(root)

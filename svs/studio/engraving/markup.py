@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, fromstring
 
 from svs.score.notation.directions import number
 from svs.score.notation.lyric_lines import number_lines
@@ -11,6 +11,7 @@ from svs.studio.engraving.written_notes import Head, Word, WrittenNotes, letters
 
 _STEPS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 _MOST_STAVES = 16  # of one part
+_PLAIN_STAFF = "<attributes><clef><sign>G</sign><line>2</line></clef></attributes>"
 
 
 class Beat(NamedTuple):
@@ -94,6 +95,9 @@ def _tidy(root: Element) -> None:
         element.attrib.pop("color", None)  # the page's colours show what is being sung
         if element.tag not in ("part", "score-part", "score-instrument", "instrument"):
             element.attrib.pop("id", None)
+    for first in root.iterfind("part/measure[1]"):
+        if first.find("attributes") is None:  # or Verovio leaves the part out
+            first.insert(0, fromstring(_PLAIN_STAFF))
     for style in root.iter("measure-style"):  # each bar of a long rest needs its own place
         style[:] = [child for child in style if child.tag != "multiple-rest"]
 

@@ -11,6 +11,23 @@ _REMARK = re.compile(r"\([^\d()]{4,}\)")  # such as "(for rehearsal only)"
 _USUAL = {"piano": "Pno.", "pianoforte": "Pno.", "organ": "Org.", "baritone": "Bar."}
 
 
+def list_parts(root: Element) -> None:
+    """Verovio draws only the parts that have an entry of their own in the list of parts."""
+    if (listing := root.find("part-list")) is None:
+        root.insert(0, listing := Element("part-list"))
+    free, unlisted = listing.findall("score-part"), []
+    for at, part in enumerate(root.iterfind("part")):
+        if own := [entry for entry in free if entry.get("id", "") == part.get("id")]:
+            free.remove(own[0])
+        else:
+            unlisted.append((f"unlisted-{at}", part))
+    for name, part in unlisted:
+        entry = free.pop(0) if free else SubElement(listing, "score-part")
+        entry.set("id", name)
+        part.set("id", name)
+    listing[:] = [entry for entry in listing if entry not in free]
+
+
 def name_staves(root: Element, singers: Sequence[Part]) -> None:
     """Later systems show a part's abbreviation, and many files have none."""
     listed = root.findall("part-list/score-part")

@@ -38,6 +38,7 @@ def _options(width_px: int) -> dict[str, Any]:
         "pageMarginRight": 20,
         "header": "none",
         "footer": "none",
+        "condense": "none",  # a system in which all rest would have no staves for the cursor
         "expandNever": True,
         "lyricWordSpace": 2.8 if width_px < _NARROW_PX else 2.0,  # a short system is squeezed more
         "lyricTopMinMargin": 3.0,
@@ -86,6 +87,8 @@ def engrave(
         for index, place in find_bars(drawing, marked["beats"]):
             bars[index] = {"system": number, **place}
         (folder / f"{number}.svg").write_bytes(tostring(drawing, "utf-8"))
+    if not bars:
+        sys.exit("Verovio has drawn no bars.")
     found = {"systems": size, "staves": find_staves, "lines": find_lines}
     layout = {name: [*map(find, drawings)] for name, find in found.items()}
     (folder / "layout.json").write_text(json.dumps({**layout, "bars": bars}))
