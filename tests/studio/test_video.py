@@ -139,6 +139,12 @@ def test_a_verse_that_shares_words_with_another_stands_on_one_line(tmp_path):
     assert len({word.top for word in words}) == 1
 
 
+def test_a_coda_goes_on_from_the_last_verse(tmp_path):
+    systems, _ = frames_of(tmp_path, part("|: C4*4=one/two/three :|3 D4*4=end"))
+    assert [system.verse for system in systems] == [1, 2, 3]
+    assert ">end<" in systems[-1].svg
+
+
 def test_a_wrong_name_is_refused_before_the_work(tmp_path):
     result = render(write(tmp_path, part("C4=a")), "--video", tmp_path / "song.mov")
     assert "end the video's name with .mp4" in str(result.exception) + result.output

@@ -1,9 +1,10 @@
 """The engraved systems of a video in the order in which they are sung, each with its own verse."""
 
+import bisect
 import contextlib
 import itertools
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
@@ -55,15 +56,19 @@ def engrave_systems(
     report(0)
     root = load_document(score, settings.score_options().tune).root
     bars = timed_bars(song, performance.sung_score.lead_in)
+    _join_coda_to_its_verse(bars)
     with contextlib.closing(engraving_of(root, performance, folder)) as whole:
-        places = [
-            list(whole.written.places(song, at, settings.transpose))
+        notes = [
+            [
+                (note.start + performance.sung_score.lead_in, note, place)
+                for note, place in whole.written.places(song, at, settings.transpose)
+            ]
             for at in range(len(song.parts))
         ]
         voices = {part.staff[0] for part in song.parts if part.staff}
         parts = None
         engraved: dict[int, _Engraved] = {}
-        words = _words_by_verse(performance, places)
+        words = _words_by_verse(bars, notes)
         for verse, own in words.items():
             engraved[verse] = _Engraved(whole, folder / f"verse-{verse}", own, parts)
             too_tall = len(engraved) == 1 and 2 * engraved[verse].tallest() > ROOM
@@ -71,25 +76,26 @@ def engrave_systems(
                 parts = voices
                 engraved[verse] = _Engraved(whole, folder / "voices", own, parts)
             report(len(engraved) / len(words))
-    notes = [
-        [(note.start + performance.sung_score.lead_in, note, place) for note, place in part]
-        for part in places
-    ]
     return [engraved[run[0]["verse"]].system(run, notes) for run in _runs(bars, engraved)]
 
 
+def _join_coda_to_its_verse(bars: list[dict[str, Any]]) -> None:
+    """A bar that is sung only once counts as verse 1, even if it follows the last verse."""
+    passes = Counter(bar["index"] for bar in bars)
+    for before, bar in itertools.pairwise(bars):
+        if passes[bar["index"]] == 1:
+            bar["verse"] = max(bar["verse"], before["verse"])
+
+
 def _words_by_verse(
-    performance: Performance, places: list[list[tuple[Note, Place]]]
+    bars: list[dict[str, Any]], notes: list[list[tuple[float, Note, Place]]]
 ) -> dict[int, set[tuple[int, int]]]:
-    bars = performance.song.bars
-    words: dict[int, set[tuple[int, int]]] = {bar.verse: set() for bar in bars}
-    for part in places:
-        at = 0
-        for note, place in part:
-            while at + 1 < len(bars) and bars[at + 1].start <= note.start + _SLACK_S:
-                at += 1
-            if note.syllables and place.worded is not None and place.line is not None:
-                words[bars[at].verse].add((place.worded, place.line))
+    words: dict[int, set[tuple[int, int]]] = {bar["verse"]: set() for bar in bars}
+    starts = [bar["start"] for bar in bars]
+    for begins, note, place in itertools.chain(*notes):
+        if note.syllables and place.worded is not None and place.line is not None:
+            bar = bars[max(bisect.bisect(starts, begins + _SLACK_S) - 1, 0)]
+            words[bar["verse"]].add((place.worded, place.line))
     return words
 
 
