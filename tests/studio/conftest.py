@@ -3,6 +3,7 @@
 import base64
 import contextlib
 import functools
+import re
 import socket
 import threading
 import time
@@ -291,7 +292,7 @@ class Tab(_Listener):
 
     def download(self, kind, form="WAV", ticks=()):
         self.button("Download…").click()
-        self.page.get_by_role("radio", name=kind).check()
+        self.page.get_by_role("radio", name=re.compile(f"^{kind}")).check()
         for tick in ticks:
             self.page.get_by_role("dialog").get_by_label(tick).check()
         if form:

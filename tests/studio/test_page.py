@@ -200,9 +200,9 @@ def test_the_choices_change_what_is_sung(tab):
     tab.hears([62], absent=[50, 60])
     tab.button("Pause").click()
 
-    tab.field("Verses").select_option(label="Verse 2")
-    tab.shows("#place", "verse 2")
     tab.field("Tempo").fill("2")
+    tab.field("Verses").select_option(label="Verse 2")  # its answer comes during the typing
+    tab.shows("#place", "verse 2")
     tab.field("Tempo").press("Enter")
     tab.shows("#problem", "Tempo 2 is out of range")
     expect(tab.field("Tempo")).to_have_value("120")
@@ -349,13 +349,15 @@ def test_another_tune_of_a_file_is_chosen_and_comes_back(tab):
     tab.shows("#title", "Two")
 
 
-def test_a_voice_that_has_gone_costs_no_other_choice(tab, data, until):
+def test_a_voice_that_has_gone_costs_no_other_choice(tab, data, served, until):
+    before = set(served.folder.iterdir())
     tab.open(solo("E4*2=Ah"))
     tab.field("Transpose").select_option("2")
     (state,) = data.glob("studio/*/state.json")
     until(lambda: '"transpose":2' in state.read_text())
     address = tab.page.url
     tab.page.goto("about:blank")
+    until(lambda: set(served.folder.iterdir()) <= before)  # the page's last request has come
     state.write_text(state.read_text().replace('"voice":null', '"voice":"gone"'))
     tab.page.goto(address)
     tab.shows("#problem", "Some of your choices were left out. There is no such voice.")

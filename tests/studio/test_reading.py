@@ -121,9 +121,10 @@ def open_shared(tab, pattern):
 
 def test_a_staff_whose_name_has_line_breaks_is_engraved(tab):
     piano = part("C3*4", name="Piano\n(For\nrehearsal\nonly)\n\n")
-    tab.page.set_viewport_size({"width": 360, "height": 640})  # where names are abbreviated
+    tab.page.set_viewport_size({"width": 320, "height": 640})  # where names are abbreviated
     tab.open(score(part("C4*4=Ah"), piano))
     expect(tab.page.locator(".line .label")).to_have_text(["V.", "Pno."])
+    assert tab.field("My part").bounding_box()["width"] > 80
 
 
 @needs_shared
@@ -225,6 +226,8 @@ def test_a_small_phone_has_clear_words_large_targets_and_the_next_system_ahead(
         controls = page.locator("main :is(button, select, [type=range], .tick)").evaluate_all(boxes)
         assert min(min(box["width"], box["height"]) for box in controls) >= 44
         assert tab.faults() == []
+        play, loop = (tab.button(name).bounding_box() for name in ("Play", "Loop"))
+        assert play["y"] == pytest.approx(loop["y"], abs=3)  # a third row would cost the score
 
         tab.choose("My part", "Bass")
         tab.choose("Speed", "50%")

@@ -8,6 +8,7 @@ export class ChoicesPanel {
   #catalogue;
   #complain;
   #fields = fieldsOf(byId("choices"));
+  #isTypingTempo = false; // the answer to an earlier change must not replace it
 
   /**
    * @param {Session} session
@@ -21,6 +22,11 @@ export class ChoicesPanel {
     byId("choices").addEventListener("submit", (event) => event.preventDefault());
     for (const id of ["choices", "vocoders", "mode"]) {
       byId(id).addEventListener("change", (event) => this.#take(controlOf(event)));
+    }
+    for (const name of ["input", "change", "blur"]) {
+      byId("tempo").addEventListener(name, () => {
+        this.#isTypingTempo = name === "input";
+      });
     }
     session.on("choices", () => session.changes || this.#show());
   }
@@ -94,7 +100,7 @@ export class ChoicesPanel {
       sheet.vocoder,
       sheet.vocoders.map((name) => [name, vocoderName(name)]),
     );
-    tempo.value = choices.tempo ?? Math.round(10 * score.tempo) / 10;
+    if (!this.#isTypingTempo) tempo.value = choices.tempo ?? Math.round(10 * score.tempo) / 10;
     accompaniment.checked = choices.accompaniment;
     accompaniment.parentElement.hidden = !sheet.instruments;
     this.#fields.as_written.checked = choices.as_written;

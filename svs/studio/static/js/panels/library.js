@@ -65,7 +65,9 @@ export function setUpLibrary(session, catalogue, open, following, complain) {
   };
   const recentRow = ({ id, title, name, tune, opened, edited, followed }) => {
     const onclick = () =>
-      followed ? following.start(tune ?? 1, title) : open(title, () => session.open(`recent/${id}`));
+      followed
+        ? following.start(tune ?? 1, title)
+        : open(title, () => session.open(`recent/${id}`));
     const forget = async () => {
       if (edited && !confirm(`Forget “${title}”, with your words and drawn pitch?`)) return;
       await request("DELETE", `recent/${id}`)

@@ -6,6 +6,7 @@ const VOCODERS = {
   wavernn: "WaveRNN",
   samplernn: "SampleRNN",
   conceptor: "Conceptor",
+  ddsp: "DDSP",
   resing: "Resing",
 };
 const STEPS = ["C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B"];
