@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable, Collection, Generator, Iterable, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any, NamedTuple, ParamSpec, Protocol, TypeVar, cast
+from typing import Any, NamedTuple, Protocol, cast
 
 import numpy as np
 
@@ -26,10 +26,6 @@ from svs.synthesis.singer import vocode as checked_vocode
 from svs.synthesis.sung_score import SungScore
 from svs.voice.speakers import VocoderSpeakers, style_index
 
-_Keywords = ParamSpec("_Keywords")
-_Settings = TypeVar("_Settings", bound=Settings)
-_Result = TypeVar("_Result", covariant=True)
-
 
 class Audio(NamedTuple):
     """Float32 samples within ±1, as (n,) or (n, 2), and their rate."""
@@ -46,31 +42,31 @@ class Audio(NamedTuple):
         write_audio(Path(path), self.samples, self.rate, int(bits))
 
 
-class _OfScore(Protocol[_Keywords, _Result]):
+class _OfScore[**Keywords, Result](Protocol):
     def __call__(
-        self, score: PathLike, *args: _Keywords.args, **kwargs: _Keywords.kwargs
-    ) -> _Result: ...
+        self, score: PathLike, *args: Keywords.args, **kwargs: Keywords.kwargs
+    ) -> Result: ...
 
 
-def _keywords_of(
-    settings: Callable[_Keywords, _Settings],
-) -> Callable[[Callable[[PathLike, _Settings], _Result]], _OfScore[_Keywords, _Result]]:
+def _keywords_of[**Keywords, Given: Settings, Result](
+    settings: Callable[Keywords, Given],
+) -> Callable[[Callable[[PathLike, Given], Result]], _OfScore[Keywords, Result]]:
     """Give a function the fields of ``settings`` as its keywords, for help() and type checkers."""
 
-    def decorate(work: Callable[[PathLike, _Settings], _Result]) -> _OfScore[_Keywords, _Result]:
+    def decorate(work: Callable[[PathLike, Given], Result]) -> _OfScore[Keywords, Result]:
         own = inspect.signature(work)
         keywords = inspect.signature(settings).parameters.values()
         signature = own.replace(parameters=[own.parameters["score"], *keywords])
 
         @functools.wraps(work)
-        def call(*args: Any, **kwargs: Any) -> _Result:
+        def call(*args: Any, **kwargs: Any) -> Result:
             try:
                 given = signature.bind(*args, **kwargs).arguments
             except TypeError as error:
                 raise TypeError(f"{work.__name__}() {error}") from None
             score = given.pop("score")
             check_types(work, {"score": score})
-            return work(score, cast(Callable[..., _Settings], settings)(**converted(given)))
+            return work(score, cast(Callable[..., Given], settings)(**converted(given)))
 
         call.__signature__ = signature  # type: ignore[attr-defined]
         call.__annotations__ = {name: p.annotation for name, p in signature.parameters.items()}

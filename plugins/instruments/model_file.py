@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
 import safetensors
@@ -11,8 +10,6 @@ import safetensors.numpy
 
 from svs.plugin import SvsError, Weights
 from svs.plugin.command import write_bytes
-
-_Model = TypeVar("_Model")
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,9 +24,9 @@ class ModelFile:
         data = safetensors.numpy.save(dict(tensors), {k: str(v) for k, v in stated.items()})
         write_bytes(path, data, durable=True)
 
-    def load(
-        self, path: Path, assemble: Callable[[dict[str, str], dict[str, np.ndarray]], _Model]
-    ) -> _Model:
+    def load[Model](
+        self, path: Path, assemble: Callable[[dict[str, str], dict[str, np.ndarray]], Model]
+    ) -> Model:
         """``assemble`` gets the metadata and the tensors, and raises if they make no model."""
         remedy = f"Make one with `{self.command}`."
         if not path.is_file():

@@ -5,11 +5,10 @@ import itertools
 import queue
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, TypeVar
+from typing import Any
 
 from svs.core.errors import Message, Option, SvsError, is_out_of_memory, require
 
-_Result = TypeVar("_Result")
 _TIMEOUT_S = 15  # for the scheduler, and then for a first worker
 _RESTART_S = 60  # for a worker to come back, when none is left
 _LOST = object()
@@ -57,7 +56,7 @@ def _same(sealed: _Sealed) -> _Sealed:
     return sealed
 
 
-def _attempt(work: Callable[..., _Result], *arguments: _Sealed) -> _Result | SvsError:
+def _attempt[Result](work: Callable[..., Result], *arguments: _Sealed) -> Result | SvsError:
     """Bad input is a result, so that the worker does not log it as a crash."""
     try:
         return work(*(each.value for each in arguments))
@@ -128,9 +127,9 @@ class _Batch:
             ) from error
 
 
-def share_out(
-    address: str, work: Callable[..., _Result], items: Iterable[object], common: object = None
-) -> Iterator[tuple[int, _Result | SvsError]]:
+def share_out[Result](
+    address: str, work: Callable[..., Result], items: Iterable[object], common: object = None
+) -> Iterator[tuple[int, Result | SvsError]]:
     """Each item's number and ``work(item)``, as they finish; only a few are under way at a time.
 
     ``common`` is sent once, and given to ``work`` as a second argument. What a lost worker was

@@ -9,9 +9,7 @@ import functools
 import inspect
 from collections.abc import Callable, Collection, Iterable, Mapping
 from numbers import Integral
-from typing import Any, TypeVar, cast
-
-_Function = TypeVar("_Function", bound=Callable[..., Any])
+from typing import Any, cast
 
 
 def _text(value: Any) -> Any:
@@ -56,10 +54,12 @@ def converted(keywords: Mapping[str, Any]) -> dict[str, Any]:
     return found
 
 
-def converting(*, ignored: Iterable[str] = ()) -> Callable[[_Function], _Function]:
+def converting[Function: Callable[..., Any]](
+    *, ignored: Iterable[str] = ()
+) -> Callable[[Function], Function]:
     """Converts a function's keywords, and drops those of ``ignored`` that it does not take."""
 
-    def decorate(function: _Function) -> _Function:
+    def decorate(function: Function) -> Function:
         dropped = set(ignored) - inspect.signature(function).parameters.keys()
 
         @functools.wraps(function)
@@ -67,6 +67,6 @@ def converting(*, ignored: Iterable[str] = ()) -> Callable[[_Function], _Functio
             kept = {name: value for name, value in keywords.items() if name not in dropped}
             return function(*arguments, **converted(kept))
 
-        return cast(_Function, call)
+        return cast(Function, call)
 
     return decorate

@@ -28,11 +28,25 @@ def check_types(annotated: object, values: Mapping[str, object]) -> None:
             raise SvsError(f"{name}={given} has the wrong type. Give {_described(wanted)}.")
 
 
+def _parts(annotation: Any) -> tuple[Any, tuple[Any, ...]]:
+    """Its outer type and its arguments. An alias is resolved, also as a member of a union."""
+    if isinstance(annotation, typing.TypeAliasType):
+        return _parts(annotation.__value__)
+    kind, inner = typing.get_origin(annotation) or annotation, typing.get_args(annotation)
+    if kind not in (types.UnionType, typing.Union):
+        return kind, inner
+    members: list[Any] = []
+    for member in inner:
+        its_kind, its_inner = _parts(member)
+        members += its_inner if its_kind is typing.Union else [member]
+    return typing.Union, tuple(dict.fromkeys(members))
+
+
 def _fits(value: Any, wanted: Any) -> bool:
-    kind, inner = typing.get_origin(wanted) or wanted, typing.get_args(wanted)
+    kind, inner = _parts(wanted)
     if wanted is Any:
         return True
-    if kind in (types.UnionType, typing.Union):
+    if kind is typing.Union:
         return any(_fits(value, each) for each in inner)
     if kind is bool:  # NumPy's too, and 0 and 1
         return (isinstance(value, Integral) or type(value).__name__ == "bool") and value in (0, 1)
@@ -51,8 +65,8 @@ def _fits(value: Any, wanted: Any) -> bool:
 
 
 def _described(wanted: Any) -> str:
-    kind, inner = typing.get_origin(wanted) or wanted, typing.get_args(wanted)
-    if kind in (types.UnionType, typing.Union):
+    kind, inner = _parts(wanted)
+    if kind is typing.Union:
         *others, last = map(_described, inner)
         return f"{', '.join(others)} or {last}"
     if kind is Mapping:

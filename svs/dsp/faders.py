@@ -5,11 +5,10 @@ import re
 import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
 
 from svs.core.errors import Message, Option, SvsError
 
-ByPart: TypeAlias = float | str | Mapping[str | int, float | str] | Collection[float | str]
+type ByPart = float | str | Mapping[str | int, float | str] | Collection[float | str]
 OTHER_SOURCES = ("accompaniment", "backing", "click")
 _MOST_DB = 24
 _SIDES = {"l": -1, "left": -1, "c": 0, "centre": 0, "center": 0, "r": 1, "right": 1}

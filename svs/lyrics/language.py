@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol, TypeAlias
+from typing import Protocol
 
 BREAK = "."  # among phonemes, fixes where one syllable ends and the next begins
 
@@ -23,7 +23,7 @@ class Word:
         return "".join(self.syllables)
 
 
-Reading: TypeAlias = Sequence[Sequence[str] | None]
+type Reading = Sequence[Sequence[str] | None]
 """One run of phonemes for the whole word, or one run for each written syllable.
 
 An empty run holds the vowel before it. ``None`` marks what cannot be pronounced.

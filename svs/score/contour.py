@@ -7,17 +7,17 @@ are fractions of the note, so a note may be moved or shortened and keep its shap
 from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 from svs.score.markings import Manner
 
 if TYPE_CHECKING:
     from dataclasses import Field
 
-LevelContour: TypeAlias = tuple[tuple[float, float], ...]
+type LevelContour = tuple[tuple[float, float], ...]
 """Points of (fraction, dB), joined by straight lines and level beyond the ends. Empty is 0 dB."""
 
-MannerChanges: TypeAlias = tuple[tuple[float, Manner], ...]
+type MannerChanges = tuple[tuple[float, Manner], ...]
 """The fractions of a note at which another manner begins."""
 
 STEP = 1e-5  # between the two points of a sudden change
@@ -67,10 +67,7 @@ class _Shaped(Protocol):
     def manner_changes(self) -> MannerChanges: ...
 
 
-_Note = TypeVar("_Note", bound=_Shaped)
-
-
-def cut(note: _Note, start: float, end: float) -> _Note:
+def cut[Shaped: _Shaped](note: Shaped, start: float, end: float) -> Shaped:
     """The part of a ``Note`` or a ``SungNote`` between two times, with the levels it has there."""
     if (start, end) == (note.start, note.end):
         return note

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple, Self, TypeAlias
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -47,7 +47,7 @@ class PitchCurve(Curve):
         return self.values
 
 
-Curves: TypeAlias = Mapping[str, Curve]
+type Curves = Mapping[str, Curve]
 """One part's curves, by the names in ``CONTROLS``. That of ``PITCH`` holds MIDI pitches."""
 
 
@@ -106,7 +106,7 @@ class CurveBuilder:
         return PitchCurve(tuple(self.seconds), tuple(midi))
 
 
-Points: TypeAlias = Collection[Collection[float | None]] | np.ndarray | Curve
+type Points = Collection[Collection[float | None]] | np.ndarray | Curve
 """Pairs of seconds and a value, as the Python interface takes them. None is a gap."""
 
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from svs.core.errors import Message, Option, SvsError
 from svs.core.threads import count_threads
@@ -21,7 +21,6 @@ from svs.voice.manifest import MANIFEST
 from svs.voice.recipe import Recipe, from_keys, read_recipe, recipe_names
 
 MOST_SINGERS, MOST_COUNT_IN_BARS = 16, 8
-_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -276,9 +275,9 @@ def _size(given: str | int) -> int:
     return int(text)
 
 
-def _by_part(
-    flag: str, given: list[tuple[str | None, _Value]], example: str
-) -> tuple[_Value | None, dict[str, _Value]]:
+def _by_part[Value](
+    flag: str, given: list[tuple[str | None, Value]], example: str
+) -> tuple[Value | None, dict[str, Value]]:
     """The value for all parts, and those by part. A later value overrides an earlier one."""
     if any(part == "" for part, _ in given):
         raise SvsError(f"{flag}: no part is named before '='. Name one, as in {example}.")

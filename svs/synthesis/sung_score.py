@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import median
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -23,8 +23,6 @@ from svs.synthesis.curves import PITCH, Curve, Curves, PitchCurve, later
 from svs.synthesis.loaded_voice import VoiceLike
 from svs.synthesis.retakes import Retake
 from svs.synthesis.settings import PathLike, Settings
-
-_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True, slots=True)
@@ -120,9 +118,9 @@ class _PartNames:
     settings: Settings
     song: Song
 
-    def deal(
-        self, option: str, for_all: _Value, by_part: Mapping[str, _Value], *, divided: bool = True
-    ) -> tuple[_Value, ...]:
+    def deal[Value](
+        self, option: str, for_all: Value, by_part: Mapping[str, Value], *, divided: bool = True
+    ) -> tuple[Value, ...]:
         """A value for each part. With ``divided``, Alto stands for Alto (2) too."""
         own = {folded(part.name) for part in self.song.parts}
         exact = {folded(name): value for name, value in by_part.items() if folded(name) in own}
@@ -133,7 +131,7 @@ class _PartNames:
             for meant in self._meant(option, name)
         } | exact
 
-        def value_of(name: str) -> _Value:
+        def value_of(name: str) -> Value:
             first = re.sub(r" \(\d+\)$", "", name) if divided else name
             return found.get(name, found.get(first, for_all))
 

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, get_args
 
 import pydantic
 
@@ -19,7 +19,6 @@ from svs.voice.stages import FIXED, Options, Stage
 FORMAT = 1
 TABLES = (*registry.STAGES, "expression")
 _STRAIGHT = str.maketrans("‘’“”„", '\'\'"""')
-_AnyOptions = TypeVar("_AnyOptions", bound=Options)
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,9 +60,9 @@ class Recipe:
     def keys(self, kind: str) -> dict[str, Any]:
         return {key: value for key, value in self.tables.get(kind, {}).items() if key != "name"}
 
-    def options(
-        self, kind: str, model: type[_AnyOptions], below: Mapping[str, Any] | None = None
-    ) -> _AnyOptions:
+    def options[AnyOptions: Options](
+        self, kind: str, model: type[AnyOptions], below: Mapping[str, Any] | None = None
+    ) -> AnyOptions:
         values = {**(below or {}), **self.keys(kind)}
         for key, info in model.model_fields.items():
             if isinstance(typed := values.get(key), str) and typed not in get_args(info.annotation):

@@ -8,7 +8,6 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import pairwise
-from typing import TypeVar
 from xml.etree.ElementTree import Element
 
 from cantilena_plugins.readers.shared.choir import name_four_parts
@@ -32,7 +31,6 @@ from cantilena_plugins.readers.shared.notation import (
 from cantilena_plugins.readers.shared.sections import Play, unroll
 from svs.plugin import SvsError
 
-_Value = TypeVar("_Value")
 _LONGEST = 4096  # quarter notes
 _FINEST = 10**9  # parts of a quarter note
 _MOST_LAYERS, _LARGEST_CHORD = 16, 32
@@ -173,7 +171,9 @@ def _join_words(line: TimedStaff) -> None:
             last[layer, verse] = lyric
 
 
-def _in_force(changes: dict[Fraction, _Value], cuts: list[Fraction], first: _Value) -> list[_Value]:
+def _in_force[Value](
+    changes: dict[Fraction, Value], cuts: list[Fraction], first: Value
+) -> list[Value]:
     """The value at the start of each bar."""
     times = sorted(changes)
     values = [first, *(changes[time] for time in times)]

@@ -5,15 +5,13 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 import pydantic
 
 from svs.core.errors import SvsError
 from svs.core.files import read_text
 from svs.experiments.listening.page import FORMAT, KEY, Key, Side
-
-_Document = TypeVar("_Document", bound=pydantic.BaseModel)
 
 
 class Answer(pydantic.BaseModel, frozen=True, defer_build=True):
@@ -93,7 +91,7 @@ def _leaning(votes: Counter[str]) -> str:
     return "first" if votes["first"] > votes["second"] else "second"
 
 
-def _read(path: Path, model: type[_Document], remedy: str) -> _Document:
+def _read[Document: pydantic.BaseModel](path: Path, model: type[Document], remedy: str) -> Document:
     if not path.is_file():
         raise SvsError(f"{path}: there is no such file. {remedy}")
     try:

@@ -5,7 +5,7 @@ import datetime
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 import torch
 from torch import distributed
@@ -13,7 +13,6 @@ from torch import distributed
 from svs.core.errors import SvsError
 from svs.core.threads import count_threads
 
-_Value = TypeVar("_Value")
 _PATIENCE = datetime.timedelta(hours=12)  # the others wait while the leader analyses a corpus
 
 
@@ -29,7 +28,7 @@ class ProcessGroup:
         """Only the leader writes to the voice, and only it prints."""
         return self.rank == 0
 
-    def lead(self, work: Callable[[], _Value]) -> _Value:
+    def lead[Value](self, work: Callable[[], Value]) -> Value:
         """The leader does the work, and everyone gets its result or its error."""
         if self.size == 1:
             return work()
