@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -123,6 +124,14 @@ def test_parts_that_are_not_listed_or_have_no_clef_are_drawn(tmp_path):
     third.set("id", "P2")
     third[0].remove(third.find("measure/attributes"))
     assert list(json.loads(Engraving(root, tmp_path).layout(800))["staves"][0]) == ["1", "2", "3"]
+
+
+def test_an_elision_or_a_typed_extender_leaves_a_word_its_size(tmp_path):
+    path = write(tmp_path, part("C4=do_e D4=done E4=done__ F4=Ωμ"))
+    drawing = Engraving(read_xml(path), tmp_path).system(800, 0).decode()
+    elided, plain, extended = map(int, re.findall(r'textLength="(\d+)"', drawing))
+    assert elided == pytest.approx(plain, rel=0.1)
+    assert extended == plain
 
 
 def test_a_note_that_is_divided_among_syllables_is_lit_for_each(tmp_path):

@@ -43,6 +43,11 @@ def test_it_plays_my_part_in_a_loop_with_a_count_in_and_at_another_speed(tab, un
 def test_it_zooms_takes_keys_after_the_mouse_and_keeps_the_settings(tab, until):
     width = '() => document.querySelector(".notehead")?.getBoundingClientRect().width ?? 0'
     before = tab.evaluate(width)
+    word = """() => {
+      const text = document.querySelector(".syl text");
+      return text.getBBox().width / text.getAttribute("textLength");
+    }"""
+    assert tab.evaluate(word) == pytest.approx(1, abs=0.1)  # whatever font the system has
     tab.find("#zoom-in").click()
     until(lambda: tab.evaluate(width) > 1.1 * before)
     tab.find('[aria-label="Mute Soprano"]').click()

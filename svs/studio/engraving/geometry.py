@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element
 
 from svs.studio.engraving.fonts import text_width
 from svs.studio.engraving.markup import Beat
+from svs.studio.engraving.svg import font_size
 
 _HALF_A_HEAD, _ABOVE_A_STAFF = 113, 450  # in the drawing's units
 _ASCENT, _DESCENT = 0.8, 0.25  # ems
@@ -74,8 +75,8 @@ def find_words(drawing: Element) -> Iterator[DrawnWord]:
 
 
 def _text_box(text: Element) -> Box | None:
-    size = max((_numbers(each.get("font-size")) or [0])[0] for each in text.iter())
-    letters = "".join(text.itertext()).strip().rstrip("_")  # an extender that was typed
+    size = font_size(text)
+    letters = "".join(text.itertext()).strip()
     if not (letters and text.get("x") and text.get("y")):
         return None
     x, y = float(text.attrib["x"]), float(text.attrib["y"])

@@ -91,6 +91,8 @@ def _tidy(root: Element) -> None:
     for lyric in root.iter("lyric"):  # numbered as the singers count them
         line = lines.get((lyric.get("number") or lyric.get("name") or "1").strip(), 1)
         lyric.set("number", str(line))
+        for text in lyric.findall("text")[-1:]:  # Verovio draws a typed extender as elisions
+            text.text = (text.text or "").rstrip("_") or text.text
     for element in root.iter():
         element.attrib.pop("color", None)  # the page's colours show what is being sung
         if element.tag not in ("part", "score-part", "score-instrument", "instrument"):

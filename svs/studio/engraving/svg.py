@@ -48,19 +48,19 @@ def _set_music_signs(element: Element) -> None:
     element[:0] = spans
 
 
+def font_size(text: Element) -> float:
+    """Of its letters. A music sign among them, such as an elision, is set larger."""
+    spans = (each for each in text.iter() if each.get("font-family") not in MUSIC_FONTS)
+    sizes = (re.match(r"[\d.]+", each.get("font-size", "")) for each in spans)
+    return max((float(size[0]) for size in sizes if size), default=0)
+
+
 def _fix_width(text: Element) -> None:
     """Verovio leaves room for Times. Android lacks it, and its wider font would overprint."""
-    spans = [span for span in text.iter("tspan") if span.text]
-    sizes = {span.get("font-size", "").removesuffix("px") for span in spans}
     letters = "".join(text.itertext()).strip()
     is_one_line = not any(span.get("y") for span in text.iter("tspan"))
-    if (
-        is_one_line
-        and len(sizes) == 1
-        and (size := sizes.pop()).isdecimal()
-        and is_measured(letters)
-    ):
-        text.set("textLength", str(round(int(size) * text_width(letters))))
+    if letters and is_one_line and is_measured(MUSIC_SIGN.sub("", letters).replace("‿", "")):
+        text.set("textLength", str(round(font_size(text) * text_width(letters))))
         text.set("lengthAdjust", "spacingAndGlyphs")
 
 

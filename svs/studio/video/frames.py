@@ -1,6 +1,7 @@
 """The pictures of a video: the title, the system that is sung with those after it, the credit."""
 
 import bisect
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -54,8 +55,8 @@ class Frames:
         voices = credited_voices(performance)
         text = " ".join(f"Voice: {v['credit'].rstrip('.')}. Terms: {v['terms']}." for v in voices)
         lines = wrapped(f"Sung by Cantilena. {text}", (WIDTH - 2 * _MARGIN) / _CREDIT_PX)
-        pages = range(0, len(lines), _CREDIT_LINES)
-        self._credits = [tuple(lines[at : at + _CREDIT_LINES]) for at in pages]
+        pages = np.array_split(lines, math.ceil(len(lines) / _CREDIT_LINES))
+        self._credits = [tuple(page.tolist()) for page in pages]
         self._still: tuple[object, np.ndarray] = None, np.empty(0)
 
     def at(self, seconds: float) -> np.ndarray:
