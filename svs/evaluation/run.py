@@ -72,7 +72,7 @@ def evaluate(
                 recorded, language = as_recorded(clip), clip.timeline.language
                 both = (
                     recorded.audio(*recorded.sung),
-                    sound(singer, trial.rendered, seed, trial.context.style),
+                    sound(singer, trial.rendered, seed, trial.comparison.context.style),
                 )
                 natural, made = (listener.transcribe(audio, language) for audio in both)
                 trial = replace(

@@ -76,7 +76,7 @@ def _media(singer: Singer, trial: Trial, seed: int) -> dict[str, Any]:
     recorded = as_recorded(trial.clip)
     sounds = {
         "Singer": recorded.audio(*recorded.sung),
-        "Voice": sound(singer, trial.rendered, seed, trial.context.style),
+        "Voice": sound(singer, trial.rendered, seed, context.style),
     }
     return {
         "chart": pictures.pitch_chart(context, curves),

@@ -97,7 +97,7 @@ class Take:
 SMALL = {"pulse_channels": 16, "batch_size": 8, "max_steps": 80, "learning_rate": 0.02}
 SAMPLED = SMALL | {"units": 32, "conditioning_channels": 16, "max_steps": 80}
 KEYS = {
-    "pulse": SMALL, "wavernn": SAMPLED, 
+    "pulse": SMALL, "wavernn": SAMPLED,
     "conceptor": {"patterns": 4, "trials": 1, "cycles": 80},
 }  # fmt: skip
 
