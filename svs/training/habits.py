@@ -16,7 +16,7 @@ from svs.voice.job import Clip
 
 _MOST_CLIPS = 60
 _LONG_NOTE_S = 0.5
-_VIBRATO_PERCENTILE, _VIBRATO_CENTS = 85, (10, 70)  # singers also hold notes without vibrato
+_VIBRATO_PERCENTILE, _VIBRATO_CENTS = 80, (10, 65)  # singers also hold notes without vibrato
 _ENOUGH_FRAMES = 40
 _BREATH_BAND_HZ = (600, 9000)  # outside it, a quiet breath is under the room's noise
 

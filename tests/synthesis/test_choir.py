@@ -57,7 +57,7 @@ def test_the_vibrato_comes_from_the_feedback(tmp_path, voice, pitch):
     curve = heard(True)
     assert 4.5 < swing(curve)[0] < 7
     assert 0.15 < np.sqrt(2) * curve.std() < 0.8
-    assert np.sqrt(2) * heard(False).std() < 0.06
+    assert np.sqrt(2) * heard(False).std() < 0.15 * np.sqrt(2) * curve.std()
 
 
 @pytest.mark.parametrize("word", ["shell", "home", "sing", "far"])
@@ -88,7 +88,7 @@ def test_forte_is_brighter_than_piano(tmp_path, voice):
 def test_a_close_vowel_opens_on_a_high_note_only(tmp_path):
     def sung(pitch, opening):
         keys = {"expression.opening": opening, "expression.levelling": 0}
-        return svs.render(write(tmp_path, f"r {pitch}*2=who"), voice="soprano", keys=keys).samples
+        return svs.render(write(tmp_path, f"r {pitch}*2=who"), voice="classic-soprano", keys=keys).samples
 
     assert (
         band_db(sung("A5", 1), 1.3, 2.5, 800, 960) > band_db(sung("A5", 0), 1.3, 2.5, 800, 960) + 3

@@ -23,6 +23,10 @@ _MOST_CORRECTION_DB = 30
 _CLEAR_DB, _MOST_SHORTFALL_DB = VOWEL_DB - 8, 45
 _BURST_FRAMES = 12
 _FORMANT_STEP = 0.25  # semitones
+_SONORANT_DB, _MOST_LIFT_DB = -7.0, 15.0  # its least level, relative to a vowel
+_SUSTAINED = np.array(
+    [MANNER.get(phoneme) == "nasal" or phoneme in ("l", "ɹ", "ʎ") for phoneme in SYMBOLS]
+)
 _STOPS = np.array([MANNER.get(phoneme) == "stop" for phoneme in SYMBOLS])
 
 
@@ -75,11 +79,19 @@ def _with_formant_shift(cepstrum: np.ndarray, semitones: np.ndarray) -> np.ndarr
 
 
 def _normalizing_db(acoustics: Acoustics, context: Context) -> np.ndarray:
-    """The gain that normalizes vowel frames to ``VOWEL_DB``, before predicted loudness is added."""
-    if not (at := np.flatnonzero(context.vowel_cores())).size:
+    """The gain that puts every vowel frame at ``VOWEL_DB``, to which a learned loudness is added.
+
+    It also sustains nasals, l and r, which a model of speech lets fade at the end of a phrase.
+    """
+    cores, sonorants = context.vowel_cores(), _SUSTAINED[context.phonemes[:, 1]] & ~context.nucleus
+    if not cores.any():
         return np.zeros(len(context))
-    gain_db = np.clip(VOWEL_DB - level_db(acoustics[at]), -_MOST_CORRECTION_DB, _MOST_CORRECTION_DB)
-    return np.interp(np.arange(len(context)), at, gain_db)
+    frames, deficit_db = np.arange(len(context)), np.zeros(len(context))
+    deficit_db[cores | sonorants] = VOWEL_DB - level_db(acoustics[cores | sonorants])
+    at_cores = np.clip(deficit_db[cores], -_MOST_CORRECTION_DB, _MOST_CORRECTION_DB)
+    gain_db = np.interp(frames, frames[cores], at_cores)
+    lift_db = sonorants * np.clip(deficit_db - gain_db + _SONORANT_DB, 0, _MOST_LIFT_DB)
+    return gain_db + moving_average(lift_db, 3)
 
 
 def _levelling_db(acoustics: Acoustics, context: Context, strength: float) -> np.ndarray:
