@@ -244,7 +244,7 @@ def make_environment(lines: list[str]) -> None:
     python = output_of([*base, "-c", "import sys; print(ascii(sys._base_executable))"])
     if present and present != version:
         set_environment_aside(present)
-    reason = f", which {' and '.join(needing)} need(s)" if version != sys.version_info[:2] else ""
+    reason = f", for {' and '.join(needing)}" if version != sys.version_info[:2] else ""
     say(f"Making {VENV} with Python {dotted(version)}{reason}")
     with contextlib.suppress(OSError):
         if (VENV / "pyvenv.cfg").exists():  # its Python is gone, or the first try was cut short

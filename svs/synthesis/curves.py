@@ -31,7 +31,7 @@ class Curve:
         """The points that affect a phrase from ``start`` to ``end``, timed from ``start``."""
         if end + _MARGIN_S < self.seconds[0] or start - _MARGIN_S > self.seconds[-1]:
             return None
-        first, last = np.searchsorted(self.seconds, (start - _MARGIN_S, end + _MARGIN_S))
+        first, last = map(int, np.searchsorted(self.seconds, (start - _MARGIN_S, end + _MARGIN_S)))
         points = slice(max(first - 1, 0), last + 1)
         seconds = tuple(round(each - start, 7) for each in self.seconds[points])
         return type(self)(seconds, self.values[points])

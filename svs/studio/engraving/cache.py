@@ -46,7 +46,7 @@ class Engraving:
         self.source = folder / "marked.json"
         self.source.write_text(json.dumps({**source, "xml": tostring(root, "unicode")}))
         self._only: dict[str, Any] = {}
-        self._attempts = _SOURCES
+        self._attempts: tuple[str, ...] = _SOURCES
         self._widths: list[int] = []
         self._lock = threading.Lock()
         self._process: subprocess.Popen[bytes] | None = None
