@@ -37,7 +37,7 @@ import sys, pathlib, xml.etree.ElementTree as tree, svs.score
 tree.ElementTree(svs.score.read_xml(pathlib.Path(sys.argv[1]))).write(sys.argv[2], "utf-8")
 """
 RENDER = (sys.executable, "-m", "svs", "render")
-VOCODERS = ("world", "samplernn", "conceptor")
+VOCODERS = ("world", "wavernn", "samplernn", "conceptor")
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,7 @@ from svs.corpus.importers import read_corpus
 from svs.corpus.prepare import prepare
 from svs.corpus.split import hold_out, is_test
 from svs.plugin import HOP, RATE, Acoustics, Vocoder
+from svs.synthesis.singer import Singer
 from svs.voice.manifest import Voice, open_voice
 from svs.voice.recipe import Recipe
 
@@ -120,12 +121,13 @@ def variants(voice: Voice, arguments: argparse.Namespace) -> Iterator[tuple[str,
 
         def load(keys: dict[str, object], name: str = name) -> Vocoder:
             table = {"name": name, **given, **keys}
-            return voice.stage("vocoder", Recipe(tables={"vocoder": table}), [])
+            return Singer(voice, Recipe(tables={"vocoder": table})).vocoder_of(0)
 
         vocoder = load({})
         yield name, vocoder.synthesize
-        if arguments.ablations and getattr(vocoder.options, "shaping_channels", 0):
-            for keys in ABLATIONS:
+        effective = type(vocoder.options).model_fields.keys() - vocoder.options.ineffective_keys()
+        for keys in ABLATIONS if arguments.ablations else ():
+            if effective.issuperset(keys):
                 yield f"{name}, no {' or '.join(keys)}", load(dict.fromkeys(keys, False)).synthesize
 
 
@@ -136,7 +138,7 @@ def main() -> None:
     parser.add_argument("corpus", type=Path)
     parser.add_argument("voice")
     parser.add_argument("--vocoder", action="append", help="default: world and the voice's own")
-    parser.add_argument("--ablations", action="store_true", help="of wavernn and samplernn")
+    parser.add_argument("--ablations", action="store_true", help="switch off each network")
     parser.add_argument("--scale", action="store_true", help="also sing from C2 to C6")
     parser.add_argument("--validation", action="store_true", help="for tuning: not the test set")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=JSON")

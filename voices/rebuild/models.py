@@ -23,6 +23,11 @@ from svs.voice.recipe import Recipe
 from svs.voice.stages import Weights
 
 COMMAND = "python voices/rebuild SOURCES WORK"
+NOTES = {
+    "f0": "Trained on 35 singers together.",
+    "spectrum": "Trained on 35 singers and 7 corpora of speech together. Its context encoder is "
+    "that of classic-alto, and was frozen.",
+}
 _CONTENT = ("trunk.", "hidden.", "common.", "deviation", "templates")
 
 
@@ -50,6 +55,8 @@ def train(
         "command": COMMAND,
         "seconds": round(job.history.seconds, 1),
         "steps": job.history.steps,
+        "note": NOTES[kind],
+        "speakers": list(dataset.styles),
     }
     return store.pack(f"{kind}.dar", weights, options.model_dump(), training)
 

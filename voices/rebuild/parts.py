@@ -10,11 +10,12 @@ from svs.training.dataset import Dataset
 from svs.training.habits import measure_habits
 from svs.training.packing import store
 from svs.training.plan import resolved
-from svs.voice.manifest import Manifest, Model, Voice
+from svs.voice.manifest import Manifest, Model, Voice, open_voice
 from svs.voice.recipe import Recipe
 
 SETTINGS = Path(__file__).with_name("parts.toml")
-_INHERITED = ("timing.learned", "vocoder.wavernn", "vocoder.resing")  # the others are borrowed
+_INHERITED = ("timing.learned", "vocoder.resing")
+_HOLDER = "alto"  # of the one copy of the shared vocoders, where `Voice.stored` looks for it
 
 
 def publish(
@@ -25,10 +26,12 @@ def publish(
     output: Path,
 ) -> None:
     settings = tomllib.loads(SETTINGS.read_text("utf-8"))
-    inherited = {key: classic.manifest.models[key] for key in _INHERITED}
-    packed = {key: (model, classic.stored(model)) for key, model in inherited.items()} | dict(
-        trained
-    )
+    holder, packed = open_voice(_HOLDER), dict(trained)
+    for key in _INHERITED:
+        model = classic.manifest.models[key]
+        training = model.training | {"inherited": classic.manifest.name}
+        packed[key] = model.model_copy(update={"training": training}), classic.stored(model)
+    packed |= {k: (m, holder.stored(m)) for k, m in holder.manifest.models.items() if m.shared}
     for name, part in settings["parts"].items():
         manifest = Manifest(
             **classic.manifest.model_dump(include={"format", "language", "languages", "phonemes"}),
@@ -39,10 +42,23 @@ def publish(
             recipe=_tables(part, recipe, dataset),
             models={key: model for key, (model, _) in packed.items()},
         )
-        files = {model.file: data for model, data in packed.values()}
-        store.commit(output / name, files, lambda old, new=manifest: new)
-        for hidden in (store.WORK, store.PREVIOUS):
-            shutil.rmtree(output / name / hidden, ignore_errors=True)
+        _write(output / name, manifest, packed)
+
+
+def replace_vocoders(trained: Mapping[str, tuple[Model, bytes]], output: Path) -> None:
+    """In the four voices that ``output`` holds."""
+    for name in tomllib.loads(SETTINGS.read_text("utf-8"))["parts"]:
+        manifest = open_voice(output / name).manifest
+        models = manifest.models | {key: model for key, (model, _) in trained.items()}
+        _write(output / name, manifest.model_copy(update={"models": models}), trained)
+
+
+def _write(folder: Path, manifest: Manifest, packed: Mapping[str, tuple[Model, bytes]]) -> None:
+    holds_all = folder.name == _HOLDER
+    files = {model.file: data for model, data in packed.values() if holds_all or not model.shared}
+    store.commit(folder, files, lambda old: manifest)
+    for hidden in (store.WORK, store.PREVIOUS):
+        shutil.rmtree(folder / hidden, ignore_errors=True)
 
 
 def _tables(part: Mapping[str, Any], recipe: Recipe, dataset: Dataset) -> dict[str, dict[str, Any]]:

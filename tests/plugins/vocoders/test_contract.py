@@ -11,6 +11,7 @@ from vowelkit import vowel, vowel_cepstrum
 from svs.core import registry
 from svs.dsp.acoustics import COEFFICIENTS, midi_to_hz
 from svs.plugin import HOP, RATE, Acoustics, Vocoder, envelope_basis
+from svs.synthesis.singer import Singer
 from svs.voice.manifest import open_voice
 from svs.voice.recipe import from_keys
 
@@ -41,16 +42,17 @@ def cases():
             continue
         ours = point.module.startswith("cantilena_plugins")
         learns = ours and name not in ("world", "pyworld")
-        for voice in VOICES if learns else VOICES[:1]:
-            yield pytest.param((name, voice), id=f"{name}-{voice}")
+        classic = ("classic-bass",) if name in ("wavernn", "samplernn") else ()
+        for voice in VOICES + classic if learns else VOICES[:1]:
+            yield pytest.param((name, voice, ours), id=f"{name}-{voice}")
 
 
 @pytest.fixture(scope="module", params=cases())
 def vocoder(request):
-    name, voice = request.param
-    if registry.load("vocoder", name).trainer and not open_voice(voice).find("vocoder", name):
-        pytest.skip("the shipped voices have no weights for this vocoder")
-    return open_voice(voice).stage("vocoder", from_keys({"vocoder.name": name}), [])
+    name, voice, ours = request.param
+    if not ours and registry.load("vocoder", name).trainer:
+        pytest.skip("the shipped voices have no weights for another package's vocoder")
+    return Singer(open_voice(voice), from_keys({"vocoder.name": name})).vocoder_of(0)
 
 
 def test_it_is_a_vocoder_that_describes_itself(vocoder):
