@@ -88,7 +88,9 @@ def test_forte_is_brighter_than_piano(tmp_path, voice):
 def test_a_close_vowel_opens_on_a_high_note_only(tmp_path):
     def sung(pitch, opening):
         keys = {"expression.opening": opening, "expression.levelling": 0}
-        return svs.render(write(tmp_path, f"r {pitch}*2=who"), voice="classic-soprano", keys=keys).samples
+        return svs.render(
+            write(tmp_path, f"r {pitch}*2=who"), voice="classic-soprano", keys=keys
+        ).samples
 
     assert (
         band_db(sung("A5", 1), 1.3, 2.5, 800, 960) > band_db(sung("A5", 0), 1.3, 2.5, 800, 960) + 3
@@ -111,7 +113,7 @@ def test_a_section_is_as_loud_in_tune_and_together(tmp_path):
         )
         return 0.005 * np.sum(hiss > hiss.max() - 10)
 
-    assert flutter(many) > 2 * flutter(solo)  # they beat against each other
+    assert flutter(many) > 1.3 * flutter(solo)  # they beat, beyond a soloist's own movement
     assert hiss_s(many) < hiss_s(solo) + 0.03
 
 

@@ -48,7 +48,8 @@ def test_the_recipe_of_a_new_voice_is_the_shipped_choirs():
 @pytest.mark.parametrize("parent", [None, "tenor"])
 def test_a_new_voice_sings_with_its_own_vibrato(tmp_path, parent):
     corpus = make_corpus(tmp_path / "songs", songs=3)
-    voice = train_voice(Request(corpus, tmp_path / "new", parent=parent, keys=BRIEF, threads=1))
+    asked = Request(corpus, tmp_path / "new", parent=parent, minutes=0.2, keys=BRIEF, threads=1)
+    voice = train_voice(asked)
     tables = voice.manifest.recipe
     assert tables["spectrum"]["generation"] == "expressive"
     assert tables["spectrum"]["section"] == tables["f0"]["blend"] == []
