@@ -89,6 +89,8 @@ def separate_vibrato(
         if source == "added":
             continue
         if pitch.vibrato_cents is not None:
+            if expression.tremolo_db and expression.vibrato_cents < 100 * _LEAST_DEPTH:
+                continue  # the model sang no vibrato, so the tremolo follows the sinusoid
             waveform[run] = 100 * own[run] / pitch.vibrato_cents[run]
         elif pitch.has_vibrato:
             depth = max(np.sqrt(2 * np.square(held).sum() / max(len(held), 1)), 2 * _LEAST_DEPTH)
