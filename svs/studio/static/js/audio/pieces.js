@@ -36,7 +36,7 @@ export async function* piecesOf(song, { first, stop, lead, unison, isJoined, nex
     const until = Math.min(at + size, sounding);
     yield { at, length: until - at, cues: cuesOf(at, until, []) };
   }
-  for (let at = sounding; at < stop; ) {
+  for (let at = sounding; at < stop;) {
     const until = Math.min((Math.floor(at / size) + 1) * size, stop);
     const rows = await soundOf(song, at, until, unison, signal);
     for (const [number, row] of rows.entries()) cut(row, begins(number) - at, ends(number) - at);
@@ -84,7 +84,7 @@ function cut(row, from, to) {
 async function soundOf(song, first, stop, unison, signal) {
   const { rate, block: size } = song.sheet;
   let rows = null;
-  for (let at = first; at < stop; ) {
+  for (let at = first; at < stop;) {
     const index = Math.floor(at / size);
     const until = Math.min((index + 1) * size, stop);
     const block = await song.block(index, signal);
