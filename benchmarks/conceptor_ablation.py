@@ -12,7 +12,12 @@ from pathlib import Path
 import numpy as np
 from measures.copies import COLUMNS, Original, mean_figures
 
-from cantilena_plugins.vocoders.conceptor.patterns import HARMONICS, cycle_correlation, measure
+from cantilena_plugins.vocoders.conceptor.patterns import (
+    HARMONICS,
+    cycle_correlation,
+    measure,
+    measure_pulses,
+)
 from cantilena_plugins.vocoders.conceptor.training import random_reservoir, recall
 from cantilena_plugins.vocoders.conceptor.vocoder import ConceptorOptions, ConceptorVocoder
 from cantilena_plugins.vocoders.world import World
@@ -52,9 +57,11 @@ def main() -> None:
     corpus, voice = read_corpus(args.corpus), open_voice(args.voice)
     clips = prepare(corpus, [found for found in corpus.recordings if is_test(corpus, found)])[0]
     model = voice.manifest.models["vocoder.conceptor"]
-    vocoders = variants(voice.weights(model), ConceptorOptions(**model.options))
+    options = ConceptorOptions(**model.options)
+    vocoders = variants(voice.weights(model), options)
 
-    first, *others = (measure(clip, CYCLES // len(clips), rng) for clip in clips)
+    sample = measure_pulses if options.keep_shape else measure
+    first, *others = (sample(clip, CYCLES // len(clips), rng) for clip in clips)
     cycles = sum(others, first)
     recordings = {clip.path: clip.analysis for clip in clips}
     sources = [(Original(read_audio(p)), read_frames(frames)) for p, frames in recordings.items()]
@@ -75,6 +82,7 @@ def main() -> None:
     print(f"| Variant | {' | '.join(COLUMNS)} | Cycle likeness |\n{'|---' * 5}|")
     for name, vocoder in vocoders.items():
         made = np.fft.rfft(recall(vocoder.source, vocoder.mixer(cycles.features)))
+        made = np.pad(made, ((0, 0), (0, HARMONICS)))  # a short cycle has fewer harmonics
         row(name, vocoder, made[:, 1 : HARMONICS + 1])
     world = World(World.Options(), {})
     row("pulses", world, np.ones(HARMONICS))
