@@ -24,6 +24,9 @@ def seen(tab, key):
 
 def test_it_plays_my_part_in_a_loop_with_a_count_in_and_at_another_speed(tab, until):
     assert tab.find(".notehead").rect["width"] > 5
+    tab.evaluate("""() => Object.defineProperty(AudioContext.prototype, "outputLatency", {
+      get() { throw new Error("With PulseAudio, reading this can deadlock Firefox."); },
+    }) && null""")
     tab.choose("#my-part", "Alto")
     tab.choose("#count-in", 1)
     tab.choose("#loop-first", 2)  # its sound is in two segments

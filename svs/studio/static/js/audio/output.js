@@ -4,6 +4,8 @@ import { QUANTUM } from "./limiter.js";
 import { Mixdown } from "./mixdown.js";
 
 const BUFFER = 2048; // samples; on the page's own thread, drawing a system must not empty it
+// With PulseAudio, Firefox can deadlock the tab if `outputLatency` is read while it plays.
+const HAS_LATENCY = !/X11.*Firefox\//.test(navigator.userAgent);
 
 export class Output {
   #context;
@@ -29,7 +31,7 @@ export class Output {
 
   /** Seconds from the mixer to the ear. */
   get latency() {
-    return (this.#context.outputLatency ?? 0) + this.#delay;
+    return ((HAS_LATENCY && this.#context.outputLatency) || 0) + this.#delay;
   }
 
   get isClosed() {
