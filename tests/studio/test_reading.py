@@ -98,6 +98,19 @@ def test_the_studio_does_what_its_warnings_advise(tab):
     assert list(tracks_after(tab.button("Sing it").click)) == ["Voice", "Line"]
 
 
+def test_a_vocal_mode_is_offered_by_the_voices_that_learned_it_and_changes_the_sound(tab):
+    tab.open(score(part("E4*2=Ah", name="Alto", tempo=120, time="2/4")))
+    tab.unfold("Expression")
+    expect(tab.field("Vocal mode").locator("option")).to_have_text(["Default", "Belt", "Breathy"])
+    plain = tab.download("The mix").path().read_bytes()
+    tab.choose("Vocal mode", "Breathy")
+    assert tab.download("The mix").path().read_bytes() != plain
+    tab.field("Voice").select_option("pjs")
+    tab.shows("#warnings", "has not learned it")
+    tab.button("Reset the expression").click()
+    expect(tab.field("Vocal mode")).to_be_disabled()
+
+
 def test_a_loop_and_a_click_near_a_coda_stay_in_the_last_verse(tab):
     verse = "|: C4*2=a/b/c | D4*2=a/b/c | E4*2=a/b/c :|3"
     tab.open(score(part(f"{verse} F4*2=end | G4*2=ing", tempo=30, time="2/4")))

@@ -7,6 +7,7 @@ const VOCODERS = {
   samplernn: "SampleRNN",
   conceptor: "Conceptor",
   ddsp: "DDSP",
+  pulse: "Pulse",
   resing: "Resing",
 };
 const STEPS = ["C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B"];
