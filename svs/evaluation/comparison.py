@@ -95,7 +95,7 @@ def run_comparison(
 
     # The clips of one long recording are resampled together.
     paths, owners = np.unique([str(clip.path) for clip in tested.clips], return_inverse=True)
-    result = {
+    result: dict[str, Any] = {
         "format": FORMAT,
         "corpus": folder.resolve().name,
         "recordings": len(paths),

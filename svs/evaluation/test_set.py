@@ -97,7 +97,10 @@ def read_test_set(
         clips,
         [problem.name for problem in problems if problem.skipped],
         tuple(styles),
-        tuple(each.audio for c in read for each in (*c.songs.recordings, *c.speech)),
+        (
+            *(each.audio for contents in read for each in contents.songs.recordings),
+            *(each.audio for contents in read for each in contents.speech),
+        ),
         {each.audio: each.text for contents in read for each in contents.speech},
     )
 

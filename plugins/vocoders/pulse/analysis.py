@@ -47,7 +47,7 @@ def measure(audio: np.ndarray, acoustics: Acoustics, speaker: int) -> Steps:
     power = np.abs(spectra) ** 2 * RATE / steps.f0_hz[:, None] + 1e-20
     bins, hz = _PERIODS * NUMBERS.astype(int), steps.f0_hz[:, None] * NUMBERS
     envelope = log_envelope(steps, np.minimum(hz, RATE / 2))
-    around = sum(power[:, bins + by] * (0.5 if abs(by) == 2 else 1) for by in range(-2, 3)) / _ENBW
+    around = (power[:, bins[:, None] + np.arange(-2, 3)] * (0.5, 1, 1, 1, 0.5)).sum(-1) / _ENBW
     phases = np.angle(spectra[:, bins] * np.exp(-2j * np.pi * NUMBERS * start - 1j * envelope.imag))
     shares = np.exp(envelope.real / 2) * (hz < controls.TOP_HZ)
     level = np.log(around.sum(axis=1) * steps.f0_hz) / 2
@@ -58,11 +58,9 @@ def measure(audio: np.ndarray, acoustics: Acoustics, speaker: int) -> Steps:
         shares / (shares.sum(axis=1, keepdims=True) + 1e-20), weight,
     )  # fmt: skip
     margins = ((MARGIN, MARGIN), (0, 0))
-    return Steps(
-        controls.step_features(acoustics),
-        *(np.pad(x.astype(np.float32), margins[: x.ndim]) for x in targets),
-        np.full(len(steps) + 2 * MARGIN, speaker % SPEAKERS),
-    )
+    padded = [np.pad(x.astype(np.float32), margins[: x.ndim]) for x in targets]
+    speakers = np.full(len(steps) + 2 * MARGIN, speaker % SPEAKERS)
+    return Steps._make([controls.step_features(acoustics), *padded, speakers])
 
 
 def measure_clips(

@@ -38,7 +38,8 @@ _DITHER = 0.2
 class Pool:
     """Crops of measured steps. A speaker is sampled by the square root of their duration."""
 
-    def __init__(self, steps: Steps, counts: np.ndarray, signs: np.ndarray) -> None:
+    def __init__(self, measured: tuple[Steps, np.ndarray], signs: np.ndarray) -> None:
+        steps, counts = measured
         inverted = np.float32(np.pi) * (signs[steps.speaker] < 0)
         steps = steps._replace(phases=steps.phases + inverted[:, None])
         padding = ((_CROP_STEPS, _CROP_STEPS), (0, 0))
@@ -73,7 +74,7 @@ def measure_pools(job: Job) -> Pools:
         for clips, share in ((job.train, 1), (job.validation or job.train, _HELD_OUT_SHARE))
     )
     signs = polarities(training[0])
-    return Pools(Pool(*training, signs), Pool(*held_out, signs), signs)
+    return Pools(Pool(training, signs), Pool(held_out, signs), signs)
 
 
 def train(job: Job) -> Weights:
