@@ -45,9 +45,8 @@ def read_contents(
     for utterance in speech:
         path = None if realign else speech_label_file(utterance, folder, label_folders)
         try:
-            labelled.append(
-                replace(utterance, labels=path and read_label_file(path).labels(spoken))
-            )
+            given = read_label_file(path).labels(spoken) if path else None
+            labelled.append(replace(utterance, labels=given))
         except SvsError as error:
             problems.append(Problem(utterance.name, str(error)))
     return Contents(replace(songs, problems=tuple(problems)), tuple(labelled), spoken, tested)

@@ -103,7 +103,8 @@ def run_comparison(
         "seed": seed,
         "notes": notes,
         "systems": _rows(systems, scores, resamples(len(paths))[:, owners]),
-    } | ({"likeness_model": likeness_model} if encoder else {})
+        **({"likeness_model": likeness_model} if encoder else {}),
+    }
     if table:
         tables.write_csv(table, [_flat(row) for row in result["systems"]])
     if page:

@@ -168,7 +168,7 @@ def _compare(stages: Mapping[str, Any], recipe: Recipe, clip: Clip, seed: int) -
         stages.get("postprocess", _RecordedF0(natural)),
         stages.get("spectrum", _RecordedSpectrum(natural)),
     )
-    expression = stages.get("expression", Expression())
+    expression = stages.get("expression", Expression.model_validate({}))
     interpretation = Interpretation.of_recording(expression, clip.timeline, len(context))
     prediction = models.predict(context, interpretation, np.random.default_rng(seed))
     made = prediction.rendered if "expression" in stages else prediction.bare

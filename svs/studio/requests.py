@@ -93,7 +93,7 @@ class Choices(_Checked, frozen=True):
         sheets: dict[str | int | None, PathLike] = {
             part or None: file for part, file in (lyrics or {}).items() if part in ("", *parts)
         }
-        expression = {**self.expression, **({"mode": self.mode} if self.mode else {})}
+        expression = [*self.expression.items(), *([("mode", self.mode)] if self.mode else [])]
         return Settings(
             as_written=self.as_written,
             sing=[staff for staff, role in self.roles.items() if role == "sing"],
@@ -111,7 +111,7 @@ class Choices(_Checked, frozen=True):
             tune=f"#{tune}" if tune else None,
             accompaniment=self.accompaniment and has_instruments,
             lexicon=self.lexicon,
-            keys={f"expression.{key}": value for key, value in expression.items()},
+            keys={f"expression.{key}": value for key, value in expression},
             pitch_curve=curves or None,
             lead_in=lead_in,
         )

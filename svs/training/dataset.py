@@ -63,7 +63,8 @@ def _of_person(person: Person, request: Request, workers: int, report: Report) -
     clips = [_with(clip, language=clip.timeline.language or songs.language) for clip in clips]
     problems += found
     tested = {recording.audio for recording in songs.recordings if is_test(songs, recording)}
-    labelled = {each.audio for each in (*songs.recordings, *speech) if each.labels}
+    labelled = {each.audio for each in songs.recordings if each.labels}
+    labelled |= {each.audio for each in speech if each.labels}
     language = songs.language
     if speech:
         spoken = contents.spoken_language

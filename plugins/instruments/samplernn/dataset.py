@@ -91,7 +91,7 @@ def read_sequences(
 
 def random_subset(cuts: Sequence[Cut], minutes: float) -> list[Cut]:
     """At most about ``minutes`` of the cuts. The choice is fixed, so that runs are comparable."""
-    shuffled = [cuts[at] for at in np.random.default_rng(0).permutation(len(cuts))]
+    shuffled = [cuts[at] for at in np.random.default_rng(0).permutation(len(cuts)).tolist()]
     ends = np.cumsum([each.seconds for each in shuffled])
     return shuffled[: np.searchsorted(ends, 60 * minutes) + 1]
 

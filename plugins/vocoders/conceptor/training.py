@@ -172,7 +172,7 @@ def _measured(job: Job, clips: Sequence[Clip], most: int, first: int = 0) -> Ite
     """A sample from each clip in a random order, of ``most`` cycles in all."""
     seed, sample = job.seed, measure_pulses if job.options.keep_shape else measure
     each = max(most // len(clips), _MIN_CYCLES_PER_CLIP)
-    for at in np.random.default_rng(seed).permutation(len(clips))[first : most // each]:
+    for at in np.random.default_rng(seed).permutation(len(clips))[first : most // each].tolist():
         yield sample(clips[at], each, np.random.default_rng((seed, at)))
 
 

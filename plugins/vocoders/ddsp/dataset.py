@@ -85,7 +85,7 @@ class CropSampler:
     def batch(self, size: int, rng: np.random.Generator, device: str) -> Batch:
         rows = [
             self._crop(at, rng)
-            for at in rng.choice(len(self._probabilities), size, p=self._probabilities)
+            for at in rng.choice(len(self._probabilities), size, p=self._probabilities).tolist()
         ]
         return Batch(
             *(torch.tensor(np.array(part), device=device) for part in zip(*rows, strict=True))

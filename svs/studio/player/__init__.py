@@ -23,7 +23,7 @@ from svs.studio.player import sound
 from svs.studio.player.bundle import bundle
 from svs.studio.player.drawings import WIDTHS, Drawings, zipped
 from svs.studio.sheet import LEAD_IN_S, engraving_of, makers_of, sheet_of
-from svs.synthesis.curves import later
+from svs.synthesis.curves import Curves, later
 from svs.synthesis.performance import Performance
 from svs.synthesis.settings import Settings
 from svs.synthesis.sung_score import SungScore
@@ -70,7 +70,7 @@ def export_player(score: Path, settings: Settings, target: Path, report: Report)
 def _for_a_page(score: Path, settings: Settings) -> Settings:
     """The page makes the cues itself, and its sound starts just before the first beat."""
     plain = replace(settings, count_in=0, click=False, starting_notes=False, reverb=False)
-    moved = {}
+    moved: dict[str | int, Curves] = {}
     if settings.curve or settings.pitch_curve:
         read, by = SungScore.read(score, plain), LEAD_IN_S - settings.lead_in
         moved = {

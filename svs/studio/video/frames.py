@@ -107,8 +107,8 @@ class Frames:
             grey[y : y + len(text)] = text
         grey[[_TOP - 2, _TOP + ROOM + 1]] = 200
         frame = np.vstack([_LUMA[grey], np.full((HEIGHT // 2, WIDTH), 128, np.uint8)])
-        for number, y in tops.items() if self._part is not None else ():
-            if staff := self._systems[number].staves[self._part]:
+        for number, y in tops.items():
+            if self._part is not None and (staff := self._systems[number].staves[self._part]):
                 self._tint(frame, number, y, Box(0, staff[0], 1, staff[1]), _MY_STAFF)
         return frame
 

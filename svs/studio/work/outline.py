@@ -105,8 +105,8 @@ class Alignment:
     def bar(self, name: BarName) -> BarName:
         """The same bar, or the one that stands in its place."""
         at = self._old.pass_named(name)
-        for _, old, new in self._blocks if at is not None else ():
-            if at in old:
+        for _, old, new in self._blocks:
+            if at is not None and at in old:
                 moved = new.start + min(old.index(at), max(len(new) - 1, 0))
                 return self._renamed(name, min(moved, len(self._new.passes) - 1))
         return name

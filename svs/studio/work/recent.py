@@ -50,7 +50,7 @@ class RecentScores:
         state, file = _state(id), _folder(id) / _SCORE
         if not file.is_file():
             raise SvsError("That score is not among the recent ones any more. Open its file.")
-        return id, state.name if state else "Score", read_bytes(file), state and state.tune
+        return id, state.name if state else "Score", read_bytes(file), state.tune if state else None
 
     def remember(self, version: Version, id: str | None = None) -> tuple[str, str | None]:
         """The id of the piece that this is a version of, and a notice if its state was damaged."""
@@ -73,10 +73,10 @@ class RecentScores:
             if made_in == version.id or not (_ID.fullmatch(made_in) and file.is_file()):
                 return None
             outline = outline_of(read_bytes(file), state.tunes.get(made_in) if state else None)
-            return outline and Alignment(outline, version.outline)
+            return Alignment(outline, version.outline) if outline else None
 
         state = _state(id)
-        return state and state.work(alignment_from)
+        return state.work(alignment_from) if state else None
 
     def change(self, id: str, version: Version, changes: Changes) -> bool:
         """False, and nothing is stored, if the piece was forgotten or its state is damaged."""

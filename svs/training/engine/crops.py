@@ -35,7 +35,7 @@ def sample_crops(
     """Each is up to ``stretch`` slower or faster. By default, all frames are equally likely."""
     weights = np.array([clip.seconds for clip in clips]) if weights is None else weights
     crops = []
-    for at in rng.choice(len(clips), count, p=weights / weights.sum()):
+    for at in rng.choice(len(clips), count, p=weights / weights.sum()).tolist():
         clip, factor = clips[at], (1 + stretch) ** rng.uniform(-0.7, 1)
         start, stop = (round(frame * factor) for frame in clip.sung)
         first = int(rng.integers(start, max(stop - frames, start) + 1))
