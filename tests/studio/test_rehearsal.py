@@ -147,6 +147,7 @@ def test_each_part_takes_a_voice_and_a_size_and_my_own_voice_is_offered(phone_ta
     manifest.write_text(re.sub('"credit": "', '"credit": "Ken, ', manifest.read_text(), count=1))
     tab = phone_tab
     tab.page.reload()
+    tab.shows("#examples", "Sakura")
     tab.open(score(part("A4=Ah", name="Alto", tempo=120), part("A2=Ah", name="Bass")))
     tab.unfold("Voices and section sizes")
     tab.choose("Voice of Bass", "Ken (yours, Japanese)")
