@@ -3,13 +3,14 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from hypothesis import given, settings, strategies as st
+from hypothesis import example, given, settings, strategies as st
 from lyrickit import part, sing, spelled
 
 from svs.core import registry
 from svs.core.errors import SvsError
 from svs.lyrics.phonetics.inventory import INVENTORY, NUCLEI
 from svs.lyrics.pronounce import pronounce
+from svs.lyrics.vocables import HUSHES
 from svs.score.song import Note, Part, Syllable
 
 LANGUAGES = ["de", "en", "es", "fr", "it", "ja", "la", "zh"]
@@ -69,12 +70,15 @@ def test_a_first_note_without_a_syllable_is_sung_and_reported():
         max_size=6,
     )
 )
+@example(rows=[[Syllable("sh")], [Syllable("hn")]])
 def test_any_text_leaves_a_vowel_on_every_note(language, rows):
     notes = tuple(Note(at, at + 1, 60, syllables=tuple(row)) for at, row in enumerate(rows))
     sung = pronounce(Part("Alto", notes), language=language)
     heard = [note for phrase in sung.phrases for note in phrase.notes]
     assert {note.start for note in notes} <= {note.start for note in heard}
-    assert all(n.vowel in NUCLEI and INVENTORY.issuperset(n.onset + n.coda) for n in heard)
+    has_s = any("s" in syllable.text for row in rows for syllable in row)
+    held = {*NUCLEI, *(HUSHES if has_s else ())}  # "sh" is held on its consonant
+    assert all(n.vowel in held and INVENTORY.issuperset(n.onset + n.coda) for n in heard)
 
 
 def test_threads_do_not_mix_up_languages():
@@ -106,6 +110,7 @@ def test_common_lyrics_load_no_heavy_library():
     program = """
 import sys
 from svs.lyrics.pronounce import pronounce
+from svs.lyrics.vocables import HUSHES
 from svs.score.song import Note, Part, Syllable
 for text in ("さ", "heav'n"):
     pronounce(Part("Alto", (Note(0, 1, 60, syllables=(Syllable(text),)),)))
