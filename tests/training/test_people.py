@@ -49,7 +49,7 @@ def test_a_singer_and_a_speaker_share_a_voice(people, tmp_path):
 
 
 def test_speech_gives_a_shipped_voice_its_tone_and_leaves_the_rest(people, tmp_path):
-    keys = {"spectrum.max_steps": 12, "spectrum.batch_size": 4}
+    keys = {"spectrum.max_steps": 20, "spectrum.batch_size": 4}
     request = Request(people / "readings", tmp_path / "mine", parent="alto", keys=keys, threads=1)
     voice, parent = train_voice(request), open_voice("alto")
     assert voice.manifest.language == "ja"
