@@ -13,6 +13,9 @@ from setuptools.command.build_ext import build_ext
 from setuptools.command.build_py import build_py
 from setuptools.errors import CompileError
 
+if sys.version_info < (3, 14):  # pip reads requires-python only after this file has run
+    sys.exit("Cantilena needs Python 3.14 or later.")
+
 sys.path.insert(0, str(Path(__file__).parent))
 from svs.native import build, toolchain
 

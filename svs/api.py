@@ -136,13 +136,13 @@ def stems(score: PathLike, settings: _StemSettings) -> dict[str, Audio]:
 
 
 @_keywords_of(Settings)
-def stream(score: PathLike, settings: Settings) -> Generator[np.ndarray, None, None]:
+def stream(score: PathLike, settings: Settings) -> Generator[np.ndarray]:
     """The samples of ``render``, in order, as phrases finish. Bad input is raised at once."""
     performance = Performance(score, settings)
     _warn(performance.sung_score.report(performance.warnings))
     balance = mixer.mix_balance(performance)
 
-    def stretches() -> Generator[np.ndarray, None, None]:
+    def stretches() -> Generator[np.ndarray]:
         with contextlib.closing(mixer.mix(performance, [balance])) as mixed:
             for (stretch,) in mixed:
                 yield stretch

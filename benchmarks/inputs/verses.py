@@ -21,7 +21,7 @@ class Verse:
 
     def write(self, path: Path) -> Path:
         """The score, with its words beside it in a .txt file."""
-        lines = map(_line, self.words, self.tune)
+        lines = map(_line, self.words, self.tune, strict=True)
         write_melody(path, [[Note(beats=4)], *lines], TEMPO)
         text = " ".join(self.words).replace("-", "")
         text = text.replace(" ", "") if self.language == "ja" else text

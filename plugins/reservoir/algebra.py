@@ -18,10 +18,10 @@ class Conceptor:
     values: np.ndarray  # (rank,), from 0 to 1
     rest: float = 0.0  # 1 after NOT
 
-    def __invert__(self) -> "Conceptor":
+    def __invert__(self) -> Conceptor:
         return Conceptor(self.basis, 1 - self.values, 1 - self.rest)
 
-    def __and__(self, other: "Conceptor") -> "Conceptor":
+    def __and__(self, other: Conceptor) -> Conceptor:
         """``(A^-1 + B^-1 - I)^-1``, worked out in the span of both bases."""
         span = np.linalg.qr(np.vstack([self.basis, other.basis]).T.astype(float))[0].T
         inverse = self._inverse(span) + other._inverse(span) - np.eye(len(span))
@@ -30,7 +30,7 @@ class Conceptor:
         kept = np.abs(values - rest) > FLOOR
         return Conceptor(rotation.T[kept] @ span, values[kept], rest)
 
-    def __or__(self, other: "Conceptor") -> "Conceptor":
+    def __or__(self, other: Conceptor) -> Conceptor:
         return ~(~self & ~other)
 
     def _inverse(self, span: np.ndarray) -> np.ndarray:
@@ -49,7 +49,7 @@ class Correlation:
     energies: np.ndarray  # (rank,), falling
 
     @classmethod
-    def of(cls, states: np.ndarray) -> "Correlation":
+    def of(cls, states: np.ndarray) -> Correlation:
         """From (steps, units), by way of the smaller of the two Gram matrices."""
         steps, units = states.shape
         gram = states @ states.T if steps < units else states.T @ states

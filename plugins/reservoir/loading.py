@@ -44,7 +44,7 @@ class RandomReservoir:
         spectral_radius: float,
         input_scale: float,
         bias_scale: float,
-    ) -> "RandomReservoir":
+    ) -> RandomReservoir:
         linked = rng.random((units, units)) < _LINKS / units
         recurrent = sparse.csr_array(linked.astype(float))
         recurrent.data = rng.standard_normal(recurrent.nnz)

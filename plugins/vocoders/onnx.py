@@ -163,7 +163,7 @@ def _read_member(package: Path, name: str) -> bytes:
             with zipfile.ZipFile(package) as archive:
                 return archive.read(str(member))
         return (package / member).read_bytes()
-    except (FileNotFoundError, KeyError):
+    except FileNotFoundError, KeyError:
         reason = f"has no {name}" if package.exists() else "there is no such folder"
     except (OSError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
         reason = f"{name} cannot be read from it ({_first_line(error)})"

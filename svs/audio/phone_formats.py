@@ -103,7 +103,7 @@ def _index(path: Path, size: int, modified: int) -> tuple[np.ndarray, np.ndarray
     return stamps, np.append(0, np.cumsum(counts))
 
 
-def _frames(path: Path, stamp: int | None = None) -> Generator["av.AudioFrame", None, None]:
+def _frames(path: Path, stamp: int | None = None) -> Generator["av.AudioFrame"]:
     try:
         import av
     except ImportError as error:

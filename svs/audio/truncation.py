@@ -29,7 +29,7 @@ def find_truncation(path: Path) -> Truncation | None:
         check = check or (_mp3 if head[:3] == b"ID3" or head[:1] == b"\xff" else None)
         try:
             return check(file, size) if check else None
-        except (struct.error, IndexError):  # the file ends inside a header
+        except struct.error, IndexError:  # the file ends inside a header
             return None
 
 

@@ -20,7 +20,7 @@ class Slots:
     pins: np.ndarray  # when each vowel or pause starts, in seconds; NaN for the free phonemes
 
     @classmethod
-    def of_phrase(cls, phrase: Phrase) -> "Slots":
+    def of_phrase(cls, phrase: Phrase) -> Slots:
         pinned = [(SILENCE, phrase.start - 1)]
         for note in phrase.notes:
             pinned += [(phoneme, np.nan) for phoneme in note.onset]
@@ -30,7 +30,7 @@ class Slots:
         return cls(phonemes, np.array(pins))
 
     @classmethod
-    def of_timeline(cls, timeline: Timeline) -> "Slots":
+    def of_timeline(cls, timeline: Timeline) -> Slots:
         pinned = timeline.nuclei() | [phoneme in PAUSES for phoneme in timeline.phonemes]
         pinned[0] = True
         return cls(timeline.phonemes, np.where(pinned, timeline.bounds[:-1], np.nan))

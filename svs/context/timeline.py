@@ -41,7 +41,7 @@ class Timeline:
             for phoneme, starts in zip(self.phonemes, on_note, strict=True)
         ])  # fmt: skip
 
-    def stretched(self, factor: float) -> "Timeline":
+    def stretched(self, factor: float) -> Timeline:
         return replace(
             self,
             bounds=self.bounds * factor,

@@ -74,19 +74,19 @@ class Message(str):
 
     pieces: tuple[_Piece, ...]
 
-    def __new__(cls, *pieces: object) -> "Message":
+    def __new__(cls, *pieces: object) -> Message:
         flat = tuple(each for piece in pieces for each in _pieces_of(piece))
         message = super().__new__(cls, "".join(map(str, flat)))
         message.pieces = flat
         return message
 
-    def __reduce__(self) -> tuple[type["Message"], tuple[_Piece, ...]]:
+    def __reduce__(self) -> tuple[type[Message], tuple[_Piece, ...]]:
         return Message, self.pieces
 
-    def __add__(self, other: object) -> "Message":
+    def __add__(self, other: object) -> Message:
         return Message(self, other)
 
-    def __radd__(self, other: object) -> "Message":
+    def __radd__(self, other: object) -> Message:
         return Message(other, self)
 
     @property

@@ -19,7 +19,7 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None])
 def _identity(path: Path) -> tuple[int, int] | str | None:
     try:
         status = path.stat()
-    except (OSError, ValueError):
+    except OSError, ValueError:
         return None
     # Some network drives have no inode numbers.
     return (status.st_dev, status.st_ino) if status.st_ino else os.path.normcase(path.resolve())

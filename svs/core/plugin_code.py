@@ -57,7 +57,7 @@ def _places(name: str) -> list[Path]:
     """A top-level package's folders, or a module's file. Nothing is imported."""
     try:
         spec = importlib.util.find_spec(name)
-    except (ImportError, ValueError):
+    except ImportError, ValueError:
         return []
     places = (spec.submodule_search_locations or [spec.origin or ""]) if spec else []
     return [Path(place) for place in places if place]

@@ -2,7 +2,6 @@
 
 import os
 import reprlib
-import types
 import typing
 from collections.abc import Collection, Mapping
 from numbers import Integral, Real
@@ -33,7 +32,7 @@ def _parts(annotation: Any) -> tuple[Any, tuple[Any, ...]]:
     if isinstance(annotation, typing.TypeAliasType):
         return _parts(annotation.__value__)
     kind, inner = typing.get_origin(annotation) or annotation, typing.get_args(annotation)
-    if kind not in (types.UnionType, typing.Union):
+    if kind is not typing.Union:
         return kind, inner
     members: list[Any] = []
     for member in inner:

@@ -36,7 +36,7 @@ def count_frames(path: Path) -> int:
     try:
         with safetensors.safe_open(path, "numpy") as file:
             return file.get_slice("f0_hz").get_shape()[0]
-    except (OSError, safetensors.SafetensorError):
+    except OSError, safetensors.SafetensorError:
         return 0
 
 

@@ -32,7 +32,7 @@ class Acoustics:
     def __len__(self) -> int:
         return len(self.f0_hz)
 
-    def __getitem__(self, frames: slice | np.ndarray) -> "Acoustics":
+    def __getitem__(self, frames: slice | np.ndarray) -> Acoustics:
         return Acoustics(
             self.f0_hz[frames],
             self.voiced[frames],

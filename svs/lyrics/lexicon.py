@@ -36,7 +36,7 @@ class Lexicon:
     corrections: Mapping[str, Correction] = field(default_factory=dict)
 
     @classmethod
-    def from_words(cls, words: Mapping[str, str]) -> "Lexicon":
+    def from_words(cls, words: Mapping[str, str]) -> Lexicon:
         """From words and their sounds, such as ``{"read": "ɹ ɛ d", "amen": "ay-men"}``."""
         return cls(dict(_entry(word, sound) for word, sound in words.items()))
 
@@ -52,7 +52,7 @@ class Lexicon:
         found = self.find(word)
         return found.read(word, language)[0] if found else None
 
-    def __or__(self, other: "Lexicon") -> "Lexicon":
+    def __or__(self, other: Lexicon) -> Lexicon:
         """The words of both; ``other`` wins where they differ."""
         return Lexicon({**self.corrections, **other.corrections})
 

@@ -32,7 +32,7 @@ class Correction:
     spelling: str | None = None
 
     @classmethod
-    def parse(cls, text: str) -> "Correction":
+    def parse(cls, text: str) -> Correction:
         """The error does not name a place: the caller adds it."""
         text = unicodedata.normalize("NFC", text).strip()
         if marked := re.fullmatch("<(.*)>", text):

@@ -37,7 +37,7 @@ class PlacedWord:
     pieces: tuple[Piece, ...]
 
     @classmethod
-    def of(cls, pieces: Sequence[Piece], end: int, ending: Word) -> "PlacedWord":
+    def of(cls, pieces: Sequence[Piece], end: int, ending: Word) -> PlacedWord:
         """The word that is sung up to the note ``end``, and is followed as ``ending`` is."""
         starts = [*(piece.note for piece in pieces), end]
         word = replace(

@@ -23,7 +23,7 @@ class Backing:
     end: int
 
     @classmethod
-    def of(cls, performance: Performance) -> "Backing | None":
+    def of(cls, performance: Performance) -> Backing | None:
         """It waits for a count-in and starting notes, as the singers do."""
         if not performance.settings.backing:
             return None
@@ -45,7 +45,7 @@ class Backing:
         first = round(performance.sung_score.cues.prelude_s * RATE)
         return cls(path, opening.shape[1], first, first + round(seconds * RATE))
 
-    def blocks(self) -> Generator[np.ndarray, None, None]:
+    def blocks(self) -> Generator[np.ndarray]:
         """(BLOCK, channels) at a time, and silence for ever after the end."""
         held = np.zeros((self.first, self.channels), np.float32)
         for samples in self._resampled():

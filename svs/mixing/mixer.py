@@ -195,7 +195,7 @@ def mix(
     performance: Performance,
     balances: Sequence[Balance],
     on_take: Callable[[int, Take], None] | None = None,
-) -> Generator[list[np.ndarray], None, None]:
+) -> Generator[list[np.ndarray]]:
     """The next stretch of each track, as (n,) or (n, 2). Closing it stops the singing."""
     samples, backing = _mixed_samples(performance), Backing.of(performance)
     buses = [_Bus(balance, performance, samples) for balance in balances]

@@ -66,7 +66,7 @@ class Note:
     manner: Manner = Manner.NONE  # at its start
     manner_changes: MannerChanges = ()
 
-    def piece(self, start: float, end: float) -> "Note":
+    def piece(self, start: float, end: float) -> Note:
         """Part of it. The first piece keeps the syllables and accent, and the last the release."""
         note = cut(self, start, end)
         if start > self.start:

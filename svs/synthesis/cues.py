@@ -58,7 +58,7 @@ class Cues:
     notes: tuple[Note, ...] = ()  # for the piano
 
     @classmethod
-    def plan(cls, song: Song, *, bars: int, click: bool, starting_notes: bool) -> "Cues":
+    def plan(cls, song: Song, *, bars: int, click: bool, starting_notes: bool) -> Cues:
         counted = count_in(song, bars)
         end = min([0.0, *(each.seconds for each in counted)]) - _PAUSE_S
         notes = _starting_notes(song, end) if starting_notes else []

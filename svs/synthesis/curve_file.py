@@ -162,7 +162,7 @@ def _part_name(cells: list[str], column: int) -> str:
 def _times_rise(rows: list[_Row], header: _Header) -> bool:
     try:
         times = [_value(cells[header.time.at], header.time) for _, cells in rows]
-    except (ValueError, IndexError):
+    except ValueError, IndexError:
         return False
     return times == sorted(times)
 
@@ -203,7 +203,7 @@ def _numbers(place: str, cells: list[str], header: _Header, *, strict: bool) -> 
             numbers.append(_value(cells[column.at], column))
             if column is header.time and not math.isfinite(numbers[0]):
                 raise ValueError(cells)
-        except (ValueError, OverflowError):
+        except ValueError, OverflowError:
             raise SvsError(
                 f"{place}: '{cells[column.at][:30]}' is not a number in the unit of its column. "
                 f"Correct it; the column is for {_WANTED[column.quantity]}."

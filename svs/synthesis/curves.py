@@ -129,7 +129,7 @@ def _checked(control: str, points: Collection[Collection[float | None]], place: 
     for number, point in enumerate(points, 1):
         try:
             seconds, value = (math.nan if each is None else float(each) for each in point)
-        except (TypeError, ValueError):
+        except TypeError, ValueError:
             seconds = value = math.nan
         if not math.isfinite(seconds):
             raise SvsError(f"{place}, point {number}: is not a pair (seconds, value). Correct it.")

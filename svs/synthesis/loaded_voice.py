@@ -67,7 +67,7 @@ class Voice:
     def __repr__(self) -> str:
         return f"svs.Voice({os.fspath(self._source)!r})"
 
-    def __reduce__(self) -> tuple[type["Voice"], tuple[PathLike]]:
+    def __reduce__(self) -> tuple[type[Voice], tuple[PathLike]]:
         """It is pickled as its name or folder, and loaded again when it is unpickled."""
         return Voice, (self._source,)
 

@@ -87,7 +87,7 @@ class Performance:
 
     def blocks(
         self, on_take: Callable[[int, Take], None] | None = None, *, start: int = 0
-    ) -> Generator[Block, None, None]:
+    ) -> Generator[Block]:
         """From block number ``start``. ``on_take`` is called with each part and phrase.
 
         Closing the generator stops the work.

@@ -66,7 +66,7 @@ class PhraseCache:
             first, samples, frames = _HEADER.unpack_from(data, 4)
             values = np.frombuffer(data, "<f4", samples + frames, 4 + _HEADER.size)
             os.utime(path)
-        except (OSError, ValueError, struct.error):
+        except OSError, ValueError, struct.error:
             return None
         return Take(first, values[:samples], values[samples:])
 

@@ -24,7 +24,7 @@ class Retake:
     take: int  # 0 is the default take
 
     @classmethod
-    def parse(cls, text: str) -> "Retake":
+    def parse(cls, text: str) -> Retake:
         match = _REQUEST.fullmatch(unicodedata.normalize("NFKC", text).strip())
         if match is None:
             remedy = "Write PART:BAR=N, as in Alto:12=1, or Alto:12/2=1 for the second time only."

@@ -223,7 +223,7 @@ class Settings:
         named |= {f"lyrics {at:04}": path for at, path in enumerate(by_part.values())}
         return {k: Path(v) for k, v in named.items() if v and isinstance(v, str | os.PathLike)}
 
-    def with_files(self, moved: Mapping[str, Path]) -> "Settings":
+    def with_files(self, moved: Mapping[str, Path]) -> Settings:
         """With other paths for all of ``files()``, by its keys."""
         given: dict[str, Any] = {k: v for k, v in moved.items() if not k.startswith("lyrics")}
         parts = enumerate(self.sheets()[1])

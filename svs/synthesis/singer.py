@@ -166,7 +166,7 @@ def vocode(
     remedy = "Tell its author, or choose another vocoder."
     try:
         audio = np.asarray(vocoder.synthesize(acoustics, rng), np.float32)
-    except (SvsError, MemoryError):
+    except SvsError, MemoryError:
         raise
     except Exception as error:
         raise SvsError(

@@ -40,7 +40,7 @@ class SungScore:
     verbose: bool = False
 
     @classmethod
-    def read(cls, score: PathLike, settings: Settings) -> "SungScore":
+    def read(cls, score: PathLike, settings: Settings) -> SungScore:
         language = settings.language or settings.asked_recipe().language
         lexicon, path = settings.corrections(), Path(score)
         song = load_song(path, settings.score_options(), language, *settings.sheets())

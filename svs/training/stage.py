@@ -195,7 +195,7 @@ def _finished_earlier(
             model = Model.model_validate(saved["model"])
             if (data := _intact(result, model)) is not None:
                 return Trained(model, data, History(**saved["history"]))
-        except (ValueError, KeyError, TypeError, pydantic.ValidationError):
+        except ValueError, KeyError, TypeError, pydantic.ValidationError:
             record.unlink()  # the checkpoint is still there
     present = run.existing.manifest.models.get(stage_plan.key) if run.existing else None
     if present and present.training.get("run") == finished:

@@ -16,7 +16,7 @@ def attributed_to(stage: Stage, kind: str) -> Iterator[None]:
     """An exception of another package's stage becomes an ``SvsError``."""
     try:
         yield
-    except (SvsError, MemoryError):
+    except SvsError, MemoryError:
         raise
     except Exception as error:
         if type(stage).__module__.startswith("svs."):

@@ -39,7 +39,7 @@ class Model(pydantic.BaseModel, frozen=True, defer_build=True):
         """It learned from many singers, and serves any voice as it is."""
         return self.training.get("shared") is True
 
-    def sealed(self) -> "Model":
+    def sealed(self) -> Model:
         digest = hashlib.sha256(json.dumps(self.options, sort_keys=True).encode()).hexdigest()
         return self.model_copy(update={"options_sha256": digest})
 
@@ -88,7 +88,7 @@ class Voice:
         except (safetensors.SafetensorError, KeyError) as error:
             raise _damaged(self.folder / model.file, str(error)) from error
 
-    def find(self, kind: str, name: str) -> "tuple[Voice, Model] | None":
+    def find(self, kind: str, name: str) -> tuple[Voice, Model] | None:
         """The model that a plugin runs on, and its holder: this voice, or else a shipped one."""
         if model := self._model_for(kind, name):
             return self, model

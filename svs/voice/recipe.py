@@ -30,7 +30,7 @@ class Recipe:
     language: str | None = None
     description: str = ""
 
-    def over(self, base: "Recipe") -> "Recipe":
+    def over(self, base: Recipe) -> Recipe:
         """Our keys win. Naming another plugin drops the keys of the one that it replaces."""
         tables = dict(base.tables)
         for kind, table in self.tables.items():

@@ -167,7 +167,7 @@ class Vocoder(Stage, abc.ABC):
     def synthesize(self, acoustics: Acoustics, rng: np.random.Generator) -> np.ndarray:
         """``len(acoustics) * HOP`` float32 samples at ``RATE``, all randomness from ``rng``."""
 
-    def for_speakers(self, weights: Mapping[int, float]) -> "Vocoder":
+    def for_speakers(self, weights: Mapping[int, float]) -> Vocoder:
         """Private. This vocoder, told who sings: a weight for each speaker that it learned.
 
         With none, or if it is never told, it sings as the average speaker.

@@ -44,7 +44,7 @@ class Model:
         _FILE.save(path, {"rate": self.rate, "leak": self.leak, "span": self.span}, tensors)
 
     @staticmethod
-    def load(path: Path) -> "Model":
+    def load(path: Path) -> Model:
         return _FILE.load(path, _assemble)
 
 
@@ -71,7 +71,9 @@ def _assemble(metadata: dict[str, str], tensors: dict[str, np.ndarray]) -> Model
         if tensors[name].shape != shape or not np.isfinite(tensors[name]).all():
             raise ValueError(f"'{name}' does not fit the rest")
     cuts = np.cumsum(ranks)[:-1]
-    conceptors = map(Conceptor, np.split(tensors["bases"], cuts), np.split(tensors["values"], cuts))
+    conceptors = map(
+        Conceptor, np.split(tensors["bases"], cuts), np.split(tensors["values"], cuts), strict=True
+    )
     sounds = tuple(
         tuple(tuple(next(conceptors) for _ in range(size)) for size in parts) for _ in range(count)
     )

@@ -123,7 +123,7 @@ class Model:
         _FILE.save(path, {"about": about, "sha256": _digest(about, self.weights)}, self.weights)
 
     @staticmethod
-    def load(path: Path) -> "Model":
+    def load(path: Path) -> Model:
         return _FILE.load(path, _assemble)
 
 

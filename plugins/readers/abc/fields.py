@@ -164,7 +164,7 @@ def read_tempo(text: str, unit: Fraction) -> tuple[float | None, str, bool]:
     try:
         lengths = [unit * int(old[1] or 1)] if old else map(read_length, beats.split()[:8])
         tempo = float(sum(lengths)) * float(rate.replace(",", "."))
-    except (ValueError, SvsError):
+    except ValueError, SvsError:
         tempo = 0
     if not 1 <= tempo <= 2000:
         raise SvsError(f"'Q:{text[:30]}' is not a tempo. Write one such as Q:1/4=100.")

@@ -41,7 +41,7 @@ class Candidate:
         at = bisect_right(self._starts, tick + self._near)
         return not at or (self._ends[at - 1] <= tick and not self.begins_a_note(tick))
 
-    def fit(self, ticks: Sequence[int]) -> "Fit":
+    def fit(self, ticks: Sequence[int]) -> Fit:
         hits = sum(map(self.begins_a_note, ticks))
         first = bisect_left(self._starts, ticks[0] - self._near)
         within = bisect_right(self._starts, ticks[-1] + self._near) - first

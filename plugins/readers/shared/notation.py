@@ -97,7 +97,7 @@ class Staff:
     name: str
     bars: list[Bar]
     program: int | None = None  # General MIDI, from 0
-    lower: list["Staff"] = field(default_factory=list)  # the further staves of its part
+    lower: list[Staff] = field(default_factory=list)  # the further staves of its part
 
     def pitches(self) -> list[float]:
         return [p.midi for bar in self.bars for event in bar.events() for p in event.pitches]

@@ -15,18 +15,18 @@ _PLAIN_TAGS = ("!", "str", "int", "float", "bool", "null", "seq", "map")
 _UNIQUE_KEYS = ("position", "notes", "voice_parts", "<<")
 _DEEPEST = 32
 _MOST_VALUES = 3_000_000  # an alias counts as all that it stands for
-_NO_FIELDS: Mapping[str, "Node"] = MappingProxyType({})
+_NO_FIELDS: Mapping[str, Node] = MappingProxyType({})
 
 
 @dataclass(slots=True)
 class Node:
     line: int
     text: str = ""
-    items: Sequence["Node"] = ()
-    fields: Mapping[str, "Node"] = field(default_factory=lambda: _NO_FIELDS)
+    items: Sequence[Node] = ()
+    fields: Mapping[str, Node] = field(default_factory=lambda: _NO_FIELDS)
     size: int = 1
 
-    def __getitem__(self, key: str) -> "Node":
+    def __getitem__(self, key: str) -> Node:
         """An empty node for what is not there."""
         return self.fields.get(key) or Node(self.line)
 

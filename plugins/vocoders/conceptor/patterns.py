@@ -33,7 +33,7 @@ class Cycles:
     def __len__(self) -> int:
         return len(self.harmonics)
 
-    def __add__(self, other: "Cycles") -> "Cycles":
+    def __add__(self, other: Cycles) -> Cycles:
         if not len(self):
             return other
         return Cycles(

@@ -146,7 +146,7 @@ class _Checkpoint:
         write_bytes(path, data, durable=True)
 
     @classmethod
-    def restore(cls, path: Path) -> "_Checkpoint":
+    def restore(cls, path: Path) -> _Checkpoint:
         if not path.exists():
             return cls()
         try:

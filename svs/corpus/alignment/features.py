@@ -32,14 +32,14 @@ class AlignmentFeatures:
     def __len__(self) -> int:
         return len(self.midi)
 
-    def without(self, spans_s: Iterable[tuple[float, float]]) -> "AlignmentFeatures":
+    def without(self, spans_s: Iterable[tuple[float, float]]) -> AlignmentFeatures:
         """A copy in which nothing counts as singing in those spans."""
         singing = self.singing.copy()
         for start, end in spans_s:
             singing[round(start / STEP_S) : round(end / STEP_S)] = False
         return replace(self, singing=singing)
 
-    def between(self, start: int, end: int) -> "AlignmentFeatures":
+    def between(self, start: int, end: int) -> AlignmentFeatures:
         steps = {field.name: getattr(self, field.name)[start:end] for field in fields(self)}
         return AlignmentFeatures(**steps | {"spectral_flux": self.spectral_flux[start : end + 1]})
 

@@ -52,7 +52,7 @@ class PhonemeSearch:
     @classmethod
     def of(
         cls, notes: Sequence[SungNote], features: AlignmentFeatures, note_alignment: NoteAlignment
-    ) -> "PhonemeSearch":
+    ) -> PhonemeSearch:
         segments = []
         for at, note in enumerate(notes):
             segments += [Segment(phoneme, at) for phoneme in (SILENCE, *note.onset)]

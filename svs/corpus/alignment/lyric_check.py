@@ -60,7 +60,7 @@ class AlignedPhonemes:
     count: int  # of the passage's notes
 
     @classmethod
-    def of(cls, search: PhonemeSearch, bounds: np.ndarray) -> "AlignedPhonemes":
+    def of(cls, search: PhonemeSearch, bounds: np.ndarray) -> AlignedPhonemes:
         spans = [
             (segment, int(bounds[at]), int(bounds[at + 1]))
             for at, segment in enumerate(search.segments)
@@ -70,7 +70,7 @@ class AlignedPhonemes:
         return cls._of(spans, search.features, len(search.notes))
 
     @classmethod
-    def of_labels(cls, labels: Labels, features: AlignmentFeatures) -> "AlignedPhonemes":
+    def of_labels(cls, labels: Labels, features: AlignmentFeatures) -> AlignedPhonemes:
         """Each vowel counts as a note."""
         steps = np.minimum(np.round(labels.bounds / STEP_S).astype(int), len(features))
         spans, note = [], 0
@@ -84,7 +84,7 @@ class AlignedPhonemes:
     @classmethod
     def _of(
         cls, spans: Sequence[tuple[Segment, int, int]], features: AlignmentFeatures, count: int
-    ) -> "AlignedPhonemes":
+    ) -> AlignedPhonemes:
         fit = broad_class_scorer(features)
         observations, mismatch = np.empty((len(spans), _FEATURES)), np.full(len(spans), np.nan)
         for at, (segment, start, end) in enumerate(spans):
@@ -99,7 +99,7 @@ class AlignedPhonemes:
         steps = np.array([start for _, start, _ in spans], int)
         return cls(phonemes, notes, steps, observations, mismatch, count)
 
-    def only(self, notes: np.ndarray) -> "AlignedPhonemes":
+    def only(self, notes: np.ndarray) -> AlignedPhonemes:
         """``notes`` tells for each note whether it is kept."""
         rows = (self.phonemes, self.notes, self.steps, self.observations, self.mismatch)
         phonemes, numbers, steps, observations, mismatch = (row[notes[self.notes]] for row in rows)

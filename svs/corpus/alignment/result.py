@@ -50,7 +50,7 @@ class Alignment:
         return [labels, self.regions, self.usual, self.low_confidence]
 
     @classmethod
-    def from_json(cls, saved: list[Any]) -> "Alignment":
+    def from_json(cls, saved: list[Any]) -> Alignment:
         (phonemes, bounds, left_out), regions, usual, low_confidence = saved
         labels = Labels(tuple(phonemes), np.array(bounds), tuple(map(tuple, left_out)))
         regions = tuple(Region(*each) for each in regions)

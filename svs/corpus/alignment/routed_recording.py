@@ -24,7 +24,7 @@ class RoutedRecording:
     usual: bool  # as in `Alignment`
 
     @classmethod
-    def of(cls, recording: Recording, features: AlignmentFeatures) -> "RoutedRecording":
+    def of(cls, recording: Recording, features: AlignmentFeatures) -> RoutedRecording:
         route = find_route(recording.score, features, broad_class_scorer(features))
         if is_usual(recording, route, features):
             with contextlib.suppress(SvsError):

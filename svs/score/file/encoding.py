@@ -135,7 +135,7 @@ def _legacy(data: bytes, declared: str | None) -> str | None:
 def _attempt(data: bytes, encoding: str) -> str | None:
     try:
         return data.decode(encoding)
-    except (ValueError, LookupError):
+    except ValueError, LookupError:
         return None
 
 

@@ -37,7 +37,7 @@ class Unrolled:
 
     def moments(
         self, marks_of: Callable[[int], Iterable[Mark]], kinds: Collection[Kind]
-    ) -> list["Moment"]:
+    ) -> list[Moment]:
         """The marks of those kinds as they are met, and the places where the music goes back."""
         found: dict[int, Moment] = {}
         first: dict[int, int] = {}

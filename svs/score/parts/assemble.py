@@ -61,7 +61,7 @@ def sing(
         parts.append(
             Part(
                 singer.name,
-                tuple(chain.from_iterable(map(sounding.notes, tones, directions))),
+                tuple(chain.from_iterable(map(sounding.notes, tones, directions, strict=True))),
                 (written.languages or lead.languages).get(min(sung, default=1)),
                 singer.male,
                 voice_type=singer.voice_type,

@@ -23,7 +23,7 @@ class Line:
     variants: _Bars = field(default_factory=dict)  # other verses' rhythms
     own: set[tuple[int, int]] = field(default_factory=set)  # (bar, start): not a unison with above
     occasional: bool = False  # it has notes of its own only now and then
-    by_time: dict[int, "Line"] = field(default_factory=dict)  # where passes differ; 0 is any other
+    by_time: dict[int, Line] = field(default_factory=dict)  # where passes differ; 0 is any other
 
     @property
     def doubles(self) -> bool:

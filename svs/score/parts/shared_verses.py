@@ -21,7 +21,7 @@ class SharedVerses:
     unsung: Mapping[Place, Mapping[int, Lyric]] = field(default_factory=dict)
 
     @classmethod
-    def over(cls, verses: Collection[int], places: Collection[Place]) -> "SharedVerses":
+    def over(cls, verses: Collection[int], places: Collection[Place]) -> SharedVerses:
         bars = frozenset(index for index, _ in places)
         return cls(frozenset(verses), bars, min(places), max(places))
 

@@ -23,7 +23,7 @@ class Tone:
     borrows: bool = False  # its words are surely those of another singer
     accents: tuple[int, ...] = ()  # the ticks of accents on the notes that it is tied to
 
-    def tie(self, tone: "Tone") -> None:
+    def tie(self, tone: Tone) -> None:
         """Go on through the next tone. It starts as this one does, and ends as that one does."""
         first, last = self.note, tone.note
         if last.ornament and not first.ornament:
@@ -49,7 +49,7 @@ class Tone:
             slide_out=last.slide_out or first.slide_out,
         )
 
-    def piece(self, start: int, end: int, lyric: Lyric | None) -> "Tone":
+    def piece(self, start: int, end: int, lyric: Lyric | None) -> Tone:
         """A stretch of it, for a syllable."""
         note = self.note
         if end < self.end:

@@ -54,7 +54,7 @@ class Engraving:
 
     def reduced(
         self, folder: Path, words: Collection[tuple[int, int]], parts: Collection[int] | None
-    ) -> "Engraving":
+    ) -> Engraving:
         """With only those syllables, each a note's number and a line, and those ``<part>``s."""
         other = copy.copy(self)
         other._folder, other._widths = folder, []

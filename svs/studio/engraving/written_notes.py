@@ -19,7 +19,7 @@ class Head:
     number: int  # its name in the engraving is ``note-NUMBER``
     at: float  # from 0 to 1 of the bar
     midi: float
-    tied_to: "Head | None" = None
+    tied_to: Head | None = None
 
 
 class Word(NamedTuple):

@@ -19,7 +19,7 @@ _PEAK, _SILENT = 0.7, 1e-4
 
 def segments(
     performance: Performance, report: Callable[[float], None]
-) -> Generator[tuple[str, bytes, float], None, None]:
+) -> Generator[tuple[str, bytes, float]]:
     """Names, MP3 files, and what to multiply their samples by. A rest takes no room."""
     pulse = np.zeros(2 * _MARGIN, np.float32)
     pulse[_MARGIN - 8 : _MARGIN + 9] = np.hanning(17)

@@ -99,7 +99,7 @@ def _words_by_verse(
     return words
 
 
-def _runs(bars: list[dict[str, Any]], engraved: dict[int, "_Engraved"]) -> list[list[Any]]:
+def _runs(bars: list[dict[str, Any]], engraved: dict[int, _Engraved]) -> list[list[Any]]:
     """The passes through bars, in runs that stay in one system and one verse."""
 
     def system_of(bar: dict[str, Any]) -> tuple[int, int]:

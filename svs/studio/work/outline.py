@@ -38,7 +38,7 @@ class Outline:
     parts: dict[str, tuple[_Note, ...]]
 
     @classmethod
-    def of(cls, song: Song, title: str) -> "Outline":
+    def of(cls, song: Song, title: str) -> Outline:
         """``song`` should have all verses."""
         turns: Counter[tuple[int, int]] = Counter()
         passes = []

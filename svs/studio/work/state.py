@@ -42,7 +42,7 @@ class State(_Stored, frozen=True):
     followed: list[str] = []  # digests of the paths at which ``svs studio SCORE`` followed it
 
     @classmethod
-    def parse(cls, text: str) -> "State | None":
+    def parse(cls, text: str) -> State | None:
         """None if it is damaged."""
         try:
             if _Header.model_validate_json(text).format <= FORMAT:
@@ -79,7 +79,7 @@ class State(_Stored, frozen=True):
             ).model_dump(),
         }
 
-    def changed(self, changes: Changes, version: str, tune: int | None) -> "State":
+    def changed(self, changes: Changes, version: str, tune: int | None) -> State:
         """With ``changes`` that were made in that version. Invalid ones raise ``ValueError``."""
         strokes: dict[str, list[Stroke]] = {}
         for stroke in self.choices.strokes:
@@ -105,7 +105,7 @@ class State(_Stored, frozen=True):
         state = State.model_validate({**dict(self), **work, "tunes": self.tunes | {version: tune}})
         return state.tidied()
 
-    def replaced(self, choices: Choices | None, listening: Listening | None) -> "State":
+    def replaced(self, choices: Choices | None, listening: Listening | None) -> State:
         """With whole new settings, whose bars are those of the version in ``score``."""
         made_in = dict(self.made_in)
         if choices:
@@ -121,12 +121,12 @@ class State(_Stored, frozen=True):
         tunes = self.tunes | {self.version: self.tune}
         return self.model_copy(update={**work, "made_in": made_in, "tunes": tunes}).tidied()
 
-    def migrated(self, id: str, version: str) -> "State":
+    def migrated(self, id: str, version: str) -> State:
         """From format 1, in which a followed file's id was the digest of its path."""
         update = {"format": FORMAT, "version": version, "followed": [id] * (id != version)}
         return self.model_copy(update=update).replaced(self.choices, self.listening)
 
-    def absorbing(self, id: str, older: "State") -> "State":
+    def absorbing(self, id: str, older: State) -> State:
         """With the corrected words and the strokes of an older version that this one lacks."""
         drawn = {stroke.model_dump_json(exclude={"id"}) for stroke in self.choices.strokes}
         strokes = [
@@ -145,7 +145,7 @@ class State(_Stored, frozen=True):
         }
         return self.model_copy(update=update).tidied()
 
-    def tidied(self) -> "State":
+    def tidied(self) -> State:
         """Without references to versions that no work depends on."""
         used = {stroke.id for stroke in self.choices.strokes}
         used |= {key for key in _POSITIONS if getattr(self.listening, key)}

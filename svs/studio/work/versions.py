@@ -43,7 +43,7 @@ class Version:
     def title(self) -> str:
         return self.outline.title or Path(self.name).stem
 
-    def likeness(self, other: "Version", *, may_be_namesake: bool = False) -> float:
+    def likeness(self, other: Version, *, may_be_namesake: bool = False) -> float:
         """Above 0 if both are versions of one piece. Otherwise 0.
 
         The same file name and title are enough, unless the other is known to be another file.

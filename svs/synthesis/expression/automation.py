@@ -85,7 +85,7 @@ class Automation:
     @classmethod
     def constant(
         cls, frames: int, level_db: float, vibrato_cents: float, breathiness: float, shift: float
-    ) -> "Automation":
+    ) -> Automation:
         def full(value: float) -> np.ndarray:
             return np.full(frames, float(value))
 

@@ -84,7 +84,7 @@ def _write(folder: Path, files: Mapping[str, bytes], manifest: Manifest) -> None
             for name, data in files.items():
                 write_bytes(folder / name, data, durable=True)
             write_bytes(folder / MANIFEST, text.encode(errors="replace"), durable=True)
-        except (SvsError, OSError):
+        except SvsError, OSError:
             for path in added:
                 path.unlink(missing_ok=True)
             raise
