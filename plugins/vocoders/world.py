@@ -1,6 +1,7 @@
 """WORLD's synthesis (Morise et al. 2016): pulses and noise through the envelope."""
 
 import functools
+from collections.abc import Callable
 
 import numpy as np
 
@@ -69,16 +70,20 @@ def noise(acoustics: Acoustics, rng: np.random.Generator) -> np.ndarray:
     return audio[HOP:]
 
 
+def with_noise(
+    acoustics: Acoustics, rng: np.random.Generator, add_periodic: Callable[[np.ndarray], None]
+) -> np.ndarray:
+    """The sum of the aperiodic part and the periodic part, which are made side by side."""
+    audio, aperiodic = np.zeros(len(acoustics) * HOP, np.float32), []
+    in_parallel(lambda: aperiodic.append(noise(acoustics, rng)), lambda: add_periodic(audio))
+    return np.add(audio, aperiodic[0], out=audio)
+
+
 class World(Vocoder):
     """WORLD's synthesis, as a native sum of harmonics plus filtered noise."""
 
     def synthesize(self, acoustics: Acoustics, rng: np.random.Generator) -> np.ndarray:
-        audio, aperiodic = np.zeros(len(acoustics) * HOP, np.float32), []
-        in_parallel(
-            lambda: aperiodic.append(noise(acoustics, rng)),
-            lambda: add_harmonics(acoustics, audio),
-        )
-        return np.add(audio, aperiodic[0], out=audio)
+        return with_noise(acoustics, rng, lambda audio: add_harmonics(acoustics, audio))
 
 
 class PyWorld(Vocoder):

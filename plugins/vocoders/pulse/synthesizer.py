@@ -13,9 +13,8 @@ from cantilena_plugins.vocoders.pulse.controls import (
     STEP,
     TOP_HZ,
 )
-from cantilena_plugins.vocoders.world import add_harmonics, noise
-from svs.plugin import HOP, Acoustics, Vocoder
-from svs.plugin.signal import in_parallel
+from cantilena_plugins.vocoders.world import add_harmonics, with_noise
+from svs.plugin import Acoustics, Vocoder
 
 _PRIOR = 0.15  # pulls an uncertain phase towards zero, where it would otherwise wander
 _FADE_HZ = 1000  # under the top of the learned band, in which the pulse becomes an impulse
@@ -41,12 +40,11 @@ def synthesize_pulses(
     gains: np.ndarray | float = 0.0,
 ) -> np.ndarray:
     """``phasors`` and ``gains`` are as in ``Prediction``. The noise is WORLD's."""
-    audio, aperiodic = np.zeros(len(acoustics) * HOP, np.float32), []
-    in_parallel(
-        lambda: aperiodic.append(noise(acoustics, rng)),
-        lambda: add_harmonics(_with_decay(acoustics), audio, _offsets(acoustics, phasors, gains)),
-    )
-    return np.add(audio, aperiodic[0], out=audio)
+
+    def add_periodic(audio: np.ndarray) -> None:
+        add_harmonics(_with_decay(acoustics), audio, _offsets(acoustics, phasors, gains))
+
+    return with_noise(acoustics, rng, add_periodic)
 
 
 def _offsets(acoustics: Acoustics, phasors: np.ndarray, gains: np.ndarray | float) -> np.ndarray:
